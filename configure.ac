@@ -1,0 +1,60 @@
+AC_PREREQ([2.69])
+AC_INIT([libaoresp], [1.0.0])
+AC_CONFIG_SRCDIR([include/aoresp.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIR([m4])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects -Wall -Werror])
+AM_SILENT_RULES([yes])
+
+# libtool's current:revision:age. A release that changes only the code adds 1 to revision. One that
+# adds to the interface adds 1 to current and to age, and sets revision to 0. Nothing is ever taken
+# away, so current - age, the number in the soname, stays 1.
+AC_SUBST([LIBRARY_VERSION], [1:0:0])
+
+AC_PROG_CC
+AM_PROG_AR
+LT_INIT
+PKG_PROG_PKG_CONFIG
+
+AC_ARG_ENABLE([tools],
+  [AS_HELP_STRING([--disable-tools], [build the library alone, which needs only OpenCL])],
+  [], [enable_tools=yes])
+AC_ARG_ENABLE([werror],
+  [AS_HELP_STRING([--enable-werror], [make compiler warnings errors])])
+
+# AORESP_TRY_FLAGS(FLAGS): adds to STRICT_CFLAGS each flag that the compiler takes.
+AC_DEFUN([AORESP_TRY_FLAGS], [
+  for flag in $1; do
+    AC_MSG_CHECKING([whether $CC takes $flag])
+    saved_CFLAGS=$CFLAGS
+    CFLAGS="$CFLAGS -Werror $flag"
+    AC_COMPILE_IFELSE([AC_LANG_SOURCE([[int main(void) { return 0; }]])],
+      [STRICT_CFLAGS="$STRICT_CFLAGS $flag"; AC_MSG_RESULT([yes])], [AC_MSG_RESULT([no])])
+    CFLAGS=$saved_CFLAGS
+  done])
+
+# Only what AORESP_API marks is exported. No contraction, so that host results do not depend on
+# whether the compiler found a fused multiply-add.
+AORESP_TRY_FLAGS([-std=c11 -fvisibility=hidden -ffp-contract=off -Wall -Wextra -Wpedantic -Wshadow \
+  -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wformat=2 -Wundef])
+AS_IF([test "x$enable_werror" = xyes], [STRICT_CFLAGS="$STRICT_CFLAGS -Werror"])
+AC_SUBST([STRICT_CFLAGS])
+
+LT_LIB_M
+PKG_CHECK_MODULES([OPENCL], [OpenCL], [], [
+  AC_CHECK_LIB([OpenCL], [clGetPlatformIDs], [OPENCL_LIBS=-lOpenCL],
+    [AC_MSG_ERROR([no OpenCL loader: install it (Debian: ocl-icd-opencl-dev opencl-headers)])])])
+
+have_check=no
+AS_IF([test "x$enable_tools" = xyes], [
+  m4_define([or_disable], [install it (Debian: $1), or pass --disable-tools])
+  PKG_CHECK_MODULES([JANSSON], [jansson], [], [AC_MSG_ERROR([no Jansson: or_disable([libjansson-dev])])])
+  PKG_CHECK_MODULES([PNG], [libpng >= 1.6], [], [AC_MSG_ERROR([no libpng: or_disable([libpng-dev])])])
+  PKG_CHECK_MODULES([LZF], [liblzf], [], [AC_MSG_ERROR([no liblzf: or_disable([liblzf-dev])])])
+  PKG_CHECK_MODULES([CHECK], [check >= 0.15], [have_check=yes],
+    [AC_MSG_WARN([no Check: `make check' will fail until it is installed (Debian: check)])])])
+AM_CONDITIONAL([TOOLS], [test "x$enable_tools" = xyes])
+AM_CONDITIONAL([HAVE_CHECK], [test "x$have_check" = xyes])
+
+AC_CONFIG_FILES([Makefile aoresp.pc])
+AC_OUTPUT

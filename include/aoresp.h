@@ -1,0 +1,247 @@
+/* libaoresp finds the rotation, or several, between matched 3D points when most matches are wrong.
+ *
+ * Row i of `source` is matched to row i of `target`. A match is an inlier of a model (R, t) when
+ *
+ *     | target - (R source + t) | <= noise_bound
+ *
+ * where points are columns and R is a proper rotation. Angles are in radians.
+ *
+ * The simplest use is aoresp_create(), aoresp_estimate() and aoresp_get_model().
+ *
+ * The library never prints, exits or aborts, and has no global state. A context serves one thread
+ * at a time, and any number of contexts may work at once. OpenCL drivers do not survive fork():
+ * create contexts after it, in a process whose parent has made none.
+ *
+ * Structs that you allocate start with their size: zero them, then set `size` to their sizeof. Zero
+ * is the default of every other field. Structs that the library hands out may grow at their end, so
+ * reach each one through its accessor and not by pointer arithmetic. */
+#ifndef AORESP_H
+#define AORESP_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#ifdef __GNUC__
+#define AORESP_API __attribute__((visibility("default")))
+#else
+#define AORESP_API
+#endif
+
+#define AORESP_VERSION_MAJOR 1
+#define AORESP_VERSION_MINOR 0
+#define AORESP_VERSION_PATCH 0
+
+#define AORESP_MAX_MATCHES 1000000000
+#define AORESP_MAX_MODELS 32
+
+/* Errors are negative. The positive values are outcomes: the call worked and found no model. */
+typedef enum aoresp_status {
+    AORESP_OK = 0,
+    AORESP_NO_CONSENSUS = 1,     /* no candidate has more support than chance would give it */
+    AORESP_DEGENERATE = 2,       /* the matches that agree lie on one line, so a turn stays free */
+    AORESP_ERROR_ARGUMENT = -1,  /* a bad pointer, option or input */
+    AORESP_ERROR_MEMORY = -2,    /* the host or the device ran out of memory */
+    AORESP_ERROR_NO_DEVICE = -3, /* no OpenCL device, or none that fits the request */
+    AORESP_ERROR_BUILD = -4,     /* the kernels could not be read or compiled */
+    AORESP_ERROR_DEVICE = -5,    /* an OpenCL call failed */
+    AORESP_ERROR_CANCELLED = -6  /* the progress callback asked to stop */
+} aoresp_status;
+
+/* The version of the library that is running, such as "1.0.0". */
+AORESP_API const char *aoresp_version(void);
+
+/* A status as one word, such as "ok" or "no_consensus". Never NULL. */
+AORESP_API const char *aoresp_status_name(aoresp_status status);
+
+/* ---- Devices and contexts ------------------------------------------------------------------- */
+
+typedef enum aoresp_device_kind {
+    AORESP_DEVICE_OTHER = 0,
+    AORESP_DEVICE_CPU = 1,
+    AORESP_DEVICE_GPU = 2
+} aoresp_device_kind;
+
+typedef struct aoresp_device_info {
+    size_t size;
+    uint64_t memory; /* bytes */
+    aoresp_device_kind kind;
+    uint32_t compute_units;
+    char name[256];
+    char platform[256];
+    char driver[256];
+} aoresp_device_info;
+
+/* Describes the OpenCL device with this index, counting from 0 through all platforms. Returns
+ * AORESP_ERROR_NO_DEVICE past the last one. */
+AORESP_API aoresp_status aoresp_describe_device(size_t index, aoresp_device_info *info);
+
+/* A device, its compiled kernels, buffers that are used again, and the last call's results. */
+typedef struct aoresp_context aoresp_context;
+
+/* Opens a device and compiles the kernels, which takes far longer than an estimate: keep the
+ * context. `device` is an index, "gpu", "cpu" or part of a device's name in any case. NULL or ""
+ * means $AORESP_DEVICE if that is set, else the first GPU, else the first device.
+ *
+ * Even on failure *context is set, so that aoresp_message() can name the cause, and must be
+ * destroyed. It is NULL only if there was no memory for it. */
+AORESP_API aoresp_status aoresp_create(aoresp_context **context, const char *device);
+
+/* Frees a context and its results. NULL is allowed. */
+AORESP_API void aoresp_destroy(aoresp_context *context);
+
+/* Why the last call on the context did not return AORESP_OK, and what to do about it; "" if it did.
+ * Never NULL, even for a NULL context. Valid until the next estimate. */
+AORESP_API const char *aoresp_message(const aoresp_context *context);
+
+/* The name of the context's device; "" if it has none. Valid as long as the context. */
+AORESP_API const char *aoresp_device_name(const aoresp_context *context);
+
+/* ---- Estimation ----------------------------------------------------------------------------- */
+
+typedef enum aoresp_type { AORESP_FLOAT = 0, AORESP_DOUBLE = 1 } aoresp_type;
+
+/* Coordinate k of row i is at (const char *)data + i * row_stride + k * axis_stride.
+ *
+ *     layout             row_stride          axis_stride
+ *     N x 3              0                   0
+ *     N x 6              6 * sizeof(T)       0               (the target's data is 3 further on)
+ *     3 x N              sizeof(T)           N * sizeof(T)
+ *     pcl::PointXYZ      16                  0
+ *
+ * N x 3 float is read in place by a CPU device. Any other layout is first packed into that one. */
+typedef struct aoresp_points {
+    size_t size;
+    const void *data;
+    size_t count;
+    ptrdiff_t row_stride;  /* bytes; 0 means three times the size of the type */
+    ptrdiff_t axis_stride; /* bytes; 0 means the size of the type */
+    aoresp_type type;
+    uint32_t reserved; /* must be 0 */
+} aoresp_points;
+
+typedef enum aoresp_method {
+    AORESP_METHOD_AUTO = 0,       /* as much of each vote as the evidence calls for */
+    AORESP_METHOD_AXIS_ANGLE = 1, /* the axis vote, then the angle vote */
+    AORESP_METHOD_JOINT = 2       /* one vote for the whole rotation */
+} aoresp_method;
+
+enum {
+    /* Estimate t too. Not with a given translation, directions, VOTE_ALL or METHOD_AXIS_ANGLE. */
+    AORESP_RIGID = 1 << 0,
+    /* Scale source and (target - translation) to length 1. noise_bound and rms are then angles. */
+    AORESP_DIRECTIONS = 1 << 1,
+    /* Let every match vote, in place of a sample that grows as needed. */
+    AORESP_VOTE_ALL = 1 << 2,
+    /* Keep a picture of the votes for aoresp_get_votes(). The models stay the same. */
+    AORESP_KEEP_VOTES = 1 << 3,
+    /* Time each kernel for aoresp_get_stage(). The call waits for each, so it is slower. */
+    AORESP_PROFILE = 1 << 4
+};
+
+/* Called on the calling thread between the steps of an estimate. `fraction` rises from 0 to 1 over
+ * the longest search that could be needed, so an easy one jumps to 1. Return nonzero to cancel.
+ * It must not use the context. */
+typedef int (*aoresp_progress)(void *user, double fraction);
+
+typedef struct aoresp_options {
+    size_t size;
+    /* Required: the largest distance of an inlier, about 3.5 times the noise's standard deviation
+     * in one coordinate. Kernels work in float, so it must be at least 5e-7 of the points' typical
+     * distance from the origin (with AORESP_RIGID, from their centre). */
+    double noise_bound;
+    double translation[3]; /* t, if it is known */
+    /* The search ends once a model with this share of the matches would have shown. From 0.0001 to
+     * 1; 0 means 0.0005. A weaker model that turns up is still reported. */
+    double min_inlier_share;
+    uint64_t seed; /* chooses the samples */
+    aoresp_progress progress;
+    void *progress_user;
+    uint32_t max_models; /* up to AORESP_MAX_MODELS; 0 means 1 */
+    uint32_t flags;
+    aoresp_method method;
+    uint32_t reserved; /* must be 0 */
+} aoresp_options;
+
+/* Finds up to max_models models. Needs at least 2 usable matches, or 3 with AORESP_RIGID.
+ *
+ * weights  NULL, or one finite weight >= 0 for each match. They steer the votes, the ranking and
+ *          the fit, and only their ratios matter. Zero removes a match.
+ * labels   NULL, or room for one label for each match: the index of the model that fits it best
+ *          among those of which it is an inlier, else -1. Unspecified after an error.
+ *
+ * Rows that hold NaN or infinity, and zero rows under AORESP_DIRECTIONS, are skipped and counted.
+ * The same input and options give the same bits on one device. The call drops the results of the
+ * one before, keeps none of your pointers, and leaves the context usable whatever it returns. */
+AORESP_API aoresp_status aoresp_estimate(aoresp_context *context, const aoresp_points *source,
+                                         const aoresp_points *target, const float *weights,
+                                         const aoresp_options *options, int32_t *labels);
+
+/* ---- Results: valid until the context's next estimate. A NULL context has none. -------------- */
+
+/* Hamilton's convention: (w, x, y, z) = (cos(angle / 2), axis sin(angle / 2)), with w >= 0. */
+typedef struct aoresp_quaternion {
+    double w, x, y, z;
+} aoresp_quaternion;
+
+typedef struct aoresp_model {
+    double rotation[3][3]; /* target[i] = sum over j of rotation[i][j] source[j] + translation[i] */
+    double translation[3];
+    aoresp_quaternion quaternion;
+    double axis[3]; /* of length 1; (0, 0, 1) when the angle is 0 */
+    double angle;   /* from 0 to pi, counter-clockwise when the axis points at you */
+    uint64_t inliers;
+    double expected_by_chance; /* inliers that it would have if targets were paired at random */
+    double rms;                /* of the inliers' residuals */
+    double stddev; /* the RMS angle to the true rotation: sqrt(trace of the covariance of a) */
+    /* Of (a, d), where the true model is (exp([a]x) R, t + d). d is 0 without AORESP_RIGID. */
+    double covariance[6][6];
+} aoresp_model;
+
+/* How many models were found: 0 unless the estimate returned AORESP_OK. */
+AORESP_API size_t aoresp_model_count(const aoresp_context *context);
+
+/* The models, by falling total weight of their inliers. NULL past the last one. */
+AORESP_API const aoresp_model *aoresp_get_model(const aoresp_context *context, size_t index);
+
+/* After AORESP_NO_CONSENSUS, the best candidate, which may well be wrong. Otherwise NULL. */
+AORESP_API const aoresp_model *aoresp_get_best_guess(const aoresp_context *context);
+
+/* How many rows were skipped. */
+AORESP_API size_t aoresp_skipped_count(const aoresp_context *context);
+
+/* The axis vote and the angle vote of a sample of the matches, in units of about one match. With
+ * AORESP_RIGID the first model's translation is taken out beforehand.
+ *
+ * An axis r with r.z >= 0 (negate any other) lies at column side / 2 + radius r.x / (1 + r.z) and
+ * at row side / 2 + radius r.y / (1 + r.z) of the disc. Bin b of a histogram starts at the angle
+ * 2 pi b / bins - pi. */
+typedef struct aoresp_votes {
+    const float *disc; /* side x side, row by row */
+    size_t side;
+    double radius;
+    const float *angles; /* histograms x bins: about the axis of each model, or of the best guess */
+    size_t histograms, bins;
+    size_t voters; /* the matches that voted */
+} aoresp_votes;
+
+/* NULL unless the estimate had AORESP_KEEP_VOTES and returned no error. */
+AORESP_API const aoresp_votes *aoresp_get_votes(const aoresp_context *context);
+
+typedef struct aoresp_stage {
+    const char *name; /* of the kernel */
+    uint64_t launches;
+    double seconds; /* on the device */
+} aoresp_stage;
+
+/* The time in each kernel, after an estimate with AORESP_PROFILE. NULL past the last one. */
+AORESP_API const aoresp_stage *aoresp_get_stage(const aoresp_context *context, size_t index);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

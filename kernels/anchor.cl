@@ -1,0 +1,87 @@
+/* Anchors. Subtracting one true match from the others takes out the translation and leaves a
+ * rotation problem, in which the length screen is far stricter. Each anchor gets a coarse joint
+ * vote and a short polish on the matches that pass its screen. */
+
+/* A difference has the noise of two matches. */
+#define ANCHOR_TOLERANCE 1.0f
+
+/* Nearer to the anchor than this, a match has no direction to speak of. */
+#define MIN_LEVER 2.0f
+
+enum { ANCHOR_SETTLING = 1 };
+
+INLINE peak_t best_peak(local team_t *team, global const uint *cells, grid_t grid)
+{
+    float score = NO_PEAK;
+    uint best = 0;
+    for (uint tile = member(); tile < tile_count(grid); tile += TEAM) {
+        float own = tile_peak(cells, grid, tile).score;
+        best = own > score ? tile : best;
+        score = fmax(score, own);
+    }
+    return tile_peak(cells, grid, team_best(team, score, best));
+}
+
+/* The rotation nearest to c's that takes the direction of its pivot to that of its image. */
+INLINE candidate_t about_origin(const candidate_t *c)
+{
+    float4 q = quaternion_of(c);
+    float3 from = quaternion_rotate(q, to_float3(c->pivot)), to = to_float3(c->image);
+    float4 turn = (float4)(cross(from, to), length(from) * length(to) + dot(from, to) + 1e-6f);
+    candidate_t about = *c;
+    set_pose(&about, quaternion_product(normalize(turn), q), 0, 0);
+    return about;
+}
+
+/* Tries the pool's rows from `first` on as anchors, and writes one candidate for each from `slot`
+ * on. A team takes every get_num_groups()th, and has a grid of its own. */
+TEAM_KERNEL void anchor(global float *columns, uint stride, global const report_t *report,
+                        uint rigid, uint max_rows, uint first, uint count, grid_t grid,
+                        global uint *grids, global float *scratch, global candidate_t *candidates,
+                        uint slot)
+{
+    local team_t team;
+    global uint *cells = grids + team_number() * (grid.cells + GRID_OVERREAD);
+    ballot_t ballot = {cells, 0, false};
+    for (uint k = team_number(); k < count; k += get_num_groups(0)) {
+        bool exists = first + k < report->count;
+        pool_t pool = {columns, stride, exists ? min(report->count, max_rows) : 0};
+        float3 pivot = pool_point(pool, 0, exists ? first + k : 0);
+        float3 image = pool_point(pool, 3, exists ? first + k : 0);
+
+        gather_t near = gather_begin(scratch);
+        while (gather_goes_on(&near, pool)) {
+            matchv m = gather_next(&near, pool);
+            gather_keep(&team, &near, &m,
+                        lengths_agree(minus(m.source, every_lane(pivot)),
+                                      minus(m.target, every_lane(image)), ANCHOR_TOLERANCE));
+        }
+        for (uint i = member(); i < grid.cells + GRID_OVERREAD; i += TEAM)
+            cells[i] = 0;
+        gather_end(&near, pool);
+
+        for (uint row = member_row(); row < near.rows.count; row += STEP) {
+            matchv m = pool_rows(near.rows, row);
+            pointv from = minus(m.source, every_lane(pivot)),
+                   to = minus(m.target, every_lane(image));
+            floatv weight = where(squared(from) >= MIN_LEVER * MIN_LEVER, influence(&m));
+            trace_circle(ballot, grid, joint_circle(from, to, weight), true);
+        }
+        team_sync();
+
+        peak_t peak = best_peak(&team, cells, grid);
+        candidate_t c = peak_seed(grid, peak);
+        set_pose(&c, quaternion_of(&c), pivot, image);
+        polish_on(&team, near.rows, &c, true, ANCHOR_SETTLING);
+
+        motion_t motion = motion_of(&c);
+        floatv part = score_rows(near.rows, near.rows.count, 0, &motion);
+        float score;
+        team_sums(&team, &part, &score, 1);
+        c.score = exists ? score * report->count / near.scanned : -1;
+        if (!rigid)
+            c = about_origin(&c);
+        if (member() == 0)
+            candidates[slot + k] = c;
+    }
+}

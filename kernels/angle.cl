@@ -1,0 +1,58 @@
+/* The angle vote. An axis comes as the half turn about it. Bin b of its histogram holds the signed
+ * angles from -pi + b w to -pi + (b + 1) w, with w = BIN_WIDTH, and the histogram wraps. */
+
+#define BIN_WIDTH (2 * M_PI_F / ANGLE_BINS)
+
+/* One team for each axis adds the matches near its circle to its histogram. */
+TEAM_KERNEL void vote_angle(global float *columns, uint stride, global const report_t *report,
+                            global const candidate_t *axes, float unit, global uint *histograms)
+{
+    pool_t pool = {columns, stride, report->count};
+    candidate_t half_turn = axes[team_number()];
+    pointv axis = every_lane(to_float3(half_turn.quaternion));
+    ballot_t ballot = {histograms + team_number() * ANGLE_BINS, 0, false};
+    uint count = half_turn.score < 0 ? 0 : pool.count;
+    for (uint row = member_row(); row < count; row += STEP) {
+        matchv m = pool_rows(pool, row);
+        floatv from = inner(axis, m.source), to = inner(axis, m.target);
+        /* A half turn is off by twice the error of its axis. */
+        floatv slack = 1 + half_turn.spread / 2 * norm(minus(m.source, m.target));
+        intv near = (fabs(from - to) <= slack) & (m.weight > 0);
+        if (!any_lane(near))
+            continue;
+        floatv angle =
+            atan2(inner(axis, outer(m.source, m.target)), inner(m.source, m.target) - from * to);
+        intv bin = to_intv(positive((angle + M_PI_F) / BIN_WIDTH));
+        add_votes(ballot, as_uintv(bin < ANGLE_BINS ? bin : (intv)0),
+                  as_uintv(to_intv(where(near, influence(&m) * unit + 1))));
+    }
+}
+
+/* A peak is the best window of this many bins, and shuts out the windows that overlap it. */
+enum { ANGLE_WINDOW = 3 };
+
+/* One team for each axis turns its `per_axis` best angles into seeds. */
+TEAM_KERNEL void pick_angles(global uint *histograms, global const candidate_t *axes,
+                             global candidate_t *seeds, uint first, uint per_axis)
+{
+    if (member() != 0)
+        return;
+    global uint *bins = histograms + team_number() * ANGLE_BINS;
+    candidate_t half_turn = axes[team_number()];
+    for (uint k = 0; k < per_axis; k++) {
+        uint most = 0, best = 0;
+        for (uint b = 0; b < ANGLE_BINS; b++) {
+            uint votes = 0;
+            for (uint i = 0; i < ANGLE_WINDOW; i++)
+                votes += bins[(b + i) % ANGLE_BINS];
+            best = votes > most ? b : best;
+            most = max(most, votes);
+        }
+        for (uint i = 0; i < ANGLE_WINDOW; i++)
+            bins[(best + i) % ANGLE_BINS] = 0;
+        float half_angle = ((best + ANGLE_WINDOW * 0.5f) * BIN_WIDTH - M_PI_F) / 2;
+        float4 q = (float4)(to_float3(half_turn.quaternion) * sin(half_angle), cos(half_angle));
+        seeds[first + team_number() * per_axis + k] =
+            seed(q, half_turn.spread + BIN_WIDTH, most == 0);
+    }
+}

@@ -1,0 +1,154 @@
+/* Gathers the evidence from which lib/verdict.c decides whether a candidate is more than chance,
+ * and whether its inliers fix the rotation or lie along one line. */
+
+/* A match nearer than this to a line fits whatever the turn about it is, give or take the noise. */
+#define LINE_RADIUS 1.0f
+
+enum {
+    LINE_FITS = 4,         /* reweightings, so that stray inliers do not tilt the line */
+    MIN_PAIRINGS = 8,      /* keeps the error of the chance count well below its own scatter */
+    PAIRING_BUDGET = 8192, /* re-paired rows that a small pool gets at least, if it has them */
+};
+
+typedef struct {
+    float3 through, along;
+} line_t;
+
+INLINE floatv squared_distance(line_t line, pointv p)
+{
+    return squared(outer(minus(p, every_lane(line.through)), every_lane(line.along)));
+}
+
+/* The eigenvector of the largest eigenvalue, by power iteration from the largest column. */
+INLINE float3 main_axis(symmetric_t m)
+{
+    float3 d = m.diagonal;
+    float3 v = d.x >= d.y && d.x >= d.z ? (float3)(1, 0, 0)
+               : d.y >= d.z             ? (float3)(0, 1, 0)
+                                        : (float3)(0, 0, 1);
+    for (uint i = 0; i < 6; i++) {
+        v = symmetric_times(m, v) / (fabs(trace(m)) + 1e-20f) + 1e-6f * v;
+        v /= sqrt(dot(v, v));
+    }
+    return v;
+}
+
+/* The line that most inliers are near. For a pure rotation it passes through the origin. */
+INLINE line_t fit_line(local team_t *team, pool_t inliers, const motion_t *motion, bool rigid)
+{
+    line_t line = {0, 0}; /* everything is at distance 0 from this, so the first fit is plain */
+    for (uint fit = 0; fit < LINE_FITS; fit++) {
+        floatv parts[FIT_SUMS] = {0};
+        for (uint row = member_row(); row < inliers.count; row += STEP) {
+            matchv m = pool_rows(inliers, row);
+            pointv p = lever(motion, m.source);
+            floatv w = where(m.weight > 0, 1 / (1 + squared_distance(line, p)));
+            add_to_fit(parts, p, every_lane(0), w, rigid);
+        }
+        float sums[FIT_SUMS];
+        team_sums(team, parts, sums, FIT_SUMS);
+        line.along = main_axis(central_moment(sums, &line.through));
+    }
+    return line;
+}
+
+INLINE intv off_line(line_t line, pointv p)
+{
+    return squared_distance(line, p) > LINE_RADIUS * LINE_RADIUS;
+}
+
+INLINE void count_inliers(local team_t *team, pool_t inliers, const motion_t *motion, line_t line,
+                          finding_t *finding)
+{
+    enum { MASS, SQUARES, OFF_LINE, OFF_LINE_MASS, SUMS };
+    floatv parts[SUMS] = {0};
+    for (uint row = member_row(); row < inliers.count; row += STEP) {
+        matchv m = pool_rows(inliers, row);
+        pointv p = lever(motion, m.source);
+        intv real = m.weight > 0, off = real & off_line(line, p);
+        parts[MASS] += m.clump;
+        parts[SQUARES] += where(real, squared(residual(motion, p, m.target)));
+        parts[OFF_LINE] += where(off, 1);
+        parts[OFF_LINE_MASS] += where(off, m.clump);
+    }
+    float totals[SUMS];
+    team_sums(team, parts, totals, SUMS);
+    finding->inliers = inliers.count;
+    finding->inlier_mass = totals[MASS];
+    finding->squared_residuals = totals[SQUARES];
+    finding->off_line_inliers = totals[OFF_LINE];
+    finding->off_line_inlier_mass = totals[OFF_LINE_MASS];
+}
+
+/* The share of a sphere of radius `to` that is within 1 of a point at radius `from`. */
+INLINE floatv cap_share(floatv from, floatv to)
+{
+    floatv share = positive(1 - (from - to) * (from - to)) / (4 * from * to);
+    return share < 1 ? share : (floatv)1;
+}
+
+/* Pairs each source with the targets of the rows after it, which are strangers to it. */
+INLINE void count_chance(local team_t *team, pool_t pool, const motion_t *motion, line_t line,
+                         bool rigid, finding_t *finding)
+{
+    enum { MASS, OFF_LINE_MASS, ISOTROPIC, PAIRS, HITS, WIDE_HITS, SUMS };
+    uint pairings = max((uint)MIN_PAIRINGS, PAIRING_BUDGET / max(pool.count, 1u));
+    floatv parts[SUMS] = {0};
+    for (uint row = member_row(); row < pool.count; row += STEP) {
+        matchv m = pool_rows(pool, row);
+        pointv p = lever(motion, m.source);
+        floatv from = norm(p), mass = where(lanes_below(row, pool.count), m.clump);
+        parts[MASS] += mass;
+        parts[OFF_LINE_MASS] += where(off_line(line, p), mass);
+        parts[ISOTROPIC] += mass * (rigid ? 1 / (from + 1) : cap_share(from, norm(m.target)));
+        uint end = min(row + 1 + pairings, pool.count);
+        for (uint other = row + 1; other < end; other++) {
+            pointv target = pool_points(pool, 3, other);
+            floatv r2 = squared(residual(motion, p, target)), gap = from - norm(target);
+            /* The pool has passed the length screen, so its re-pairings must too. */
+            intv alike = lanes_below(other, pool.count) & (rigid ? from >= 0 : gap * gap <= 1);
+            floatv pair = where(alike, mass);
+            parts[PAIRS] += pair;
+            parts[HITS] += where(r2 <= 1, pair);
+            parts[WIDE_HITS] += where(r2 <= WIDE_RADIUS * WIDE_RADIUS, pair);
+        }
+    }
+    float totals[SUMS];
+    team_sums(team, parts, totals, SUMS);
+    finding->rows = pool.count;
+    finding->mass = totals[MASS];
+    finding->off_line_mass = totals[OFF_LINE_MASS];
+    finding->pairs = totals[PAIRS];
+    finding->pair_hits = totals[HITS];
+    finding->wide_pair_hits = totals[WIDE_HITS];
+    /* A body has no centre: it is taken as a sphere of the harmonic mean radius. */
+    float nearness = totals[ISOTROPIC];
+    finding->isotropic_hits = rigid ? nearness * nearness / (4 * totals[MASS] + 1e-30f) : nearness;
+}
+
+/* Team k judges ranked[k], on the matches that the candidates above it have not claimed. */
+TEAM_KERNEL void judge(global float *columns, uint stride, global report_t *report, uint rigid,
+                       global const candidate_t *ranked, global float *scratch)
+{
+    local team_t team;
+    finding_t finding = {.candidate = ranked[team_number()]};
+    motion_t motion = motion_of(&finding.candidate);
+    pool_t pool = {columns, stride, finding.candidate.score < 0 ? 0 : report->count};
+
+    gather_t inliers = gather_begin(scratch);
+    while (gather_goes_on(&inliers, pool)) {
+        matchv m = gather_next(&inliers, pool);
+        intv fits = squared_residual(&motion, m.source, m.target) <= 1;
+        if (any_lane(fits))
+            fits &= !claimed(&m, ranked, team_number());
+        gather_keep(&team, &inliers, &m, fits);
+    }
+    gather_end(&inliers, pool);
+    pool.count = inliers.scanned;
+
+    line_t line = fit_line(&team, inliers.rows, &motion, rigid);
+    count_inliers(&team, inliers.rows, &motion, line, &finding);
+    count_chance(&team, pool, &motion, line, rigid, &finding);
+    if (member() == 0)
+        report->findings[team_number()] = finding;
+}

@@ -1,0 +1,184 @@
+/* Peaks of the disc or the ball. Votes are summed over boxes two cells wide, so that it does not
+ * matter where cell walls fall. The fullest box of each tile is held against the shell around it,
+ * which is two cells thick. A box is named by its lowest cell. */
+
+enum { SHELL = 2, SURROUND = 2 + 2 * SHELL };
+
+/* (x, y, z) from an index, where z is 0 on the disc. */
+INLINE int3 unravel(uint index, uint side)
+{
+    return (int3)(index % side, index / side % side, index / (side * side));
+}
+
+/* The centre of a box, in the unit disc or ball. */
+INLINE float3 box_centre(grid_t grid, int3 corner)
+{
+    float3 p = (convert_float3(corner) + 1 - grid.side * 0.5f) / grid.radius;
+    return (float3)(p.xy, grid.ball ? p.z : 0);
+}
+
+/* The point (x, y, z, height) of the sphere that is projected onto p. */
+INLINE float4 unproject(float3 p)
+{
+    float p2 = dot(p, p);
+    return (float4)(2 * p, 1 - p2) / (1 + p2);
+}
+
+/* Sums of 2 x 2 cells at the TILE x TILE corners from `cells` on, row by row. */
+INLINE uint16 layer_boxes(global const uint *cells, uint side)
+{
+    uint4 pairs[TILE + 1];
+#pragma unroll
+    for (uint y = 0; y <= TILE; y++)
+        pairs[y] = vload4(0, cells + y * side) + vload4(0, cells + y * side + 1);
+    return (uint16)(pairs[0] + pairs[1], pairs[1] + pairs[2], pairs[2] + pairs[3],
+                    pairs[3] + pairs[4]);
+}
+
+/* The fullest box of a tile, the first on a tie, as an offset from the tile's corner. */
+INLINE int3 fullest_box(global const uint *tile, grid_t grid, uint *votes)
+{
+    uint16 below = layer_boxes(tile, grid.side), most = grid.ball ? 0 : below;
+    uint16 layer = 0;
+    for (uint z = 0; z < (grid.ball ? TILE : 0); z++) {
+        uint16 above = layer_boxes(tile + (z + 1) * grid.side * grid.side, grid.side);
+        uint16 boxes = below + above;
+        layer = boxes > most ? (uint16)z : layer;
+        most = max(most, boxes);
+        below = above;
+    }
+    uint8 most8 = max(most.lo, most.hi);
+    uint4 most4 = max(most8.lo, most8.hi);
+    *votes = max(max(most4.x, most4.y), max(most4.z, most4.w));
+    uint16 index = 16 * layer + (uint16)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+    index = most == *votes ? index : (uint16)UINT_MAX;
+    uint8 index8 = min(index.lo, index.hi);
+    uint4 index4 = min(index8.lo, index8.hi);
+    return unravel(min(min(index4.x, index4.y), min(index4.z, index4.w)), TILE);
+}
+
+/* The votes in a box and its shell. */
+INLINE float surround_votes(global const uint *box, grid_t grid)
+{
+    uint layer = grid.side * grid.side;
+    global const uint *corner = box - SHELL * (1 + grid.side + (grid.ball ? layer : 0));
+    float8 sum = 0;
+    for (uint z = 0; z < (grid.ball ? SURROUND : 1); z++) {
+        uint8 rows = 0;
+#pragma unroll
+        for (uint y = 0; y < SURROUND; y++)
+            rows += vload8(0, corner + z * layer + y * grid.side);
+        sum += convert_float8(rows);
+    }
+    return sum.s0 + sum.s1 + sum.s2 + sum.s3 + sum.s4 + sum.s5;
+}
+
+INLINE int3 tile_corner(grid_t grid, uint tile)
+{
+    int3 corner = SHELL + TILE * unravel(tile, grid.tiles);
+    return (int3)(corner.xy, grid.ball ? corner.z : 0);
+}
+
+INLINE uint tile_count(grid_t grid)
+{
+    return grid.tiles * grid.tiles * (grid.ball ? grid.tiles : 1);
+}
+
+#define NO_PEAK (-FLT_MAX)
+
+INLINE peak_t tile_peak(global const uint *cells, grid_t grid, uint tile)
+{
+    peak_t peak = {NO_PEAK, 0, 0, 0};
+    int3 corner = tile_corner(grid, tile), steps = (int3)(1, grid.side, grid.side * grid.side);
+    float3 middle = box_centre(grid, corner) + 1.5f / grid.radius;
+    float3 nearest = fmax(fabs(middle) - 1.5f / grid.radius, 0);
+    float rim = 1 + 1 / grid.radius; /* every point of the ball has a box centre this near */
+    if (dot(nearest, nearest) > rim * rim)
+        return peak;
+
+    uint votes;
+    int3 at = corner * steps;
+    corner += fullest_box(cells + at.x + at.y + at.z, grid, &votes);
+    at = corner * steps;
+    peak.cell = at.x + at.y + at.z;
+    float3 p = box_centre(grid, corner);
+    if (votes == 0 || dot(p, p) > rim * rim)
+        return peak;
+
+    /* A circle that crosses the box leaves about this much in it. */
+    float one_match = grid.unit * grid.steps * 4 / (M_PI_F * grid.radius * (1 + dot(p, p)));
+    float shell_boxes = grid.ball ? 26 : 8;
+    float height = votes / one_match;
+    peak.background =
+        fmax(surround_votes(cells + peak.cell, grid) - votes, 0) / (shell_boxes * one_match);
+    peak.excess = height - peak.background;
+    /* Anscombe's transform, which gives a Poisson count the deviation 1. */
+    peak.score = 2 * (sqrt(height + 0.375f) - sqrt(peak.background + 0.375f));
+    return peak;
+}
+
+/* A peak may lie a cell off, and a polish wants room beyond that. */
+#define SPREAD_IN_CELLS 1.5f
+
+/* On the ball this is the peak's rotation. On the disc it is the half turn about its axis. */
+INLINE candidate_t peak_seed(grid_t grid, peak_t peak)
+{
+    float3 p = box_centre(grid, unravel(peak.cell, grid.side));
+    float4 q = unproject(p);
+    float cell_angle = 4 / (grid.radius * (1 + dot(p, p)));
+    return seed(grid.ball ? q : (float4)(q.xyw, 0), SPREAD_IN_CELLS * cell_angle,
+                peak.score == NO_PEAK);
+}
+
+TEAM_KERNEL void find_peaks(global const uint *cells, grid_t grid, global peak_t *peaks)
+{
+    uint begin = team_number() * PEAK_BLOCK, end = min(begin + PEAK_BLOCK, tile_count(grid));
+    for (uint tile = begin + member(); tile < end; tile += TEAM)
+        peaks[tile] = tile_peak(cells, grid, tile);
+}
+
+/* Strikes out a peak, and its shoulders in the tiles around it. */
+INLINE void strike_out(global peak_t *peaks, grid_t grid, uint tile, uint cell)
+{
+    int3 home = unravel(tile, grid.tiles), at = unravel(cell, grid.side);
+    int3 limit = (int3)(grid.tiles, grid.tiles, grid.ball ? grid.tiles : 1);
+    for (uint i = member(); i < 27; i += TEAM) {
+        int3 t = home + unravel(i, 3) - 1;
+        if (any(t < 0) || any(t >= limit))
+            continue;
+        global peak_t *other = peaks + (t.z * limit.y + t.y) * limit.x + t.x;
+        if (all(abs(unravel(other->cell, grid.side) - at) <= 1))
+            other->score = NO_PEAK;
+    }
+}
+
+/* Turns the `count` best peaks into seeds. One team. */
+TEAM_KERNEL void pick_peaks(global peak_t *peaks, grid_t grid, global candidate_t *seeds,
+                            uint first, uint count, global report_t *report)
+{
+    local team_t team;
+    float background = 0, last_excess = 0;
+    for (uint k = 0; k < count; k++) {
+        float score = NO_PEAK;
+        uint best = 0;
+        for (uint tile = member(); tile < tile_count(grid); tile += TEAM) {
+            if (peaks[tile].score > score) {
+                score = peaks[tile].score;
+                best = tile;
+            }
+        }
+        best = team_best(&team, score, best);
+        peak_t peak = peaks[best];
+        team_sync();
+        strike_out(peaks, grid, best, peak.cell);
+        if (member() == 0)
+            seeds[first + k] = peak_seed(grid, peak);
+        background = fmax(background, peak.background);
+        last_excess = peak.score == NO_PEAK ? 0 : peak.excess;
+        team_sync();
+    }
+    if (member() == 0) {
+        report->background = background;
+        report->last_excess = last_excess;
+    }
+}

@@ -1,0 +1,105 @@
+/* A pool: matches in POOL_COLUMNS columns, followed by LANES rows of zeros so that a vector load
+ * needs no mask. Its rows are in scattered order, so any prefix is a fair sample. */
+
+typedef struct {
+    global float *columns;
+    uint stride, count;
+} pool_t;
+
+enum { COLUMN_WEIGHT = 6, COLUMN_CLUMP = 7 };
+
+INLINE pointv pool_points(pool_t pool, uint column, uint row)
+{
+    global const float *p = pool.columns + column * pool.stride + row;
+    return point(loadv(p), loadv(p + pool.stride), loadv(p + 2 * pool.stride));
+}
+
+INLINE float3 pool_point(pool_t pool, uint column, uint row)
+{
+    global const float *p = pool.columns + column * pool.stride + row;
+    return (float3)(p[0], p[pool.stride], p[2 * pool.stride]);
+}
+
+/* A member that has run past the end gets a row of weight 0. */
+INLINE matchv pool_rows(pool_t pool, uint row)
+{
+    row = min(row, pool.count);
+    matchv m = {pool_points(pool, 0, row), pool_points(pool, 3, row),
+                loadv(pool.columns + COLUMN_WEIGHT * pool.stride + row),
+                loadv(pool.columns + COLUMN_CLUMP * pool.stride + row)};
+    return m;
+}
+
+/* What a match counts for in votes and fits. */
+INLINE floatv influence(const matchv *m)
+{
+    return m->weight * m->clump;
+}
+
+/* Fills `to` with the listed rows of `from`. */
+INLINE void copy_rows(pool_t from, global const uint *list, pool_t to)
+{
+    team_sync();
+    for (uint i = member(); i < to.count; i += TEAM) {
+        uint row = list[i];
+#pragma unroll
+        for (uint column = 0; column < POOL_COLUMNS; column++)
+            to.columns[column * to.stride + i] = from.columns[column * from.stride + row];
+    }
+    if (member() == 0)
+        for (uint column = 0; column < POOL_COLUMNS; column++)
+            storev((floatv)0, to.columns + column * to.stride + to.count);
+    team_sync();
+}
+
+/* Rows being picked out of a pool into a team's scratch, until that is full. */
+typedef struct {
+    global uint *list;
+    pool_t rows;
+    uint scanned;
+} gather_t;
+
+INLINE gather_t gather_begin(global float *scratch)
+{
+    global float *mine = scratch + team_number() * GATHER_FLOATS;
+    gather_t g = {(global uint *)mine, {mine + GATHER_STRIDE, GATHER_STRIDE, 0}, 0};
+    return g;
+}
+
+INLINE bool gather_goes_on(const gather_t *g, pool_t pool)
+{
+    return g->scanned < pool.count && g->rows.count < GATHER_ROWS;
+}
+
+INLINE matchv gather_next(const gather_t *g, pool_t pool)
+{
+    return pool_rows(pool, g->scanned + member_row());
+}
+
+INLINE void gather_keep(local team_t *team, gather_t *g, const matchv *m, intv keep)
+{
+    g->rows.count = team_append(team, g->list, g->rows.count, keep & (m->weight > 0),
+                                g->scanned + member_row());
+    g->scanned += STEP;
+}
+
+INLINE void gather_end(gather_t *g, pool_t pool)
+{
+    g->scanned = min(g->scanned, pool.count);
+    copy_rows(pool, g->list, g->rows);
+}
+
+/* A model takes the matches this near out of the search for others. It is past the bound so that
+ * the tail of its noise does not pass for a second model. */
+#define CLAIM_RADIUS 1.5f
+
+INLINE intv claimed(const matchv *m, global const candidate_t *owners, uint count)
+{
+    intv taken = 0;
+    for (uint k = 0; k < count; k++) {
+        candidate_t owner = owners[k];
+        motion_t motion = motion_of(&owner);
+        taken |= squared_residual(&motion, m->source, m->target) <= CLAIM_RADIUS * CLAIM_RADIUS;
+    }
+    return taken;
+}

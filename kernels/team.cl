@@ -1,0 +1,206 @@
+/* The two shapes. Every kernel is written once, for a team that walks over rows:
+ *
+ *   CPU shape   a team is one work-item, and a floatv holds 16 rows
+ *   GPU shape   a team is a work-group, and a floatv is one row in each work-item
+ *
+ * All members must reach every team_*() call together. Each of those combines values in a fixed
+ * order, so that results do not depend on scheduling. */
+
+#define INLINE static inline __attribute__((always_inline))
+
+#if SHAPE_CPU
+enum { LANES = CPU_LANES, TEAM = 1 };
+typedef float16 floatv;
+typedef int16 intv;
+typedef uint16 uintv;
+#define LANE_NUMBERS ((int16)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15))
+#define loadv(pointer) vload16(0, pointer)
+#define storev(value, pointer) vstore16(value, 0, pointer)
+#define to_intv convert_int16
+#define as_uintv as_uint16
+
+/* Not any(): PoCL compiles that lane by lane. */
+INLINE bool any_lane(intv mask)
+{
+    int8 a = mask.lo | mask.hi;
+    int4 b = a.lo | a.hi;
+    long2 c = as_long2(b);
+    return (c.x | c.y) != 0;
+}
+
+INLINE float lane_sum(floatv v)
+{
+    float8 a = v.lo + v.hi;
+    float4 b = a.lo + a.hi;
+    return (b.x + b.y) + (b.z + b.w);
+}
+
+typedef struct {
+    int unused;
+} team_t;
+
+INLINE uint member(void)
+{
+    return 0;
+}
+
+INLINE void team_sync(void)
+{
+}
+
+INLINE void team_sums(local team_t *team, const floatv *parts, float *totals, uint count)
+{
+#pragma unroll
+    for (uint k = 0; k < count; k++)
+        totals[k] = lane_sum(parts[k]);
+}
+
+INLINE uint team_best(local team_t *team, float score, uint index)
+{
+    return index;
+}
+
+INLINE uint team_append(local team_t *team, global uint *list, uint length, intv keep, uint row)
+{
+    if (!any_lane(keep))
+        return length;
+    int kept[LANES];
+    storev(keep, kept);
+#pragma unroll
+    for (uint lane = 0; lane < LANES; lane++) {
+        list[length] = row + lane;
+        length -= kept[lane];
+    }
+    return length;
+}
+
+#else
+enum { LANES = 1, TEAM = GPU_TEAM };
+typedef float floatv;
+typedef int intv;
+typedef uint uintv;
+#define LANE_NUMBERS 0
+#define loadv(pointer) (*(pointer))
+#define storev(value, pointer) (*(pointer) = (value))
+#define to_intv convert_int
+#define as_uintv as_uint
+
+INLINE bool any_lane(intv mask)
+{
+    return mask;
+}
+
+typedef struct {
+    float parts[REFIT_SUMS][TEAM + 1]; /* the odd length spreads a column over the banks */
+    float totals[REFIT_SUMS];
+    uint indices[TEAM];
+    uint bits[TEAM / 32];
+    uint best;
+} team_t;
+
+INLINE uint member(void)
+{
+    return get_local_id(0);
+}
+
+INLINE void team_sync(void)
+{
+    barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);
+}
+
+/* Gives every member the team's total of each of `count` parts. */
+INLINE void team_sums(local team_t *team, const floatv *parts, float *totals, uint count)
+{
+#pragma unroll
+    for (uint k = 0; k < count; k++)
+        team->parts[k][member()] = parts[k];
+    team_sync();
+    if (member() < count) {
+        float total = 0;
+        for (uint i = 0; i < TEAM; i++)
+            total += team->parts[member()][i];
+        team->totals[member()] = total;
+    }
+    team_sync();
+#pragma unroll
+    for (uint k = 0; k < count; k++)
+        totals[k] = team->totals[k];
+    team_sync();
+}
+
+/* The index that came with the highest score; the lowest such index on a tie. */
+INLINE uint team_best(local team_t *team, float score, uint index)
+{
+    team->parts[0][member()] = score;
+    team->indices[member()] = index;
+    team_sync();
+    if (member() == 0) {
+        for (uint i = 1; i < TEAM; i++) {
+            float other = team->parts[0][i];
+            if (other > score || (other == score && team->indices[i] < index)) {
+                score = other;
+                index = team->indices[i];
+            }
+        }
+        team->best = index;
+    }
+    team_sync();
+    uint best = team->best;
+    team_sync();
+    return best;
+}
+
+/* Appends the rows that are kept to `list`, in order, and returns its new length. */
+INLINE uint team_append(local team_t *team, global uint *list, uint length, intv keep, uint row)
+{
+    uint word = member() / 32, bit = 1u << member() % 32;
+    if (member() < TEAM / 32)
+        team->bits[member()] = 0;
+    team_sync();
+    if (keep)
+        atomic_or(&team->bits[word], bit);
+    team_sync();
+    uint before = popcount(team->bits[word] & (bit - 1)), all = 0;
+    for (uint w = 0; w < TEAM / 32; w++) {
+        uint count = popcount(team->bits[w]);
+        before += w < word ? count : 0;
+        all += count;
+    }
+    if (keep)
+        list[length + before] = row;
+    team_sync();
+    return length + all;
+}
+#endif
+
+/* Rows that a team covers in one step. */
+enum { STEP = LANES * TEAM };
+
+#define TEAM_KERNEL kernel __attribute__((reqd_work_group_size(TEAM, 1, 1)))
+
+INLINE uint team_number(void)
+{
+    return get_group_id(0);
+}
+
+/* This member's first row within a step. */
+INLINE uint member_row(void)
+{
+    return member() * LANES;
+}
+
+INLINE intv lanes_below(uint row, uint end)
+{
+    return (int)row + LANE_NUMBERS < (int)end;
+}
+
+INLINE floatv where(intv mask, floatv value)
+{
+    return mask ? value : (floatv)0;
+}
+
+/* `value` if it is positive, else 0, also for NaN. */
+INLINE floatv positive(floatv value)
+{
+    return where(value > 0, value);
+}

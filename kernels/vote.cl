@@ -1,0 +1,176 @@
+/* The axis vote and the joint vote. In both, a match allows a great circle on a sphere, of which
+ * opposite points mean the same. The half with height w >= 0 is projected stereographically,
+ * p = (x, y, z) / (1 + w), and the circle votes in the cells along its image.
+ *
+ * The rim is glued to itself. Each circle is followed a little below the equator, so that a peak
+ * on the rim appears whole, on both sides. */
+
+/* q(t) = u cos t + v sin t, where u has height 0 and v has height `top`. */
+typedef struct {
+    pointv u, v;
+    floatv top, weight;
+} circlev;
+
+/* A unit vector at right angles to the unit vector n. */
+INLINE pointv across(pointv n)
+{
+    intv steep = n.z * n.z > 0.5f;
+    return direction(point(steep ? n.z : -n.y, where(!steep, n.x), where(steep, -n.x)));
+}
+
+/* A chord x - y shorter than this is mostly noise, and says nothing about the axis. */
+#define MIN_CHORD 2.0f
+
+/* The axes r with r . (x - y) = 0. The axis's z is the height. */
+INLINE circlev axis_circle(const matchv *m)
+{
+    pointv chord = minus(m->source, m->target), n = direction(chord);
+    floatv top = sqrt(n.x * n.x + n.y * n.y);
+    intv level = top < 1e-6f; /* the circle is the equator itself */
+    pointv u = point(level ? (floatv)1 : -n.y / top, where(!level, n.x / top), 0);
+    circlev c = {u, point(-n.z * u.y, n.z * u.x, 0), top,
+                 where(squared(chord) >= MIN_CHORD * MIN_CHORD, influence(m))};
+    return c;
+}
+
+/* The quaternions that take the direction of x to that of y. Their w is the height. */
+INLINE circlev joint_circle(pointv source, pointv target, floatv weight)
+{
+    pointv x = direction(source), y = direction(target), sum = plus(x, y);
+    floatv size = norm(sum);
+    intv opposite = size < 1e-3f; /* any half turn about an axis across x will do */
+    pointv u = plus(point_where(opposite, across(x)), point_where(!opposite, direction(sum)));
+    circlev c = {u, times(outer(minus(x, y), u), 0.5f), size / 2, weight};
+    return c;
+}
+
+/* Abramowitz and Stegun, formula 4.4.45: within 7e-5 on [0, 1]. */
+INLINE floatv arcsine(floatv s)
+{
+    floatv series = 1.5707288f + s * (-0.2121144f + s * (0.0742610f - s * 0.0187293f));
+    return M_PI_2_F - sqrt(1 - s) * series;
+}
+
+/* A point on the unit circle, as (cos t, sin t). */
+typedef struct {
+    floatv c, s;
+} phasev;
+
+/* Taylor series, exact in float for the angles up to 0.4 that a step can have. */
+INLINE phasev small_phase(floatv t)
+{
+    floatv t2 = t * t;
+    phasev p = {1 - t2 / 2 * (1 - t2 * (1.0f / 12) * (1 - t2 * (1.0f / 30))),
+                t * (1 - t2 * (1.0f / 6) * (1 - t2 * (1.0f / 20)))};
+    return p;
+}
+
+INLINE phasev advance(phasev a, phasev b)
+{
+    phasev p = {a.c * b.c - a.s * b.s, a.s * b.c + a.c * b.s};
+    return p;
+}
+
+/* Where votes go: to `cells`, or on a GPU to the group's own `nearby` if the grid fits there. */
+typedef struct {
+    global uint *cells;
+    local uint *nearby;
+    bool is_nearby;
+} ballot_t;
+
+INLINE void add_votes(ballot_t ballot, uintv cell, uintv votes)
+{
+#if SHAPE_CPU
+    /* Volatile, since lanes are read faster from memory than extracted from a register. */
+    volatile union {
+        uintv vector;
+        uint lane[LANES];
+    } where_to = {cell}, amount = {votes};
+#pragma unroll
+    for (uint lane = 0; lane < LANES; lane++)
+        ballot.cells[where_to.lane[lane]] += amount.lane[lane];
+#else
+    if (ballot.is_nearby)
+        atomic_add(ballot.nearby + cell, votes);
+    else
+        atomic_add(ballot.cells + cell, votes);
+#endif
+}
+
+INLINE void trace_circle(ballot_t ballot, grid_t grid, circlev circle, bool ball)
+{
+    if (!any_lane(circle.weight > 0))
+        return;
+    /* From height -overshoot up over the top and down again; a low circle is gone round whole. */
+    floatv dip = circle.top > grid.overshoot ? grid.overshoot / circle.top : (floatv)1;
+    floatv arc = M_PI_F + 2 * arcsine(dip);
+    phasev half_step = small_phase(arc / (2 * grid.steps)), step = advance(half_step, half_step);
+    phasev at = {sqrt(1 - dip * dip), -dip};
+    at = advance(at, half_step);
+    /* A longer arc has longer steps, so each counts for more. A faint match still has one vote. */
+    uintv votes =
+        as_uintv(to_intv(where(circle.weight > 0, circle.weight * arc * (grid.unit / M_PI_F) + 1)));
+    float centre = grid.side * 0.5f;
+    int side = grid.side;
+    for (uint k = 0; k < grid.steps; k++) {
+        floatv scale = grid.radius / (1 + circle.top * at.s), c = at.c * scale, s = at.s * scale;
+        intv cell = to_intv(circle.u.y * c + (circle.v.y * s + centre));
+        if (ball)
+            cell += side * to_intv(circle.u.z * c + (circle.v.z * s + centre));
+        cell = side * cell + to_intv(circle.u.x * c + (circle.v.x * s + centre));
+        /* Rounding must never turn into a write outside the grid. */
+        uintv index = as_uintv(cell), last = grid.cells - 1;
+        add_votes(ballot, index < last ? index : last, votes);
+        at = advance(at, step);
+    }
+}
+
+/* 30 KiB, which leaves the driver room within the 32 KiB that every GPU has. */
+enum { NEARBY_CELLS = SHAPE_CPU ? 1 : 7680 };
+
+/* The teams share out the pool. In the CPU shape each adds to its own copy of the grid. */
+TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t *report,
+                      grid_t grid, global uint *cells)
+{
+    local uint nearby[NEARBY_CELLS];
+    pool_t pool = {columns, stride, report->count};
+    ballot_t ballot = {cells + (SHAPE_CPU ? team_number() * grid.cells : 0), nearby,
+                       grid.cells <= NEARBY_CELLS};
+    uint nearby_count = ballot.is_nearby ? grid.cells : 0;
+    for (uint i = member(); i < nearby_count; i += TEAM)
+        nearby[i] = 0;
+    team_sync();
+    for (uint row = team_number() * STEP + member_row(); row < pool.count;
+         row += get_num_groups(0) * STEP) {
+        matchv m = pool_rows(pool, row);
+        if (grid.ball)
+            trace_circle(ballot, grid, joint_circle(m.source, m.target, influence(&m)), true);
+        else
+            trace_circle(ballot, grid, axis_circle(&m), false);
+    }
+    team_sync();
+    for (uint i = member(); i < nearby_count; i += TEAM)
+        if (nearby[i])
+            atomic_add(cells + i, nearby[i]);
+}
+
+/* Sets each of `count` cells to the sum of its first `copies` copies. No copies clears it. */
+TEAM_KERNEL void merge_votes(global uint *cells, uint count, uint copies)
+{
+    uint begin = team_number() * CELL_BLOCK, end = min(begin + CELL_BLOCK, count);
+    for (uint i = begin + member_row(); i < end; i += STEP) {
+        if (i + LANES <= end) {
+            uintv sum = 0;
+            for (uint copy = 0; copy < copies; copy++)
+                sum += loadv(cells + copy * count + i);
+            storev(sum, cells + i);
+            continue;
+        }
+        for (uint j = i; j < end; j++) {
+            uint sum = 0;
+            for (uint copy = 0; copy < copies; copy++)
+                sum += cells[copy * count + j];
+            cells[j] = sum;
+        }
+    }
+}

@@ -1,0 +1,29 @@
+#include "judge.h"
+#include "sample.h"
+#include "vote.h"
+#include "workspace.h"
+
+enum {
+    ANCHOR_TILES = 4,         /* 21^3 cells, which stay in a core's cache */
+    CPU_TEAMS_PER_UNIT = 4,   /* so that a slow anchor does not leave the other cores idle */
+    ANCHORS_PER_LAUNCH = 1024 /* under 50 ms on two CPU cores: far from any watchdog */
+};
+
+void aoresp__try_anchors(aoresp_context *context, slots_t anchors, size_t rows, slots_t slots)
+{
+    workspace_t *work = &context->work;
+    device_t *device = &context->device;
+    grid_t grid = aoresp__grid(ANCHOR_TILES, true, GATHER_ROWS);
+    size_t teams =
+        device->shape == SHAPE_CPU
+            ? smaller(MAX_SEEDS, CPU_TEAMS_PER_UNIT * larger(1, device->info.compute_units))
+            : MAX_SEEDS;
+    for (size_t done = 0; done < anchors.count; done += ANCHORS_PER_LAUNCH) {
+        size_t count = smaller(ANCHORS_PER_LAUNCH, anchors.count - done);
+        LAUNCH(device, KERNEL_ANCHOR, smaller(teams, count), ARGS_POOL(work),
+               ARG_UINT(context->problem.rigid), ARG_UINT(rows), ARG_UINT(anchors.first + done),
+               ARG_UINT(count), ARG(grid), ARG_BUFFER(work->votes), ARG_BUFFER(work->scratch),
+               ARG_BUFFER(work->anchored), ARG_UINT(done));
+    }
+    aoresp__rank(context, &work->anchored, anchors.count, &work->seeds, slots);
+}

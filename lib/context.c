@@ -1,0 +1,136 @@
+/* The life of a context, and the accessors of its results. */
+#include "context.h"
+
+#include <stdlib.h>
+
+#include "input.h"
+#include "workspace.h"
+
+const char *aoresp_version(void)
+{
+    return PACKAGE_VERSION;
+}
+
+const char *aoresp_status_name(aoresp_status status)
+{
+    switch (status) {
+    case AORESP_OK:
+        return "ok";
+    case AORESP_NO_CONSENSUS:
+        return "no_consensus";
+    case AORESP_DEGENERATE:
+        return "degenerate";
+    case AORESP_ERROR_ARGUMENT:
+        return "bad_argument";
+    case AORESP_ERROR_MEMORY:
+        return "out_of_memory";
+    case AORESP_ERROR_NO_DEVICE:
+        return "no_device";
+    case AORESP_ERROR_BUILD:
+        return "build_failed";
+    case AORESP_ERROR_DEVICE:
+        return "device_failed";
+    case AORESP_ERROR_CANCELLED:
+        return "cancelled";
+    }
+    return "unknown";
+}
+
+static aoresp_status allocate(aoresp_context **context)
+{
+    if (!context)
+        return AORESP_ERROR_ARGUMENT;
+    *context = calloc(1, sizeof **context);
+    if (!*context)
+        return AORESP_ERROR_MEMORY;
+    (*context)->device.fault = &(*context)->fault;
+    return AORESP_OK;
+}
+
+aoresp_status aoresp__create(aoresp_context **context, const char *device, shape_t shape)
+{
+    aoresp_status status = allocate(context);
+    if (status != AORESP_OK)
+        return status;
+    (*context)->is_open = aoresp__open_device(&(*context)->device, device, shape);
+    return (*context)->fault.status;
+}
+
+aoresp_status aoresp_create(aoresp_context **context, const char *device)
+{
+    return aoresp__create(context, device, SHAPE_DEFAULT);
+}
+
+aoresp_status aoresp_create_on_queue(aoresp_context **context, cl_command_queue queue)
+{
+    aoresp_status status = allocate(context);
+    if (status != AORESP_OK)
+        return status;
+    (*context)->is_open = aoresp__open_queue(&(*context)->device, queue);
+    return (*context)->fault.status;
+}
+
+void aoresp_destroy(aoresp_context *context)
+{
+    if (!context)
+        return;
+    aoresp__free_input(&context->input);
+    aoresp__free_workspace(&context->work);
+    aoresp__close_device(&context->device);
+    free(context->results.vote_storage);
+    free(context);
+}
+
+const char *aoresp_message(const aoresp_context *context)
+{
+    return context
+               ? context->fault.message
+               : "the context is NULL: pass the one from aoresp_create(), which gives NULL only "
+                 "when memory has run out";
+}
+
+const char *aoresp_device_name(const aoresp_context *context)
+{
+    return context ? context->device.info.name : "";
+}
+
+static const results_t *results_of(const aoresp_context *context)
+{
+    static const results_t none = {0};
+    return context && !failed(&context->fault) ? &context->results : &none;
+}
+
+size_t aoresp_model_count(const aoresp_context *context)
+{
+    const results_t *results = results_of(context);
+    return results->outcome == AORESP_OK ? results->count : 0;
+}
+
+const aoresp_model *aoresp_get_model(const aoresp_context *context, size_t index)
+{
+    return index < aoresp_model_count(context) ? &context->results.models[index] : NULL;
+}
+
+const aoresp_model *aoresp_get_best_guess(const aoresp_context *context)
+{
+    const results_t *results = results_of(context);
+    return results->outcome == AORESP_NO_CONSENSUS ? &results->models[0] : NULL;
+}
+
+size_t aoresp_skipped_count(const aoresp_context *context)
+{
+    return results_of(context)->skipped;
+}
+
+const aoresp_votes *aoresp_get_votes(const aoresp_context *context)
+{
+    const results_t *results = results_of(context);
+    return results->votes.disc ? &results->votes : NULL;
+}
+
+const aoresp_stage *aoresp_get_stage(const aoresp_context *context, size_t index)
+{
+    return context && context->device.profiling && index < KERNEL_COUNT
+               ? &context->device.stages[index]
+               : NULL;
+}

@@ -1,0 +1,93 @@
+/* The estimate:  input -> weights -> search (search.c) -> refit on all matches -> labels */
+#include "input.h"
+#include "picture.h"
+#include "problem.h"
+#include "refit.h"
+#include "weights.h"
+
+static bool begin(aoresp_context *context)
+{
+    if (!context || !context->is_open)
+        return false;
+    context->fault.status = AORESP_OK;
+    context->fault.message[0] = '\0';
+    context->results.votes = (aoresp_votes){0};
+    return true;
+}
+
+static bool enough_finite_rows(aoresp_context *context)
+{
+    const problem_t *problem = &context->problem;
+    size_t skipped = context->results.skipped;
+    return problem->count - skipped >= minimal_set(problem) ||
+           aoresp__fail(
+               &context->fault, AORESP_ERROR_ARGUMENT,
+               "%zu of the %zu matches hold NaN or infinity%s, which leaves fewer than the "
+               "%zu that are needed: check how the points were made",
+               skipped, problem->count,
+               has_flag(problem, AORESP_DIRECTIONS) ? " or a zero direction" : "",
+               minimal_set(problem));
+}
+
+static bool solve(aoresp_context *context)
+{
+    leads_t leads;
+    fit_t fits[AORESP_MAX_MODELS];
+    return aoresp__report_progress(context, 0) && aoresp__survey_weights(context) &&
+           aoresp__search(context, &leads) && aoresp__refit(context, &leads, fits) &&
+           enough_finite_rows(context) &&
+           (!has_flag(&context->problem, AORESP_KEEP_VOTES) ||
+            aoresp__keep_votes(context, &fits[0].pose)) &&
+           aoresp__report_progress(context, 1);
+}
+
+static void explain_outcome(aoresp_context *context)
+{
+    const results_t *results = &context->results;
+    if (results->outcome == AORESP_NO_CONSENSUS)
+        aoresp__fail(&context->fault, AORESP_NO_CONSENSUS,
+                     "no model stands out from chance: the best has %llu inliers, where random "
+                     "pairing gives %.1f. Check the noise bound%s, and that row i matches row i",
+                     (unsigned long long)results->models[0].inliers,
+                     results->models[0].expected_by_chance,
+                     has_flag(&context->problem, AORESP_RIGID) ? "" : " and the translation");
+    else if (results->outcome == AORESP_DEGENERATE)
+        aoresp__fail(&context->fault, AORESP_DEGENERATE,
+                     "the matches that agree lie within the noise bound of one line, so the turn "
+                     "about it is unknown: add matches off that line, or use a smaller bound");
+}
+
+static aoresp_status finish(aoresp_context *context, bool has_input)
+{
+    bool solved = has_input && solve(context);
+    aoresp__finish_input(context);
+    if (solved)
+        explain_outcome(context);
+    return context->fault.status;
+}
+
+/* A context that never opened keeps saying why. */
+static aoresp_status refusal(const aoresp_context *context)
+{
+    return context ? context->fault.status : AORESP_ERROR_ARGUMENT;
+}
+
+aoresp_status aoresp_estimate(aoresp_context *context, const aoresp_points *source,
+                              const aoresp_points *target, const float *weights,
+                              const aoresp_options *options, int32_t *labels)
+{
+    if (!begin(context))
+        return refusal(context);
+    return finish(context,
+                  aoresp__take_host_input(context, source, target, weights, options, labels));
+}
+
+aoresp_status aoresp_estimate_cl(aoresp_context *context, const aoresp_cl_points *source,
+                                 const aoresp_cl_points *target, cl_mem weights,
+                                 const aoresp_options *options, cl_mem labels)
+{
+    if (!begin(context))
+        return refusal(context);
+    return finish(context,
+                  aoresp__take_device_input(context, source, target, weights, options, labels));
+}

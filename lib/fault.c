@@ -1,0 +1,29 @@
+#include "fault.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+bool aoresp__fail(fault_t *fault, aoresp_status status, const char *format, ...)
+{
+    if (failed(fault))
+        return false;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(fault->message, sizeof fault->message, format, arguments);
+    va_end(arguments);
+    fault->status = status;
+    return false;
+}
+
+bool aoresp__resize(fault_t *fault, void **block, size_t bytes)
+{
+    void *resized = realloc(*block, bytes ? bytes : 1);
+    if (!resized)
+        return aoresp__fail(fault, AORESP_ERROR_MEMORY,
+                            "the host has no room for %zu more bytes: free some memory, or pass "
+                            "fewer matches",
+                            bytes);
+    *block = resized;
+    return true;
+}

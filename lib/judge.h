@@ -1,0 +1,17 @@
+/* From seeds to evidence: polish, rank and judge. All of these only queue work. */
+#ifndef AORESP_JUDGE_H
+#define AORESP_JUDGE_H
+
+#include "vote.h"
+
+/* Polishes the first `count` seeds in place. */
+void aoresp__polish(aoresp_context *context, size_t count);
+
+/* Fills the slots of `ranked` with the best distinct candidates, and spoils `candidates`. */
+void aoresp__rank(aoresp_context *context, const buffer_t *candidates, size_t count,
+                  const buffer_t *ranked, slots_t slots);
+
+/* Judges the first `count` of the ranked candidates, and reads the round's report. */
+void aoresp__judge(aoresp_context *context, size_t count, report_t *report);
+
+#endif

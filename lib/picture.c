@@ -1,0 +1,65 @@
+#include "picture.h"
+
+#include <string.h>
+
+#include "sample.h"
+#include "vote.h"
+#include "workspace.h"
+
+/* Turns `count` votes into matches, in place. */
+static void count_matches(float *cells, size_t count, double one_match)
+{
+    for (size_t i = 0; i < count; i++) {
+        uint32_t votes = 0;
+        memcpy(&votes, cells + i, sizeof votes);
+        cells[i] = (float)(votes / one_match);
+    }
+}
+
+/* Puts the origins on a point and its image, which makes the pose a pure rotation. */
+static void take_out_translation(problem_t *problem, const pose_t *pose)
+{
+    frame_t *frame = &problem->frame;
+    vec_store_floats(vec_add(vec_of_floats(frame->source.shift), pose->pivot), frame->source.shift);
+    vec_store_floats(vec_add(vec_of_floats(frame->target.shift), pose->image), frame->target.shift);
+    problem->rigid = false;
+}
+
+bool aoresp__keep_votes(aoresp_context *context, const pose_t *first)
+{
+    problem_t *problem = &context->problem;
+    results_t *results = &context->results;
+    workspace_t *work = &context->work;
+    size_t rows = aoresp__pool_capacity(problem);
+    grid_t disc = aoresp__grid(MAX_DISC_TILES, false, rows);
+    size_t histograms = results->outcome == AORESP_DEGENERATE ? 0 : results->count;
+    size_t bins = histograms * ANGLE_BINS;
+    if (!aoresp__resize(&context->fault, &results->vote_storage,
+                        (disc.cells + bins) * sizeof(float)))
+        return false;
+    float *cells = results->vote_storage, *angles = cells + disc.cells;
+
+    take_out_translation(problem, first);
+    problem->options.flags &= ~(uint32_t)AORESP_VOTE_ALL;
+    work->pool_state = (pool_state_t){0};
+    pool_state_t pool = {.sampling = aoresp__scattered_rows(problem, rows)};
+    candidate_t axes[MAX_AXES] = {0};
+    for (size_t k = 0; k < histograms; k++)
+        vec_store_floats(vec_of(results->models[k].axis), axes[k].quaternion);
+    uint32_t voters = 0;
+
+    aoresp__vote(context, pool, disc);
+    aoresp__write(&context->device, &work->axes, axes, histograms * sizeof *axes);
+    aoresp__vote_angles(context, pool, histograms, disc.unit);
+    aoresp__read(&context->device, &work->votes, 0, cells, disc.cells * sizeof *cells);
+    aoresp__read(&context->device, &work->histograms, 0, angles, bins * sizeof *angles);
+    aoresp__read(&context->device, &work->report, offsetof(report_t, count), &voters,
+                 sizeof voters);
+    if (!aoresp__wait(&context->device))
+        return false;
+
+    count_matches(cells, disc.cells + bins, disc.unit + 1);
+    results->votes =
+        (aoresp_votes){cells, disc.side, disc.radius, angles, histograms, ANGLE_BINS, voters};
+    return true;
+}

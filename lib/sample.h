@@ -1,0 +1,31 @@
+/* Makes the pool that a round works on: sample, screen, clump weights. */
+#ifndef AORESP_SAMPLE_H
+#define AORESP_SAMPLE_H
+
+#include "context.h"
+
+/* The most rows that the search samples: enough to show a model of the minimum inlier share. */
+size_t aoresp__largest_sample(const problem_t *problem);
+
+/* The most rows that a pool may have to hold. */
+size_t aoresp__pool_capacity(const problem_t *problem);
+
+/* `count` different rows from all over the input, chosen by the seed. A larger sample starts with
+ * the rows of a smaller one. */
+sampling_t aoresp__scattered_rows(const problem_t *problem, size_t count);
+
+/* Queues the sample kernel alone. */
+void aoresp__sample(aoresp_context *context, sampling_t sampling);
+
+/* Queues whatever is needed for the pool to be as `wanted`. A clump budget of 0 leaves the clump
+ * weights at 1. */
+void aoresp__draw_pool(aoresp_context *context, pool_state_t wanted);
+
+/* A vote goes over `ballots` pools: the round's own, or with vote-all each slice of the input. */
+size_t aoresp__ballot_count(const problem_t *problem, pool_state_t pool);
+void aoresp__draw_ballot(aoresp_context *context, pool_state_t pool, size_t ballot);
+
+/* The first three arguments of every kernel that reads the pool. */
+#define ARGS_POOL(work) ARG_BUFFER((work)->pool), ARG((work)->stride), ARG_BUFFER((work)->report)
+
+#endif

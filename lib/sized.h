@@ -1,0 +1,15 @@
+/* Structs that the caller allocates start with their size, so that they can grow. */
+#ifndef AORESP_SIZED_H
+#define AORESP_SIZED_H
+
+#include "fault.h"
+
+/* The size that a struct had when `field` was its last. */
+#define SIZE_UP_TO(type, field) (offsetof(type, field) + sizeof(((type *)0)->field))
+
+/* Copies the caller's struct into ours. Fields that an older caller lacks become 0. Fields that a
+ * newer one has must be 0, since this version could not honour them. */
+bool aoresp__copy_sized(fault_t *fault, const char *name, void *ours, size_t our_size,
+                        const void *theirs, size_t first_size);
+
+#endif

@@ -1,0 +1,28 @@
+/* The votes, each of which adds seeds for the polish. All of these only queue work. */
+#ifndef AORESP_VOTE_H
+#define AORESP_VOTE_H
+
+#include "context.h"
+
+/* A run of slots in the buffer of seeds. */
+typedef struct {
+    size_t first, count;
+} slots_t;
+
+/* vote.c. `voters` is the most matches that can vote, which limits the size of one vote. */
+grid_t aoresp__grid(size_t tiles, bool ball, size_t voters);
+void aoresp__clear_votes(aoresp_context *context, const buffer_t *buffer, size_t cells);
+/* Leaves the grid at the start of the buffer of votes. */
+void aoresp__vote(aoresp_context *context, pool_state_t pool, grid_t grid);
+
+/* peaks.c */
+void aoresp__pick_peaks(aoresp_context *context, grid_t grid, const buffer_t *seeds, slots_t slots);
+
+/* angle.c. Votes about the first `axes` of the buffer of axes, into that of histograms. */
+void aoresp__vote_angles(aoresp_context *context, pool_state_t pool, size_t axes, float unit);
+void aoresp__pick_angles(aoresp_context *context, size_t axes, slots_t slots);
+
+/* anchor.c. Tries the pool's rows in `anchors`, each against its first `rows` rows. */
+void aoresp__try_anchors(aoresp_context *context, slots_t anchors, size_t rows, slots_t slots);
+
+#endif
