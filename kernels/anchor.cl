@@ -2,8 +2,8 @@
  * rotation problem, in which the length screen is far stricter. Each anchor gets a coarse joint
  * vote and a short polish on the matches that pass its screen. */
 
-/* A difference has the noise of two matches. */
-#define ANCHOR_TOLERANCE 1.0f
+/* The lengths of a true match's two differences part by 0.4 bounds RMS. This keeps 95 % of them. */
+#define ANCHOR_TOLERANCE 0.8f
 
 /* Nearer to the anchor than this, a match has no direction to speak of. */
 #define MIN_LEVER 2.0f
@@ -56,8 +56,7 @@ TEAM_KERNEL void anchor(global float *columns, uint stride, global const report_
                         lengths_agree(minus(m.source, every_lane(pivot)),
                                       minus(m.target, every_lane(image)), ANCHOR_TOLERANCE));
         }
-        for (uint i = member(); i < grid.cells + GRID_OVERREAD; i += TEAM)
-            cells[i] = 0;
+        clear_cells(cells, grid.cells + GRID_OVERREAD);
         gather_end(&near, pool);
 
         for (uint row = member_row(); row < near.rows.count; row += STEP) {

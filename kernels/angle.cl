@@ -23,8 +23,8 @@ TEAM_KERNEL void vote_angle(global float *columns, uint stride, global const rep
         floatv angle =
             atan2(inner(axis, outer(m.source, m.target)), inner(m.source, m.target) - from * to);
         intv bin = to_intv(positive((angle + M_PI_F) / BIN_WIDTH));
-        add_votes(ballot, as_uintv(bin < ANGLE_BINS ? bin : (intv)0),
-                  as_uintv(to_intv(where(near, influence(&m) * unit + 1))));
+        add_vote(ballot, as_uintv(bin < ANGLE_BINS ? bin : (intv)0),
+                 as_uintv(to_intv(where(near, influence(&m) * unit + 1))));
     }
 }
 

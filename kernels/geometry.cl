@@ -199,16 +199,13 @@ INLINE void add_point(floatv *three, pointv p, floatv w)
     three[2] += w * p.z;
 }
 
-/* Adds one match to the FIT_SUMS of shared.h. */
-INLINE void add_to_fit(floatv *sums, pointv p, pointv r, floatv w, bool rigid)
+/* Adds a point to those FIT_SUMS of shared.h that do not depend on its residual. */
+INLINE void add_to_moments(floatv *sums, pointv p, floatv w, bool rigid)
 {
     sums[SUM_WEIGHT] += w;
     add_moment(sums + SUM_MOMENT, p, w);
-    add_point(sums + SUM_TORQUE, outer(p, r), w);
-    if (rigid) {
+    if (rigid)
         add_point(sums + SUM_POINT, p, w);
-        add_point(sums + SUM_GAP, r, w);
-    }
 }
 
 /* The mean of the fit's points, and their second moment about it. */

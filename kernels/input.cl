@@ -24,10 +24,18 @@ INLINE pointv gather_points(global const float *data, layout_t layout, const uin
 INLINE pointv packed_points(global const float *p)
 {
 #if SHAPE_CPU
-    float16 a = vload16(0, p), b = vload16(1, p), c = vload16(2, p);
+    /* Not vload: PoCL builds that from single floats, and the shuffles then fall apart. */
+    typedef floatv __attribute__((aligned(4))) unaligned;
+    global const unaligned *vectors = (global const unaligned *)p;
+    floatv a = vectors[0], b = vectors[1], c = vectors[2];
+#if LANES == 16
     return point((float16)(a.s0369, a.scf, b.s258b, b.se, c.s147a, c.sd),
                  (float16)(a.s147a, a.sd, b.s0369, b.scf, c.s258b, c.se),
                  (float16)(a.s258b, a.se, b.s147a, b.sd, c.s0369, c.scf));
+#else
+    return point((float8)(a.s036, b.s147, c.s25), (float8)(a.s147, b.s25, c.s036),
+                 (float8)(a.s25, b.s036, c.s147));
+#endif
 #else
     return point(p[0], p[1], p[2]);
 #endif

@@ -5,10 +5,17 @@
 #define LINE_RADIUS 1.0f
 
 enum {
-    LINE_FITS = 4,         /* reweightings, so that stray inliers do not tilt the line */
-    MIN_PAIRINGS = 8,      /* keeps the error of the chance count well below its own scatter */
-    PAIRING_BUDGET = 8192, /* re-paired rows that a small pool gets at least, if it has them */
+    LINE_FITS = 4,          /* reweightings, so that stray inliers do not tilt the line */
+    MIN_PAIRINGS = 2,       /* keeps the error of the chance count below its own scatter */
+    PAIRING_BUDGET = 16384, /* re-paired rows that a small pool gets at least, if it has them */
 };
+
+/* What a match counts for as evidence. Its clump weight is meant to rank rivals, and would leave
+ * the dense inliers of a real scan too little. */
+INLINE floatv evidence(const matchv *m)
+{
+    return sqrt(m->clump);
+}
 
 typedef struct {
     float3 through, along;
@@ -43,7 +50,7 @@ INLINE line_t fit_line(local team_t *team, pool_t inliers, const motion_t *motio
             matchv m = pool_rows(inliers, row);
             pointv p = lever(motion, m.source);
             floatv w = where(m.weight > 0, 1 / (1 + squared_distance(line, p)));
-            add_to_fit(parts, p, every_lane(0), w, rigid);
+            add_to_moments(parts, p, w, rigid);
         }
         float sums[FIT_SUMS];
         team_sums(team, parts, sums, FIT_SUMS);
@@ -66,10 +73,10 @@ INLINE void count_inliers(local team_t *team, pool_t inliers, const motion_t *mo
         matchv m = pool_rows(inliers, row);
         pointv p = lever(motion, m.source);
         intv real = m.weight > 0, off = real & off_line(line, p);
-        parts[MASS] += m.clump;
+        parts[MASS] += evidence(&m);
         parts[SQUARES] += where(real, squared(residual(motion, p, m.target)));
         parts[OFF_LINE] += where(off, 1);
-        parts[OFF_LINE_MASS] += where(off, m.clump);
+        parts[OFF_LINE_MASS] += where(off, evidence(&m));
     }
     float totals[SUMS];
     team_sums(team, parts, totals, SUMS);
@@ -87,27 +94,42 @@ INLINE floatv cap_share(floatv from, floatv to)
     return share < 1 ? share : (floatv)1;
 }
 
-/* Pairs each source with the targets of the rows after it, which are strangers to it. */
-INLINE void count_chance(local team_t *team, pool_t pool, const motion_t *motion, line_t line,
-                         bool rigid, finding_t *finding)
+/* The sample that the pool was screened from, and the sample's row for each row of the pool. */
+typedef struct {
+    pool_t rows;
+    global const uint *list;
+} strangers_t;
+
+/* Pairs each source of the pool with the targets of the sampled rows that follow its own. */
+INLINE void count_chance(local team_t *team, pool_t pool, strangers_t strangers,
+                         const motion_t *motion, line_t line, bool rigid, finding_t *finding)
 {
     enum { MASS, OFF_LINE_MASS, ISOTROPIC, PAIRS, HITS, WIDE_HITS, SUMS };
-    uint pairings = max((uint)MIN_PAIRINGS, PAIRING_BUDGET / max(pool.count, 1u));
+    uint sampled = strangers.rows.count;
+    uint pairings = min(max((uint)MIN_PAIRINGS, PAIRING_BUDGET / max(pool.count, 1u)), sampled);
     floatv parts[SUMS] = {0};
     for (uint row = member_row(); row < pool.count; row += STEP) {
         matchv m = pool_rows(pool, row);
         pointv p = lever(motion, m.source);
-        floatv from = norm(p), mass = where(lanes_below(row, pool.count), m.clump);
+        floatv from = norm(p), mass = where(lanes_below(row, pool.count), evidence(&m));
         parts[MASS] += mass;
         parts[OFF_LINE_MASS] += where(off_line(line, p), mass);
         parts[ISOTROPIC] += mass * (rigid ? 1 / (from + 1) : cap_share(from, norm(m.target)));
-        uint end = min(row + 1 + pairings, pool.count);
-        for (uint other = row + 1; other < end; other++) {
-            pointv target = pool_points(pool, 3, other);
-            floatv r2 = squared(residual(motion, p, target)), gap = from - norm(target);
-            /* The pool has passed the length screen, so its re-pairings must too. */
-            intv alike = lanes_below(other, pool.count) & (rigid ? from >= 0 : gap * gap <= 1);
-            floatv pair = where(alike, mass);
+        uintv own = loadv(strangers.list + row);
+        /* The pool has passed the length screen, so its re-pairings must too. */
+        floatv shortest = rigid ? (floatv)0 : positive(from - 1),
+               longest = rigid ? (floatv)INFINITY : from + 1;
+        shortest *= shortest;
+        longest *= longest;
+        uint other = strangers.list[row];
+        for (uint k = 0; k < pairings; k++) {
+            other = other + 1 < sampled ? other + 1 : 0;
+            matchv stranger = pool_rows(strangers.rows, other);
+            floatv r2 = squared(residual(motion, p, stranger.target)),
+                   size = squared(stranger.target);
+            intv counts = lanes_below(other, sampled) &
+                          (as_uintv((int)other + LANE_NUMBERS) != own) & (stranger.weight > 0);
+            floatv pair = where(counts & (size >= shortest) & (size <= longest), mass);
             parts[PAIRS] += pair;
             parts[HITS] += where(r2 <= 1, pair);
             parts[WIDE_HITS] += where(r2 <= WIDE_RADIUS * WIDE_RADIUS, pair);
@@ -128,6 +150,7 @@ INLINE void count_chance(local team_t *team, pool_t pool, const motion_t *motion
 
 /* Team k judges ranked[k], on the matches that the candidates above it have not claimed. */
 TEAM_KERNEL void judge(global float *columns, uint stride, global report_t *report, uint rigid,
+                       global float *sample_columns, uint sample_count, global const uint *list,
                        global const candidate_t *ranked, global float *scratch)
 {
     local team_t team;
@@ -148,7 +171,8 @@ TEAM_KERNEL void judge(global float *columns, uint stride, global report_t *repo
 
     line_t line = fit_line(&team, inliers.rows, &motion, rigid);
     count_inliers(&team, inliers.rows, &motion, line, &finding);
-    count_chance(&team, pool, &motion, line, rigid, &finding);
+    strangers_t strangers = {{sample_columns, stride, sample_count}, list};
+    count_chance(&team, pool, strangers, &motion, line, rigid, &finding);
     if (member() == 0)
         report->findings[team_number()] = finding;
 }

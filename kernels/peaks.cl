@@ -88,7 +88,7 @@ INLINE uint tile_count(grid_t grid)
 
 INLINE peak_t tile_peak(global const uint *cells, grid_t grid, uint tile)
 {
-    peak_t peak = {NO_PEAK, 0, 0, 0};
+    peak_t peak = {NO_PEAK, 0, 0};
     int3 corner = tile_corner(grid, tile), steps = (int3)(1, grid.side, grid.side * grid.side);
     float3 middle = box_centre(grid, corner) + 1.5f / grid.radius;
     float3 nearest = fmax(fabs(middle) - 1.5f / grid.radius, 0);
@@ -111,7 +111,7 @@ INLINE peak_t tile_peak(global const uint *cells, grid_t grid, uint tile)
     float height = votes / one_match;
     peak.background =
         fmax(surround_votes(cells + peak.cell, grid) - votes, 0) / (shell_boxes * one_match);
-    peak.excess = height - peak.background;
+
     /* Anscombe's transform, which gives a Poisson count the deviation 1. */
     peak.score = 2 * (sqrt(height + 0.375f) - sqrt(peak.background + 0.375f));
     return peak;
@@ -157,7 +157,7 @@ TEAM_KERNEL void pick_peaks(global peak_t *peaks, grid_t grid, global candidate_
                             uint first, uint count, global report_t *report)
 {
     local team_t team;
-    float background = 0, last_excess = 0;
+    float background = 0, last_score = 0;
     for (uint k = 0; k < count; k++) {
         float score = NO_PEAK;
         uint best = 0;
@@ -174,11 +174,11 @@ TEAM_KERNEL void pick_peaks(global peak_t *peaks, grid_t grid, global candidate_
         if (member() == 0)
             seeds[first + k] = peak_seed(grid, peak);
         background = fmax(background, peak.background);
-        last_excess = peak.score == NO_PEAK ? 0 : peak.excess;
+        last_score = fmax(peak.score, 0);
         team_sync();
     }
     if (member() == 0) {
         report->background = background;
-        report->last_excess = last_excess;
+        report->last_score = last_score;
     }
 }

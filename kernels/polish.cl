@@ -1,19 +1,19 @@
 /* Turns a rough pose into the nearest optimum on the pool, by reweighted Gauss-Newton steps. A
- * match counts out to the radius POLISH_RADIUS + spread |p|, and the spread shrinks step by step
- * from a cell's size to nothing. */
+ * match counts out to the radius hypot(POLISH_RADIUS, spread |p|), and the spread shrinks step by
+ * step from a cell's size to nothing. */
 
 #define POLISH_RADIUS 1.5f
-#define SHRINK 0.6f       /* faster, and a faint peak is lost in its background */
-#define SPREAD_GONE 0.25f /* a spread that moves the points less than this is dropped */
-#define SETTLED 0.02f     /* so is a step */
-#define DAMPING 2e-6f     /* just above float rounding, for points on one line */
+#define SHRINK 0.6f      /* faster, and a faint peak is lost in its background */
+#define SPREAD_GONE 0.7f /* a spread that moves the points less than this is dropped */
+#define SETTLED 0.02f    /* so is a step */
+#define DAMPING 2e-6f    /* just above float rounding, for points on one line */
 
 /* Enough to shrink from a radian to the finest bound, and then to settle. */
 enum { MAX_SHRINKING = 32, POLISH_SETTLING = 8 };
 
-INLINE floatv reach(pointv p, float spread)
+INLINE floatv squared_radius(pointv p, float spread)
 {
-    return POLISH_RADIUS + spread * norm(p);
+    return POLISH_RADIUS * POLISH_RADIUS + spread * spread * squared(p);
 }
 
 /* Solves (trace(m) I - m) turn = torque, the normal equations of a small rotation. */
@@ -34,9 +34,12 @@ INLINE float polish_step(local team_t *team, pool_t rows, candidate_t *c, bool r
     for (uint row = member_row(); row < rows.count; row += STEP) {
         matchv m = pool_rows(rows, row);
         pointv p = lever(&motion, m.source), r = residual(&motion, p, m.target);
-        floatv radius = reach(p, c->spread), sharpness = 1 / (radius * radius);
+        floatv sharpness = 1 / squared_radius(p, c->spread);
         floatv fit = positive(1 - squared(r) * sharpness);
-        add_to_fit(parts, p, r, influence(&m) * fit * fit * sharpness, rigid); /* Tukey */
+        floatv w = influence(&m) * fit * fit * sharpness; /* Tukey's biweight */
+        add_point(parts + SUM_TORQUE, outer(p, r), w);
+        add_point(parts + SUM_GAP, r, rigid ? w : (floatv)0);
+        add_to_moments(parts, p, w, rigid);
     }
     float sums[FIT_SUMS];
     team_sums(team, parts, sums, FIT_SUMS);
@@ -67,15 +70,19 @@ INLINE void polish_on(local team_t *team, pool_t rows, candidate_t *c, bool rigi
     }
 }
 
-/* The score of a match is 1 - r^2 within the bound. With a `shift`, each source is paired with the
+/* On real scans the near misses out to here tell the true pose from its rivals. */
+#define SCORE_RADIUS 2.0f
+
+/* The score of a match is Tukey's weight. With a `shift`, each source is paired with the
  * target that many rows on. */
 INLINE floatv score_rows(pool_t rows, uint end, uint shift, const motion_t *motion)
 {
     floatv score = 0;
     for (uint row = member_row(); row < end; row += STEP) {
         matchv m = pool_rows(rows, row), other = pool_rows(rows, row + shift);
-        floatv fit = positive(1 - squared_residual(motion, m.source, other.target));
-        score += where(lanes_below(row, end) & (other.weight > 0), influence(&m) * fit);
+        floatv fit = positive(1 - squared_residual(motion, m.source, other.target) /
+                                      (SCORE_RADIUS * SCORE_RADIUS));
+        score += where(lanes_below(row, end) & (other.weight > 0), influence(&m) * fit * fit);
     }
     return score;
 }
@@ -98,7 +105,7 @@ INLINE float score_above_chance(local team_t *team, pool_t pool, const gather_t 
 }
 
 /* Matches are gathered out to this many radii, so that the pose can move without a new gather. */
-#define GATHER_RADII 2.0f
+#define GATHER_RADII 1.7f
 
 enum { MAX_GATHERS = 3 };
 
@@ -119,17 +126,16 @@ TEAM_KERNEL void polish(global float *columns, uint stride, global const report_
         while (gather_goes_on(&near, pool)) {
             matchv m = gather_next(&near, pool);
             pointv p = lever(&motion, m.source);
-            floatv radius = GATHER_RADII * reach(p, c.spread);
-            gather_keep(&team, &near, &m,
-                        squared(residual(&motion, p, m.target)) <= radius * radius);
+            floatv limit = GATHER_RADII * GATHER_RADII * squared_radius(p, c.spread);
+            gather_keep(&team, &near, &m, squared(residual(&motion, p, m.target)) <= limit);
         }
         gather_end(&near, pool);
         polish_on(&team, near.rows, &c, rigid, POLISH_SETTLING);
         float size = sqrt(fmax(trace(to_symmetric(c.moment)), 0));
         /* A full scratch holds only part of the pool, which a narrower gather improves on. */
-        strayed =
-            displacement(&start, &c) > (GATHER_RADII - 1) * (POLISH_RADIUS + start.spread * size) ||
-            (near.scanned < pool.count && start.spread > 0);
+        strayed = displacement(&start, &c) >
+                      (GATHER_RADII - 1) * hypot(POLISH_RADIUS, start.spread * size) ||
+                  (near.scanned < pool.count && start.spread > 0);
     }
     float score = score_above_chance(&team, pool, &near, &c);
     c.score = empty ? -1 : score;

@@ -36,25 +36,38 @@ INLINE floatv influence(const matchv *m)
     return m->weight * m->clump;
 }
 
-/* Fills `to` with the listed rows of `from`. */
-INLINE void copy_rows(pool_t from, global const uint *list, pool_t to)
+/* Copies the listed rows of `from` into a new pool. */
+INLINE pool_t copy_rows(pool_t from, list_t *list, global float *columns, uint stride)
 {
+    team_flush(list);
     team_sync();
-    for (uint i = member(); i < to.count; i += TEAM) {
-        uint row = list[i];
+    pool_t to = {columns, stride, list->length};
+    for (uint i = member_row(); i < to.count; i += STEP) {
+        uint lanes = min(to.count - i, (uint)LANES), row = list->rows[i];
+        if (lanes == LANES && list->rows[i + LANES - 1] == row + LANES - 1) {
 #pragma unroll
-        for (uint column = 0; column < POOL_COLUMNS; column++)
-            to.columns[column * to.stride + i] = from.columns[column * from.stride + row];
+            for (uint column = 0; column < POOL_COLUMNS; column++)
+                storev(loadv(from.columns + column * from.stride + row),
+                       to.columns + column * to.stride + i);
+            continue;
+        }
+        for (uint j = i; j < i + lanes; j++) {
+            row = list->rows[j];
+#pragma unroll
+            for (uint column = 0; column < POOL_COLUMNS; column++)
+                to.columns[column * to.stride + j] = from.columns[column * from.stride + row];
+        }
     }
     if (member() == 0)
         for (uint column = 0; column < POOL_COLUMNS; column++)
             storev((floatv)0, to.columns + column * to.stride + to.count);
     team_sync();
+    return to;
 }
 
 /* Rows being picked out of a pool into a team's scratch, until that is full. */
 typedef struct {
-    global uint *list;
+    list_t list;
     pool_t rows;
     uint scanned;
 } gather_t;
@@ -62,13 +75,13 @@ typedef struct {
 INLINE gather_t gather_begin(global float *scratch)
 {
     global float *mine = scratch + team_number() * GATHER_FLOATS;
-    gather_t g = {(global uint *)mine, {mine + GATHER_STRIDE, GATHER_STRIDE, 0}, 0};
+    gather_t g = {{(global uint *)mine}, {mine + GATHER_STRIDE, GATHER_STRIDE, 0}, 0};
     return g;
 }
 
 INLINE bool gather_goes_on(const gather_t *g, pool_t pool)
 {
-    return g->scanned < pool.count && g->rows.count < GATHER_ROWS;
+    return g->scanned < pool.count && g->list.length < GATHER_ROWS;
 }
 
 INLINE matchv gather_next(const gather_t *g, pool_t pool)
@@ -78,15 +91,14 @@ INLINE matchv gather_next(const gather_t *g, pool_t pool)
 
 INLINE void gather_keep(local team_t *team, gather_t *g, const matchv *m, intv keep)
 {
-    g->rows.count = team_append(team, g->list, g->rows.count, keep & (m->weight > 0),
-                                g->scanned + member_row());
+    team_append(team, &g->list, keep & (m->weight > 0), g->scanned + member_row());
     g->scanned += STEP;
 }
 
 INLINE void gather_end(gather_t *g, pool_t pool)
 {
     g->scanned = min(g->scanned, pool.count);
-    copy_rows(pool, g->list, g->rows);
+    g->rows = copy_rows(pool, &g->list, g->rows.columns, GATHER_STRIDE);
 }
 
 /* A model takes the matches this near out of the search for others. It is past the bound so that

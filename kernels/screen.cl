@@ -6,7 +6,8 @@ TEAM_KERNEL void screen(global float *sample_columns, global float *pool_columns
 {
     enum { USABLE, TRIVIAL, UNRESOLVED, NEARNESS, HEADING, SUMS = HEADING + 3 };
     local team_t team;
-    pool_t sampled = {sample_columns, stride, sample_count}, pool = {pool_columns, stride, 0};
+    pool_t sampled = {sample_columns, stride, sample_count};
+    list_t kept = {list};
     floatv parts[SUMS] = {0};
     for (uint base = 0; base < sample_count; base += STEP) {
         uint row = base + member_row();
@@ -17,16 +18,16 @@ TEAM_KERNEL void screen(global float *sample_columns, global float *pool_columns
         intv trivial = rigid ? (intv)0 : from + to <= 1;
         intv keep = usable & resolved & !trivial & !claimed(&m, found, found_count);
         if (!rigid)
-            keep &= lengths_agree(m.source, m.target, 1);
+            keep &= fabs(from - to) <= 1;
         parts[USABLE] += where(usable, 1);
         parts[TRIVIAL] += where(usable & trivial, 1);
         parts[UNRESOLVED] += where(usable & !resolved, 1);
         floatv nearness = where(keep, 1 / (from + 1));
         parts[NEARNESS] += nearness;
-        add_point(parts + HEADING, point_where(keep, direction(m.source)), 1);
-        pool.count = team_append(&team, list, pool.count, keep, row);
+        add_point(parts + HEADING, point_where(keep, m.source), nearness);
+        team_append(&team, &kept, keep, row);
     }
-    copy_rows(sampled, list, pool);
+    pool_t pool = copy_rows(sampled, &kept, pool_columns, stride);
 
     float totals[SUMS];
     team_sums(&team, parts, totals, SUMS);

@@ -13,21 +13,24 @@ typedef ulong uint64_t;
 #endif
 
 enum {
-    CPU_LANES = 16,
+    MAX_LANES = 16,
     GPU_TEAM = 128,      /* work-items in a group: half of what every GPU allows */
     POOL_COLUMNS = 8,    /* source xyz, target xyz, the caller's weight, the clump weight */
     GATHER_ROWS = 4096,  /* matches that a team keeps near one pose; more add nothing to a fit */
     ANGLE_BINS = 180,    /* two degrees each */
     MAX_FINDINGS = 64,   /* candidates judged in one round: twice AORESP_MAX_MODELS */
     TILE = 4,            /* cells along the edge of a tile, which holds at most one peak */
+    VOTE_GROUP = 6,      /* votes that a CPU casts together; a circle has a multiple of them */
     GRID_BORDER = 5,     /* extra cells along a grid's edge, for the rim and the background */
     GRID_OVERREAD = 8,   /* cells that a vector load may read past a grid */
     SAMPLE_BLOCK = 1024, /* rows that one team draws */
-    CLUMP_BLOCK = 256,   /* rows that one team weighs */
-    PEAK_BLOCK = 128,    /* tiles that one team searches */
-    CELL_BLOCK = 16384,  /* cells that one team clears or merges */
+    CLUMP_BLOCK = 512,   /* rows that one team weighs */
+    CLUMP_GRIDS = 4,     /* see clump.cl */
+    CLUMP_TABLES = CLUMP_GRIDS + 2,
+    PEAK_BLOCK = 128,   /* tiles that one team searches */
+    CELL_BLOCK = 16384, /* cells that one team clears or merges */
     /* A team's scratch: row numbers, then a small pool. Appending may overshoot by one step. */
-    GATHER_STRIDE = GATHER_ROWS + GPU_TEAM + CPU_LANES,
+    GATHER_STRIDE = GATHER_ROWS + GPU_TEAM + MAX_LANES,
     GATHER_FLOATS = (1 + POOL_COLUMNS) * GATHER_STRIDE
 };
 
@@ -90,8 +93,8 @@ typedef struct {
 } grid_t;
 
 typedef struct {
-    float score;              /* excess over the background, in standard deviations */
-    float excess, background; /* in matches */
+    float score;      /* excess over the background, in standard deviations */
+    float background; /* in matches */
     uint32_t cell;
 } peak_t;
 
@@ -117,18 +120,18 @@ typedef struct {
     float length;        /* harmonic mean of the pool's source lengths */
     float focus;         /* length of the mean source direction: 1 when all point one way */
     float background;    /* the highest under any peak that was picked */
-    float last_excess;   /* of the weakest peak that was picked */
+    float last_score;    /* of the weakest peak that was picked */
     finding_t findings[MAX_FINDINGS];
 } report_t;
 
 /* Sums of a weighted fit, with p = R (source - pivot), r = target - image - p and g = p x r. */
 enum {
-    SUM_WEIGHT,
-    SUM_MOMENT,                  /* w p p', six entries */
-    SUM_TORQUE = SUM_MOMENT + 6, /* w g */
-    SUM_POINT = SUM_TORQUE + 3,  /* w p, rigid only */
-    SUM_GAP = SUM_POINT + 3,     /* w r, rigid only */
-    FIT_SUMS = SUM_GAP + 3,
+    SUM_TORQUE,                 /* w g */
+    SUM_GAP = SUM_TORQUE + 3,   /* w r, rigid only */
+    SUM_WEIGHT = SUM_GAP + 3,   /* w */
+    SUM_MOMENT,                 /* w p p', six entries */
+    SUM_POINT = SUM_MOMENT + 6, /* w p, rigid only */
+    FIT_SUMS = SUM_POINT + 3,
     SUM_SLOPE = FIT_SUMS, /* -dw/d(r.r) g.g: how the weights flatten the cost */
     SUM_NOISE,            /* w^2 g.g */
     SUM_INLIERS,
@@ -142,6 +145,12 @@ typedef struct {
     motion_t motion;
     float radius; /* where the fit's weight reaches zero */
 } refit_model_t;
+
+/* What a refit pass must add up beside the torque and the gap. It may add up more. */
+enum {
+    PASS_MOMENTS = 1, /* SUM_WEIGHT to SUM_NOISE */
+    PASS_COUNTS = 2   /* SUM_INLIERS to SUM_FINITE, and the labels */
+};
 
 /* What a refit pass writes to the labels. */
 enum { LABELS_UNTOUCHED, LABELS_BY_MODEL, LABELS_NONE_FIT };

@@ -1,6 +1,6 @@
 /* The two shapes. Every kernel is written once, for a team that walks over rows:
  *
- *   CPU shape   a team is one work-item, and a floatv holds 16 rows
+ *   CPU shape   a team is one work-item, and a floatv holds LANES = 8 or 16 rows
  *   GPU shape   a team is a work-group, and a floatv is one row in each work-item
  *
  * All members must reach every team_*() call together. Each of those combines values in a fixed
@@ -8,8 +8,20 @@
 
 #define INLINE static inline __attribute__((always_inline))
 
+#define SHAPE_CPU (LANES > 1)
+
+/* Row numbers that a team collects. */
+typedef struct {
+    global uint *rows;
+    uint length;
+    uint pending_from;
+    ulong pending;
+} list_t;
+
 #if SHAPE_CPU
-enum { LANES = CPU_LANES, TEAM = 1 };
+enum { TEAM = 1 };
+
+#if LANES == 16
 typedef float16 floatv;
 typedef int16 intv;
 typedef uint16 uintv;
@@ -18,19 +30,30 @@ typedef uint16 uintv;
 #define storev(value, pointer) vstore16(value, 0, pointer)
 #define to_intv convert_int16
 #define as_uintv as_uint16
+#define fold_to_8(v, op) ((v).lo op(v).hi)
+#else
+typedef float8 floatv;
+typedef int8 intv;
+typedef uint8 uintv;
+#define LANE_NUMBERS ((int8)(0, 1, 2, 3, 4, 5, 6, 7))
+#define loadv(pointer) vload8(0, pointer)
+#define storev(value, pointer) vstore8(value, 0, pointer)
+#define to_intv convert_int8
+#define as_uintv as_uint8
+#define fold_to_8(v, op) (v)
+#endif
 
 /* Not any(): PoCL compiles that lane by lane. */
 INLINE bool any_lane(intv mask)
 {
-    int8 a = mask.lo | mask.hi;
-    int4 b = a.lo | a.hi;
-    long2 c = as_long2(b);
-    return (c.x | c.y) != 0;
+    int8 a = fold_to_8(mask, |);
+    long2 b = as_long2(a.lo | a.hi);
+    return (b.x | b.y) != 0;
 }
 
 INLINE float lane_sum(floatv v)
 {
-    float8 a = v.lo + v.hi;
+    float8 a = fold_to_8(v, +);
     float4 b = a.lo + a.hi;
     return (b.x + b.y) + (b.z + b.w);
 }
@@ -60,22 +83,27 @@ INLINE uint team_best(local team_t *team, float score, uint index)
     return index;
 }
 
-INLINE uint team_append(local team_t *team, global uint *list, uint length, intv keep, uint row)
+INLINE void team_flush(list_t *list)
 {
-    if (!any_lane(keep))
-        return length;
-    int kept[LANES];
-    storev(keep, kept);
-#pragma unroll
-    for (uint lane = 0; lane < LANES; lane++) {
-        list[length] = row + lane;
-        length -= kept[lane];
-    }
-    return length;
+    for (ulong bits = list->pending; bits; bits &= bits - 1)
+        list->rows[list->length++] = list->pending_from + popcount(~bits & (bits - 1));
+    list->pending = 0;
+}
+
+/* Stores at addresses that depend on the data would stall every load behind them, so the rows are
+ * noted as bits and written 64 at a time. */
+INLINE void team_append(local team_t *team, list_t *list, intv keep, uint row)
+{
+    int8 a = fold_to_8(keep & ((intv)1 << LANE_NUMBERS), |);
+    int4 b = a.lo | a.hi;
+    list->pending |= (ulong)(b.x | b.y | b.z | b.w) << row % 64;
+    list->pending_from = row - row % 64;
+    if ((row + LANES) % 64 == 0)
+        team_flush(list);
 }
 
 #else
-enum { LANES = 1, TEAM = GPU_TEAM };
+enum { TEAM = GPU_TEAM };
 typedef float floatv;
 typedef int intv;
 typedef uint uintv;
@@ -150,8 +178,13 @@ INLINE uint team_best(local team_t *team, float score, uint index)
     return best;
 }
 
-/* Appends the rows that are kept to `list`, in order, and returns its new length. */
-INLINE uint team_append(local team_t *team, global uint *list, uint length, intv keep, uint row)
+/* Completes the list after the last append. */
+INLINE void team_flush(list_t *list)
+{
+}
+
+/* Appends the rows that are kept, in order. */
+INLINE void team_append(local team_t *team, list_t *list, intv keep, uint row)
 {
     uint word = member() / 32, bit = 1u << member() % 32;
     if (member() < TEAM / 32)
@@ -167,9 +200,9 @@ INLINE uint team_append(local team_t *team, global uint *list, uint length, intv
         all += count;
     }
     if (keep)
-        list[length + before] = row;
+        list->rows[list->length + before] = row;
     team_sync();
-    return length + all;
+    list->length += all;
 }
 #endif
 

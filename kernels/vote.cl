@@ -56,7 +56,7 @@ typedef struct {
     floatv c, s;
 } phasev;
 
-/* Taylor series, exact in float for the angles up to 0.4 that a step can have. */
+/* Taylor series, exact in float for the angles up to 0.3 that half a step can have. */
 INLINE phasev small_phase(floatv t)
 {
     floatv t2 = t * t;
@@ -71,31 +71,9 @@ INLINE phasev advance(phasev a, phasev b)
     return p;
 }
 
-/* Where votes go: to `cells`, or on a GPU to the group's own `nearby` if the grid fits there. */
-typedef struct {
-    global uint *cells;
-    local uint *nearby;
-    bool is_nearby;
-} ballot_t;
-
-INLINE void add_votes(ballot_t ballot, uintv cell, uintv votes)
-{
-#if SHAPE_CPU
-    /* Volatile, since lanes are read faster from memory than extracted from a register. */
-    volatile union {
-        uintv vector;
-        uint lane[LANES];
-    } where_to = {cell}, amount = {votes};
-#pragma unroll
-    for (uint lane = 0; lane < LANES; lane++)
-        ballot.cells[where_to.lane[lane]] += amount.lane[lane];
-#else
-    if (ballot.is_nearby)
-        atomic_add(ballot.nearby + cell, votes);
-    else
-        atomic_add(ballot.cells + cell, votes);
-#endif
-}
+/* A CPU works out this many steps before it casts them, so that arithmetic never waits on memory.
+ */
+enum { STEP_BATCH = SHAPE_CPU ? 16 * VOTE_GROUP : 1 };
 
 INLINE void trace_circle(ballot_t ballot, grid_t grid, circlev circle, bool ball)
 {
@@ -112,16 +90,21 @@ INLINE void trace_circle(ballot_t ballot, grid_t grid, circlev circle, bool ball
         as_uintv(to_intv(where(circle.weight > 0, circle.weight * arc * (grid.unit / M_PI_F) + 1)));
     float centre = grid.side * 0.5f;
     int side = grid.side;
-    for (uint k = 0; k < grid.steps; k++) {
-        floatv scale = grid.radius / (1 + circle.top * at.s), c = at.c * scale, s = at.s * scale;
-        intv cell = to_intv(circle.u.y * c + (circle.v.y * s + centre));
-        if (ball)
-            cell += side * to_intv(circle.u.z * c + (circle.v.z * s + centre));
-        cell = side * cell + to_intv(circle.u.x * c + (circle.v.x * s + centre));
-        /* Rounding must never turn into a write outside the grid. */
-        uintv index = as_uintv(cell), last = grid.cells - 1;
-        add_votes(ballot, index < last ? index : last, votes);
-        at = advance(at, step);
+    for (uint done = 0; done < grid.steps; done += STEP_BATCH) {
+        uintv cells[STEP_BATCH], last = grid.cells - 1;
+        uint count = min(grid.steps - done, (uint)STEP_BATCH);
+        for (uint k = 0; k < count; k++) {
+            floatv scale = grid.radius / (1 + circle.top * at.s), c = at.c * scale,
+                   s = at.s * scale;
+            intv cell = to_intv(circle.u.y * c + (circle.v.y * s + centre));
+            if (ball)
+                cell += side * to_intv(circle.u.z * c + (circle.v.z * s + centre));
+            cell = side * cell + to_intv(circle.u.x * c + (circle.v.x * s + centre));
+            /* Rounding must never turn into a write outside the grid. */
+            cells[k] = as_uintv(cell) < last ? as_uintv(cell) : last;
+            at = advance(at, step);
+        }
+        add_votes(ballot, cells, count, votes);
     }
 }
 
@@ -152,25 +135,4 @@ TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t 
     for (uint i = member(); i < nearby_count; i += TEAM)
         if (nearby[i])
             atomic_add(cells + i, nearby[i]);
-}
-
-/* Sets each of `count` cells to the sum of its first `copies` copies. No copies clears it. */
-TEAM_KERNEL void merge_votes(global uint *cells, uint count, uint copies)
-{
-    uint begin = team_number() * CELL_BLOCK, end = min(begin + CELL_BLOCK, count);
-    for (uint i = begin + member_row(); i < end; i += STEP) {
-        if (i + LANES <= end) {
-            uintv sum = 0;
-            for (uint copy = 0; copy < copies; copy++)
-                sum += loadv(cells + copy * count + i);
-            storev(sum, cells + i);
-            continue;
-        }
-        for (uint j = i; j < end; j++) {
-            uint sum = 0;
-            for (uint copy = 0; copy < copies; copy++)
-                sum += cells[copy * count + j];
-            cells[j] = sum;
-        }
-    }
 }

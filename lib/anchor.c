@@ -15,7 +15,7 @@ void aoresp__try_anchors(aoresp_context *context, slots_t anchors, size_t rows, 
     device_t *device = &context->device;
     grid_t grid = aoresp__grid(ANCHOR_TILES, true, GATHER_ROWS);
     size_t teams =
-        device->shape == SHAPE_CPU
+        device->shape != SHAPE_GPU
             ? smaller(MAX_SEEDS, CPU_TEAMS_PER_UNIT * larger(1, device->info.compute_units))
             : MAX_SEEDS;
     for (size_t done = 0; done < anchors.count; done += ANCHORS_PER_LAUNCH) {

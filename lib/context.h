@@ -36,13 +36,14 @@ typedef struct {
 /* What the pool holds, so that it is not drawn twice. */
 typedef struct {
     sampling_t sampling;
-    uint32_t found_count, clump_budget;
+    uint32_t found_count; /* models whose matches are left out */
+    bool even;            /* every clump weight is 1 */
 } pool_state_t;
 
 /* The stages' buffers. They only ever grow. */
 typedef struct {
-    buffer_t sample, pool, list, report, found, votes, peaks, axes, histograms, anchored, seeds,
-        ranked, scratch, models, sums;
+    buffer_t sample, pool, list, clumps, report, found, votes, peaks, axes, histograms, anchored,
+        seeds, ranked, scratch, models, sums;
     uint32_t stride; /* floats from one column of the sample or the pool to the next */
     pool_state_t pool_state;
     void *host_sums; /* room for what `sums` holds */

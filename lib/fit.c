@@ -71,7 +71,9 @@ bool aoresp__next_pose(const fit_t *fit, bool rigid, pose_t *next)
     vec_store_floats(vec_add(fit->pose.image, vec_add(shift, swing)), image);
     next->image = vec_of_floats(image);
 
-    double moved = vec_dot(turn, mat_apply(s.inertia, turn)) + vec_dot(shift, shift);
+    /* How far the optimum still is: the whole Newton step, of which only a part may be taken. */
+    double moved =
+        (vec_dot(turn, mat_apply(s.inertia, turn)) + vec_dot(shift, shift)) * pow(s.gain / gain, 2);
     double extent = mat_trace(s.inertia) + vec_dot(next->image, next->image);
     return moved <= NEGLIGIBLE * (rigid ? 6 : 3) * s.variance + FLOAT_TURN * FLOAT_TURN * extent;
 }

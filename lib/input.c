@@ -31,7 +31,7 @@ bool aoresp__cut_chunks(aoresp_context *context, size_t max_rows)
         input->chunks[c].span = (span_t){.first = (uint32_t)(c * rows),
                                          .count = (uint32_t)smaller(rows, count - c * rows)};
 
-    size_t block = context->device.shape == SHAPE_CPU ? CPU_BLOCK_ROWS : GPU_BLOCK_ROWS;
+    size_t block = context->device.shape != SHAPE_GPU ? CPU_BLOCK_ROWS : GPU_BLOCK_ROWS;
     input->block_rows = (uint32_t)(block * blocks_of(count, block * MAX_BLOCKS));
     return true;
 }

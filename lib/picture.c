@@ -42,7 +42,7 @@ bool aoresp__keep_votes(aoresp_context *context, const pose_t *first)
     take_out_translation(problem, first);
     problem->options.flags &= ~(uint32_t)AORESP_VOTE_ALL;
     work->pool_state = (pool_state_t){0};
-    pool_state_t pool = {.sampling = aoresp__scattered_rows(problem, rows)};
+    pool_state_t pool = {.sampling = aoresp__scattered_rows(problem, rows), .even = true};
     candidate_t axes[MAX_AXES] = {0};
     for (size_t k = 0; k < histograms; k++)
         vec_store_floats(vec_of(results->models[k].axis), axes[k].quaternion);

@@ -1,14 +1,14 @@
 #include "refit.h"
 
-#include <string.h>
-
 #include "problem.h"
 
 enum {
-    MAX_STEPS = 6,
+    FEW_INLIERS = 24,           /* four for each unknown of a rigid motion */
+    MAX_STEPS = 14,             /* Gaussian noise takes one; real matches take about three */
     MAX_PASSES = MAX_STEPS + 2, /* the last are for the order of the models */
-    /* Above this the first pass is sure to move the pose, so its labels would be wasted. */
-    LABEL_AT_ONCE = 20000
+    /* Above this the first pass is sure to move the pose, so it need not count or label, and the
+     * second moves it too little to change the moments. */
+    SHORT_INPUT = 20000
 };
 
 static refit_model_t device_model(const fit_t *fit)
@@ -22,7 +22,8 @@ static refit_model_t device_model(const fit_t *fit)
     return model;
 }
 
-bool aoresp__refit_pass(aoresp_context *context, fit_t *fits, size_t count, uint32_t labelling)
+bool aoresp__refit_pass(aoresp_context *context, fit_t *fits, size_t count, uint32_t gathers,
+                        uint32_t labelling)
 {
     const input_t *input = &context->input;
     workspace_t *work = &context->work;
@@ -38,7 +39,7 @@ bool aoresp__refit_pass(aoresp_context *context, fit_t *fits, size_t count, uint
         LAUNCH(&context->device, KERNEL_REFIT, own * count, ARG_MEM(chunk->source),
                ARG_MEM(chunk->target), ARG_MEM(chunk->weights), ARG(chunk->span),
                ARG(context->problem.frame), ARG_UINT(context->problem.rigid),
-               ARG_BUFFER(work->models), ARG_UINT(count), ARG(input->block_rows),
+               ARG_BUFFER(work->models), ARG_UINT(count), ARG(input->block_rows), ARG(gathers),
                ARG_UINT(chunk->labels ? labelling : LABELS_UNTOUCHED), ARG_MEM(chunk->labels),
                ARG_BUFFER(work->sums), ARG_UINT(blocks));
         blocks += own;
@@ -49,11 +50,15 @@ bool aoresp__refit_pass(aoresp_context *context, fit_t *fits, size_t count, uint
     if (!aoresp__wait(&context->device))
         return false;
 
-    for (size_t k = 0; k < count; k++)
-        memset(fits[k].sums, 0, sizeof fits[k].sums);
-    for (size_t team = 0; team < blocks * count; team++)
+    for (size_t k = 0; k < count; k++) {
+        double sums[REFIT_SUMS] = {0};
+        for (size_t block = 0; block < blocks; block++)
+            for (size_t i = 0; i < REFIT_SUMS; i++)
+                sums[i] += parts[(block * count + k) * REFIT_SUMS + i];
         for (size_t i = 0; i < REFIT_SUMS; i++)
-            fits[team % count].sums[i] += parts[team * REFIT_SUMS + i];
+            if (gathers & PASS_MOMENTS || i < SUM_WEIGHT || i >= SUM_INLIERS)
+                fits[k].sums[i] = sums[i];
+    }
     return true;
 }
 
@@ -103,6 +108,22 @@ static bool step_fits(fit_t *fits, size_t count, bool rigid, bool must)
     return settled;
 }
 
+/* With only a few inliers, each match near the bound makes a shallow minimum of its own. A wide
+ * radius sees them as one, and leads to the basin that the near misses agree on too. */
+static bool start_wide(aoresp_context *context, fit_t *fit)
+{
+    fit_t wide = *fit;
+    wide.radius = 2;
+    for (int step = 0; step < MAX_STEPS; step++) {
+        if (!aoresp__refit_pass(context, &wide, 1, PASS_MOMENTS | PASS_COUNTS, LABELS_UNTOUCHED))
+            return false;
+        if (step_fits(&wide, 1, context->problem.rigid, false))
+            break;
+    }
+    fit->pose = wide.pose;
+    return true;
+}
+
 /* The last pass moves nothing, so labels, counts and poses agree exactly. */
 bool aoresp__refit(aoresp_context *context, const leads_t *leads, fit_t *fits)
 {
@@ -112,9 +133,14 @@ bool aoresp__refit(aoresp_context *context, const leads_t *leads, fit_t *fits)
     for (size_t k = 0; k < count; k++)
         fits[k] = fit_of(&leads->leads[k]);
 
+    if (count == 1 && leads->leads[0].inliers < FEW_INLIERS && !start_wide(context, fits))
+        return false;
     for (int pass = 1;; pass++) {
-        bool may_end = pass > 1 || problem->count <= LABEL_AT_ONCE;
-        if (!aoresp__refit_pass(context, fits, count, may_end ? labelling : LABELS_UNTOUCHED))
+        bool may_end = pass > 1 || problem->count <= SHORT_INPUT;
+        bool moments = pass != 2 || problem->count <= SHORT_INPUT;
+        if (!aoresp__refit_pass(context, fits, count,
+                                (moments ? PASS_MOMENTS : 0) | (may_end ? PASS_COUNTS : 0),
+                                may_end ? labelling : LABELS_UNTOUCHED))
             return false;
         if (pass == MAX_PASSES)
             break;

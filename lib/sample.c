@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "problem.h"
+#include "workspace.h"
 
 /* Inliers that a model needs in the sample to stand out of the finest vote, with room to spare. */
 #define INLIERS_TO_SHOW 128.0
@@ -67,12 +68,26 @@ void aoresp__sample(aoresp_context *context, sampling_t sampling)
     }
 }
 
+static void weigh_clumps(aoresp_context *context, size_t rows)
+{
+    enum { SLOTS_PER_ROW = 8 }; /* so that few rows meet a stranger */
+    workspace_t *work = &context->work;
+    uint32_t bits = MAX_CLUMP_BITS;
+    while (bits > 12 && (size_t)1 << (bits - 1) >= SLOTS_PER_ROW * rows)
+        bits--;
+    LAUNCH(&context->device, KERNEL_COUNT_CLUMPS, CLUMP_TABLES, ARGS_POOL(work), ARG(bits),
+           ARG_BUFFER(work->clumps));
+    LAUNCH(&context->device, KERNEL_WEIGH_CLUMPS, blocks_of(rows, CLUMP_BLOCK), ARGS_POOL(work),
+           ARG(bits), ARG_BUFFER(work->clumps));
+}
+
 void aoresp__draw_pool(aoresp_context *context, pool_state_t wanted)
 {
     workspace_t *work = &context->work;
     pool_state_t held = work->pool_state;
     bool new_sample = memcmp(&held.sampling, &wanted.sampling, sizeof(sampling_t)) != 0;
-    bool new_pool = new_sample || held.found_count != wanted.found_count;
+    bool new_pool =
+        new_sample || held.found_count != wanted.found_count || held.even != wanted.even;
     if (new_sample)
         aoresp__sample(context, wanted.sampling);
     if (new_pool)
@@ -80,9 +95,8 @@ void aoresp__draw_pool(aoresp_context *context, pool_state_t wanted)
                ARG(work->stride), ARG(wanted.sampling.count), ARG_UINT(context->problem.rigid),
                ARG_BUFFER(work->found), ARG(wanted.found_count), ARG_BUFFER(work->list),
                ARG_BUFFER(work->report));
-    if (wanted.clump_budget > 0 && (new_pool || held.clump_budget != wanted.clump_budget))
-        LAUNCH(&context->device, KERNEL_CLUMP, blocks_of(wanted.sampling.count, CLUMP_BLOCK),
-               ARGS_POOL(work), ARG(wanted.clump_budget));
+    if (new_pool && !wanted.even)
+        weigh_clumps(context, wanted.sampling.count);
     work->pool_state = wanted;
 }
 
@@ -100,7 +114,7 @@ void aoresp__draw_ballot(aoresp_context *context, pool_state_t pool, size_t ball
         size_t rows = aoresp__pool_capacity(problem), first = ballot * rows;
         pool.sampling = (sampling_t){(uint32_t)first, 1, (uint32_t)problem->count,
                                      (uint32_t)smaller(rows, problem->count - first)};
-        pool.clump_budget = 0; /* a slice is no fair sample to count neighbours in */
+        pool.even = true; /* a slice is no fair sample to count neighbours in */
         if (problem->options.progress && (ballot + 1) % SLICES_PER_WAIT == 0 &&
             aoresp__wait(&context->device))
             aoresp__report_progress(context, 0.9 * (double)first / (double)problem->count);

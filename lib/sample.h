@@ -17,8 +17,7 @@ sampling_t aoresp__scattered_rows(const problem_t *problem, size_t count);
 /* Queues the sample kernel alone. */
 void aoresp__sample(aoresp_context *context, sampling_t sampling);
 
-/* Queues whatever is needed for the pool to be as `wanted`. A clump budget of 0 leaves the clump
- * weights at 1. */
+/* Queues whatever is needed for the pool to be as `wanted`. */
 void aoresp__draw_pool(aoresp_context *context, pool_state_t wanted);
 
 /* A vote goes over `ballots` pools: the round's own, or with vote-all each slice of the input. */

@@ -12,21 +12,20 @@ typedef struct {
 static const level_t LEVELS[] = {
     {128, 8, 0, 2}, /* the opening of `auto`: the axis and angle votes alone */
     {768, 8, 6, 8},
-    {4096, 12, 10, 16},
-    {16384, 16, 16, 24},
-    {65536, 24, 24, 32},
-    {SIZE_MAX, 32, MAX_BALL_TILES, 48},
+    {4096, 12, 12, 12},
+    {12288, 16, 18, 16},
+    {32768, 20, 25, 20},
+    {81920, 24, MAX_BALL_TILES, 24},
+    {SIZE_MAX, 24, MAX_BALL_TILES, 32},
 };
 
 enum {
     OPENING = 0,
     TOP_LEVEL = sizeof LEVELS / sizeof *LEVELS - 1,
     COARSEST_TILES = 4,
-    QUICK_CLUMPS = 1 << 16, /* comparisons, at the levels that only settle on a strong model */
-    FULL_CLUMPS = 1 << 21,
-    FIRST_ANCHORS = 48,     /* enough to be sure of a model with a tenth of the matches */
-    MIN_ANCHOR_ROWS = 8192, /* most real pairs have fewer matches, and are never sampled */
-    ROWS_PER_ANCHOR = 3     /* gives the weakest model that the anchors can hit 15 inliers */
+    FIRST_ANCHORS = 96,    /* enough to be sure of a model with a tenth of the matches */
+    MIN_RIGID_POOL = 8192, /* most real pairs have fewer matches, and are never sampled */
+    ROWS_PER_ANCHOR = 4    /* gives the weakest model that the anchors can hit 20 inliers */
 };
 
 /* Anchors that should be inliers of a model before it counts as seen: all miss 1 time in 150. */
@@ -38,7 +37,7 @@ enum {
 /* When all sources lie within about 15 degrees, or the bound is this fine, the vote's cells are far
  * coarser than the data. Anchors are not, so `auto` adds them. */
 #define NARROW_FOCUS 0.98
-#define FINE_LENGTH 500.0
+#define FINE_LENGTH 100.0
 
 static bool votes_by_axis(const problem_t *problem)
 {
@@ -76,18 +75,18 @@ static void plan_anchors(const problem_t *problem, round_t *round, size_t first,
 {
     end = smaller(smaller(end, first + ANCHOR_BATCH), anchor_limit(problem));
     round->anchors = (slots_t){smaller(first, end), end - smaller(first, end)};
-    round->anchor_rows = larger(MIN_ANCHOR_ROWS, ROWS_PER_ANCHOR * end);
+    round->anchor_rows = larger(512, ROWS_PER_ANCHOR * end);
 }
 
 /* `pass_rate` is the share of the sample that reaches the pool. */
 static void plan_level(const problem_t *problem, round_t *round, double pass_rate, size_t tiles)
 {
     const level_t *level = &LEVELS[round->level];
-    double rows = problem->rigid ? (double)round->anchor_rows : (double)level->pool_rows;
+    double rows = problem->rigid ? (double)larger(MIN_RIGID_POOL, round->anchor_rows)
+                                 : (double)level->pool_rows;
     rows = fmin(rows / pass_rate, (double)aoresp__largest_sample(problem));
     rows = fmax(rows, round->pool.sampling.count);
     round->pool.sampling = aoresp__scattered_rows(problem, (size_t)rows);
-    round->pool.clump_budget = round->level <= 1 && !problem->rigid ? QUICK_CLUMPS : FULL_CLUMPS;
     bool by_axis = votes_by_axis(problem) || round->level == OPENING;
     round->disc_tiles = !problem->rigid && by_axis ? smaller(level->disc_tiles, tiles) : 0;
     round->ball_tiles = !problem->rigid && !by_axis ? smaller(level->ball_tiles, tiles) : 0;
@@ -132,8 +131,8 @@ double aoresp__reach(const problem_t *problem, const round_t *round, const repor
     if (round->level == OPENING && round->disc_tiles)
         reach = fmax(MIN_PEAK, report->count / 2.0); /* the axis vote is blind to small angles */
     else if (round->disc_tiles || round->ball_tiles)
-        /* A model's peak, about half its inliers, would have beaten the noise and been picked. */
-        reach = MIN_PEAK + 5 * sqrt(report->background) + 2 * report->last_excess;
+        /* Even on the highest background, its peak would have beaten the last one picked. */
+        reach = MIN_PEAK + (fmax(report->last_score, 2) + 1) * sqrt(report->background);
     if (anchors_tried(round) > 0) {
         double rows = fmin(report->count, (double)round->anchor_rows);
         double share = fmax(ANCHOR_HITS / (double)anchors_tried(round), MIN_PEAK / fmax(rows, 1));

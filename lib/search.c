@@ -121,11 +121,14 @@ static void weigh_findings(search_t *s)
         const finding_t *f = &s->report.findings[k];
         verdict_t verdict = aoresp__verdict(problem, &s->report, f, everything);
         lead_t lead = {f->candidate,
+                       f->inliers * s->report.count / fmax(f->rows, 1) * (double)problem->count /
+                           sampled,
                        verdict.chance_rate * s->report.count * (double)problem->count / sampled,
                        sqrt(f->squared_residuals / fmax(f->inliers, 1))};
         if (k == 0)
             s->best_guess = lead;
-        bool passes = verdict.kind != VERDICT_CHANCE;
+        /* Any clump lies along some line, so a line counts only if nothing scores higher. */
+        bool passes = verdict.kind == VERDICT_MODEL || (verdict.kind == VERDICT_LINE && k == 0);
         bool room = s->leads->count < problem->options.max_models && s->found_count < MAX_FINDINGS;
         if (passes && room && s->lead == 0 && verdict.excess >= reach) {
             s->found_per_row[s->found_count] = f->candidate.score / sampled;

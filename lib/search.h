@@ -7,8 +7,8 @@
 /* A pose from the search, for the refit. */
 typedef struct {
     candidate_t candidate;
-    double expected_by_chance; /* in the whole input */
-    double rms;                /* in bounds */
+    double inliers, expected_by_chance; /* in the whole input */
+    double rms;                         /* in bounds */
 } lead_t;
 
 typedef struct {

@@ -5,6 +5,9 @@
 /* Gives a model in about 1 of 1000 all-outlier scenes; tests/test_verdict.c holds it to that. */
 #define MAX_FALSE_ALARMS 0.002
 
+/* Consensus counts as a line only if so few inliers stray from it. A blurred one is just weak. */
+#define STRAY_SHARE 0.1
+
 /* ln Gamma(x + 1) by Gosper's form of Stirling's formula. lgamma() writes a global. */
 static double log_factorial(double x)
 {
@@ -66,6 +69,9 @@ verdict_t aoresp__verdict(const problem_t *problem, const report_t *report,
     /* Given the line, one match fixes the turn about it, and the others must bear that out. */
     bool fixed = beats_chance(f->off_line_inlier_mass, f->rows * f->off_line_mass / f->mass,
                               rate * f->off_line_mass, 1, agreement);
-    verdict.kind = fixed ? VERDICT_MODEL : VERDICT_LINE;
+    if (fixed)
+        verdict.kind = VERDICT_MODEL;
+    else if (f->off_line_inliers <= STRAY_SHARE * f->inliers)
+        verdict.kind = VERDICT_LINE;
     return verdict;
 }

@@ -14,8 +14,8 @@ grid_t aoresp__grid(size_t tiles, bool ball, size_t voters)
         .tiles = (uint32_t)tiles, .side = (uint32_t)(TILE * tiles + GRID_BORDER), .ball = ball};
     grid.cells = grid.side * grid.side * (ball ? grid.side : 1);
     grid.radius = (float)(TILE * tiles) / 2;
-    /* Steps of about 1.6 cells at the rim, so that no circle jumps a box of two. */
-    grid.steps = (uint32_t)(TILE * tiles);
+    /* Steps of one cell at the centre, where cells are coarsest, and of one box at the rim. */
+    grid.steps = (uint32_t)(VOTE_GROUP * blocks_of(3 * tiles, VOTE_GROUP));
     /* Circles go on to the radius `edge`: into the border, but at most 15 % past the rim. */
     double edge = 1 + fmin((GRID_BORDER / 2.0 - 0.1) / grid.radius, 0.15);
     grid.overshoot = (float)((edge * edge - 1) / (edge * edge + 1));
@@ -49,7 +49,7 @@ void aoresp__vote(aoresp_context *context, pool_state_t pool, grid_t grid)
     workspace_t *work = &context->work;
     size_t ballots = aoresp__ballot_count(&context->problem, pool);
     size_t rows = ballots > 1 ? aoresp__pool_capacity(&context->problem) : pool.sampling.count;
-    bool cpu = context->device.shape == SHAPE_CPU;
+    bool cpu = context->device.shape != SHAPE_GPU;
     size_t teams = cpu ? cpu_teams(&context->device, grid, rows)
                        : smaller(GPU_TEAMS, blocks_of(rows, GPU_TEAM));
     size_t copies = cpu ? teams : 1;

@@ -21,6 +21,7 @@ bool aoresp__reserve_workspace(aoresp_context *context)
     aoresp__reserve(device, &work->sample, POOL_COLUMNS * stride * sizeof(float));
     aoresp__reserve(device, &work->pool, POOL_COLUMNS * stride * sizeof(float));
     aoresp__reserve(device, &work->list, stride * sizeof(uint32_t));
+    aoresp__reserve(device, &work->clumps, (sizeof(uint32_t) * CLUMP_TABLES) << MAX_CLUMP_BITS);
     aoresp__reserve(device, &work->report, sizeof(report_t));
     aoresp__reserve(device, &work->found, MAX_FINDINGS * sizeof(candidate_t));
     aoresp__reserve(device, &work->votes, (VOTE_CELLS + GRID_OVERREAD) * sizeof(uint32_t));
@@ -40,10 +41,10 @@ bool aoresp__reserve_workspace(aoresp_context *context)
 
 void aoresp__free_workspace(workspace_t *work)
 {
-    buffer_t *buffers[] = {&work->sample,     &work->pool,     &work->list,  &work->report,
-                           &work->found,      &work->votes,    &work->peaks, &work->axes,
-                           &work->histograms, &work->anchored, &work->seeds, &work->ranked,
-                           &work->scratch,    &work->models,   &work->sums};
+    buffer_t *buffers[] = {&work->sample, &work->pool,       &work->list,     &work->clumps,
+                           &work->report, &work->found,      &work->votes,    &work->peaks,
+                           &work->axes,   &work->histograms, &work->anchored, &work->seeds,
+                           &work->ranked, &work->scratch,    &work->models,   &work->sums};
     for (size_t i = 0; i < sizeof buffers / sizeof(buffer_t *); i++)
         aoresp__release(buffers[i]);
     free(work->host_sums);

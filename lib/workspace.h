@@ -7,6 +7,7 @@
 enum {
     MAX_BALL_TILES = 30, /* 125^3 cells, the finest that noise of 0.01 rad leaves a peak in */
     MAX_DISC_TILES = 64,
+    MAX_CLUMP_BITS = 16, /* a table that stays in a core's cache */
     MAX_AXES = AORESP_MAX_MODELS,
     MAX_SEEDS = 128,      /* also the most teams that use scratch at once */
     ANCHOR_BATCH = 16384, /* anchors in one round */

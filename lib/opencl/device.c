@@ -26,20 +26,35 @@ bool aoresp__check(fault_t *fault, cl_int code, const char *call)
 
 static bool choose_shape(device_t *device, shape_t shape)
 {
+    /* Vectors wider than the registers spill, and take twice as long. */
+    cl_uint width = 0;
+    if (!aoresp__check(device->fault,
+                       clGetDeviceInfo(device->id, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT,
+                                       sizeof width, &width, NULL),
+                       "clGetDeviceInfo"))
+        return false;
+    shape_t cpu = width >= SHAPE_CPU_16 ? SHAPE_CPU_16 : SHAPE_CPU_8;
+    const struct {
+        const char *name;
+        shape_t shape;
+    } names[] = {{"", device->info.kind == AORESP_DEVICE_CPU ? cpu : SHAPE_GPU},
+                 {"cpu", cpu},
+                 {"cpu8", SHAPE_CPU_8},
+                 {"cpu16", SHAPE_CPU_16},
+                 {"gpu", SHAPE_GPU}};
     const char *wish = getenv("AORESP_KERNEL_SHAPE");
-    if (shape != SHAPE_DEFAULT)
-        device->shape = shape;
-    else if (!wish || !*wish)
-        device->shape = device->info.kind == AORESP_DEVICE_CPU ? SHAPE_CPU : SHAPE_GPU;
-    else if (strcmp(wish, "cpu") == 0 || strcmp(wish, "gpu") == 0)
-        device->shape = *wish == 'c' ? SHAPE_CPU : SHAPE_GPU;
-    else
-        return aoresp__fail(device->fault, AORESP_ERROR_ARGUMENT,
-                            "AORESP_KERNEL_SHAPE is \"%.100s\": set it to cpu or gpu, or unset it",
-                            wish);
+    for (size_t i = 0; shape == SHAPE_DEFAULT && i < sizeof names / sizeof *names; i++)
+        if (strcmp(wish ? wish : "", names[i].name) == 0)
+            shape = names[i].shape;
+    if (shape == SHAPE_DEFAULT)
+        return aoresp__fail(
+            device->fault, AORESP_ERROR_ARGUMENT,
+            "AORESP_KERNEL_SHAPE is \"%.100s\": set it to gpu, cpu, cpu8 or cpu16, or unset it",
+            wish);
+    device->shape = shape;
     /* The GPU shape always copies, so that on a CPU it takes the path that it takes on a GPU. */
     device->reads_host_memory =
-        device->shape == SHAPE_CPU && device->info.kind == AORESP_DEVICE_CPU;
+        device->shape != SHAPE_GPU && device->info.kind == AORESP_DEVICE_CPU;
     return true;
 }
 

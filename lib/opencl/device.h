@@ -10,7 +10,8 @@ typedef enum {
     KERNEL_SURVEY_WEIGHTS,
     KERNEL_SAMPLE,
     KERNEL_SCREEN,
-    KERNEL_CLUMP,
+    KERNEL_COUNT_CLUMPS,
+    KERNEL_WEIGH_CLUMPS,
     KERNEL_VOTE,
     KERNEL_MERGE_VOTES,
     KERNEL_FIND_PEAKS,
@@ -25,7 +26,8 @@ typedef enum {
     KERNEL_COUNT
 } kernel_id;
 
-typedef enum { SHAPE_DEFAULT, SHAPE_CPU, SHAPE_GPU } shape_t;
+/* A shape is known by its lanes: see kernels/team.cl. */
+typedef enum { SHAPE_DEFAULT = 0, SHAPE_GPU = 1, SHAPE_CPU_8 = 8, SHAPE_CPU_16 = 16 } shape_t;
 
 typedef struct {
     fault_t *fault;

@@ -26,7 +26,7 @@ void aoresp__launch(device_t *device, kernel_id kernel, size_t teams, const argu
                            clSetKernelArg(handle, i, arguments[i].size, arguments[i].value),
                            "clSetKernelArg"))
             return;
-    size_t group = device->shape == SHAPE_CPU ? 1 : GPU_TEAM, items = teams * group;
+    size_t group = device->shape != SHAPE_GPU ? 1 : GPU_TEAM, items = teams * group;
     cl_event event = NULL;
     if (!aoresp__check(device->fault,
                        clEnqueueNDRangeKernel(device->queue, handle, 1, NULL, &items, &group, 0,

@@ -11,7 +11,8 @@ static const char *const KERNEL_NAMES[KERNEL_COUNT] = {
     [KERNEL_SURVEY_WEIGHTS] = "survey_weights",
     [KERNEL_SAMPLE] = "sample",
     [KERNEL_SCREEN] = "screen",
-    [KERNEL_CLUMP] = "clump",
+    [KERNEL_COUNT_CLUMPS] = "count_clumps",
+    [KERNEL_WEIGH_CLUMPS] = "weigh_clumps",
     [KERNEL_VOTE] = "vote",
     [KERNEL_MERGE_VOTES] = "merge_votes",
     [KERNEL_FIND_PEAKS] = "find_peaks",
@@ -100,8 +101,8 @@ static bool compile(device_t *device)
     if (failed(device->fault) || !aoresp__check(device->fault, code, "clCreateProgramWithSource"))
         return false;
     /* -w, since PoCL prints a count of its warnings to standard error. */
-    const char *options = device->shape == SHAPE_CPU ? "-cl-std=CL1.2 -w -DSHAPE_CPU=1"
-                                                     : "-cl-std=CL1.2 -w -DSHAPE_CPU=0";
+    char options[64];
+    snprintf(options, sizeof options, "-cl-std=CL1.2 -w -DLANES=%d", (int)device->shape);
     code = clBuildProgram(device->program, 1, &device->id, options, NULL, NULL);
     return code == CL_BUILD_PROGRAM_FAILURE ? fail_with_log(device)
                                             : aoresp__check(device->fault, code, "clBuildProgram");
@@ -110,7 +111,7 @@ static bool compile(device_t *device)
 /* A kernel's group size and local memory are fixed, so one check here covers all its launches. */
 static bool fits_device(device_t *device, kernel_id k)
 {
-    size_t group = 0, team = device->shape == SHAPE_CPU ? 1 : GPU_TEAM;
+    size_t group = 0, team = device->shape != SHAPE_GPU ? 1 : GPU_TEAM;
     cl_ulong needed = 0, offered = 0;
     cl_int code = clGetKernelWorkGroupInfo(device->kernels[k], device->id,
                                            CL_KERNEL_WORK_GROUP_SIZE, sizeof group, &group, NULL);
