@@ -8,3 +8,6 @@ EXTRA_DIST = build-aux/embed-kernels
 CLEANFILES =
 
 include lib/Makefile.inc
+if TOOLS
+include tools/Makefile.inc
+endif

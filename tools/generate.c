@@ -1,0 +1,129 @@
+/* aoresp generate */
+#include <string.h>
+
+#include "json.h"
+#include "output.h"
+
+static const char HELP[] =
+    "Usage: aoresp generate [OPTIONS] PAIRS\n"
+    "Writes a synthetic scene to PAIRS, as float32 if it ends in .npy and else as text, and\n"
+    "prints its truth as JSON, with a noise bound to use.\n"
+    "\n"
+    "  --matches N     how many (default 100000)\n"
+    "  --outliers S    the share that is wrong (default 0.9)\n"
+    "  --models K      rotations, which share the rest evenly (default 1)\n"
+    "  --noise SIGMA   in each coordinate (default 0.01)\n"
+    "  --shape SHAPE   sphere (default), view, cloud, plane or line\n"
+    "  --rigid         give each model a translation\n"
+    "  --seed N        (default 0)\n"
+    "  --truth FILE    write the truth there, and not to standard output\n"
+    "  --labels FILE   each row's true model, or -1\n";
+
+enum {
+    OPT_MATCHES = 256,
+    OPT_OUTLIERS,
+    OPT_MODELS,
+    OPT_NOISE,
+    OPT_SHAPE,
+    OPT_RIGID,
+    OPT_SEED,
+    OPT_TRUTH,
+    OPT_LABELS
+};
+
+typedef struct {
+    uint64_t matches, models, seed;
+    double outliers, noise;
+    size_t shape;
+    bool rigid;
+    const char *truth, *labels;
+} settings_t;
+
+static bool take_option(void *settings, int option, const char *name, const char *value)
+{
+    static const char *const shapes[] = {"sphere", "view", "cloud", "plane", "line", NULL};
+    settings_t *s = settings;
+    switch (option) {
+    case OPT_MATCHES:
+        return option_whole(name, value, 2, AORESP_MAX_MATCHES, &s->matches);
+    case OPT_OUTLIERS:
+        return option_number(name, value, 0, 1, &s->outliers);
+    case OPT_MODELS:
+        return option_whole(name, value, 1, AORESP_MAX_MODELS, &s->models);
+    case OPT_NOISE:
+        return option_number(name, value, 0, 1, &s->noise);
+    case OPT_SHAPE:
+        return option_word(name, value, shapes, &s->shape);
+    case OPT_SEED:
+        return option_whole(name, value, 0, UINT64_MAX, &s->seed);
+    case OPT_RIGID:
+        s->rigid = true;
+        return true;
+    default:
+        *(option == OPT_TRUTH ? &s->truth : &s->labels) = value;
+        return true;
+    }
+}
+
+static bool put_npy(FILE *stream, const void *scene)
+{
+    const scene_t *s = scene;
+    write_npy_header(stream, 'f', s->count, 6);
+    for (size_t row = 0; row < s->count && !ferror(stream); row++) {
+        fwrite(s->source + 3 * row, sizeof(float), 3, stream);
+        fwrite(s->target + 3 * row, sizeof(float), 3, stream);
+    }
+    return true;
+}
+
+static bool put_text(FILE *stream, const void *scene)
+{
+    const scene_t *s = scene;
+    for (size_t row = 0; row < s->count && !ferror(stream); row++) {
+        const float *x = s->source + 3 * row, *y = s->target + 3 * row;
+        fprintf(stream, "%.9g %.9g %.9g %.9g %.9g %.9g\n", x[0], x[1], x[2], y[0], y[1], y[2]);
+    }
+    return true;
+}
+
+int command_generate(int argc, char **argv)
+{
+    static const struct option options[] = {{"matches", required_argument, NULL, OPT_MATCHES},
+                                            {"outliers", required_argument, NULL, OPT_OUTLIERS},
+                                            {"models", required_argument, NULL, OPT_MODELS},
+                                            {"noise", required_argument, NULL, OPT_NOISE},
+                                            {"shape", required_argument, NULL, OPT_SHAPE},
+                                            {"rigid", no_argument, NULL, OPT_RIGID},
+                                            {"seed", required_argument, NULL, OPT_SEED},
+                                            {"truth", required_argument, NULL, OPT_TRUTH},
+                                            {"labels", required_argument, NULL, OPT_LABELS},
+                                            {"help", no_argument, NULL, 'h'},
+                                            {0}};
+    settings_t s = {.matches = 100000, .models = 1, .outliers = 0.9, .noise = 0.01, .truth = "-"};
+    int status = parse_options(argc, argv, options, HELP, take_option, &s);
+    if (status != GO_ON)
+        return status;
+    if (argc - optind != 1)
+        return complain(EXIT_USAGE, "give one file to write: see `aoresp generate --help`");
+    const char *pairs = argv[optind], *outputs[] = {pairs, s.truth, s.labels};
+    if (strcmp(pairs, "-") == 0 && strcmp(s.truth, "-") == 0)
+        return complain(EXIT_USAGE,
+                        "the pairs and the truth cannot share standard output: add --truth FILE");
+    status = check_outputs(outputs, sizeof outputs / sizeof *outputs, NULL, 0);
+    if (status)
+        return status;
+
+    recipe_t recipe = even_recipe(s.matches, s.outliers < 1 ? s.models : 0, s.outliers, s.seed);
+    recipe.noise = s.noise;
+    recipe.shape = (scene_shape)s.shape;
+    recipe.moved = s.rigid;
+    scene_t scene;
+    status = make_scene(&recipe, &scene)
+                 ? write_file(pairs, is_npy_path(pairs) ? put_npy : put_text, &scene)
+                 : out_of_memory();
+    if (!status && s.labels)
+        status = write_labels(s.labels, scene.owner, scene.count);
+    status = status ? status : write_file(s.truth, put_truth_json, &scene);
+    free_scene(&scene);
+    return status;
+}

@@ -1,0 +1,241 @@
+/* Works out a text table's dialect from its first lines. */
+#include "dialect.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <strings.h>
+
+enum { PROBE_LINES = 96 };
+
+/* The first lines that are neither empty nor comments. */
+typedef struct {
+    text_t lines[PROBE_LINES];
+    text_t comments[PROBE_LINES]; /* the last comment before each */
+    size_t numbers[PROBE_LINES];
+    size_t count;
+} probe_t;
+
+typedef struct {
+    text_t fields[MAX_COLUMNS + 1];
+    number_form forms[MAX_COLUMNS + 1];
+    double values[MAX_COLUMNS + 1];
+    size_t width, numbers;
+} row_t;
+
+static bool take_probe(reader_t reader, probe_t *probe)
+{
+    text_t line, comment = {0};
+    probe->count = 0;
+    while (probe->count < PROBE_LINES && next_line(&reader, &line)) {
+        if (memchr(line.at, '\0', text_length(line)))
+            return refuse(
+                &reader,
+                "this is neither text nor .npy, PLY or PCD: save the points as one of those");
+        if (text_length(content_of(line, ' ')) == 0) {
+            comment = text_length(trimmed(line)) ? trimmed(line) : comment;
+            continue;
+        }
+        probe->lines[probe->count] = line;
+        probe->comments[probe->count] = comment;
+        probe->numbers[probe->count++] = reader.line;
+        comment = (text_t){0};
+    }
+    return !reader.table->error[0];
+}
+
+static void parse_row(text_t line, char separator, row_t *row)
+{
+    row->width = split_fields(content_of(line, separator), separator, row->fields);
+    row->numbers = 0;
+    for (size_t k = 0; k < row->width; k++) {
+        row->forms[k] = parse_number(row->fields[k], &row->values[k]);
+        row->numbers += row->forms[k] != NOT_A_NUMBER;
+    }
+}
+
+/* The one that gives the most numbers. A tab wins over blanks only if it leaves no cell empty, for
+ * it may just be lining columns up. */
+static char choose_separator(const probe_t *probe)
+{
+    char best = ' ';
+    size_t most = 0;
+    row_t row;
+    for (const char *separator = "\t ;,|"; *separator; separator++) {
+        size_t numbers = 0, gaps = 0;
+        for (size_t i = 0; i < probe->count; i++) {
+            parse_row(probe->lines[i], *separator, &row);
+            numbers += row.numbers;
+            for (size_t k = 0; k < row.width && row.numbers > 0; k++)
+                gaps += text_length(row.fields[k]) == 0;
+        }
+        if (*separator == '\t' && 2 * gaps >= probe->count)
+            continue;
+        if (numbers > most) {
+            most = numbers;
+            best = *separator;
+        }
+    }
+    return best;
+}
+
+/* The commonest width among lines with numbers, and the columns that mostly hold them there. */
+static size_t find_body(const probe_t *probe, dialect_t *dialect)
+{
+    size_t lines_of_width[MAX_COLUMNS + 2] = {0}, numbers_in[MAX_COLUMNS + 1] = {0}, numeric = 0;
+    row_t row;
+    for (size_t i = 0; i < probe->count; i++) {
+        parse_row(probe->lines[i], dialect->separator, &row);
+        if (row.numbers > 0 && ++lines_of_width[row.width] >= lines_of_width[dialect->width])
+            dialect->width = row.width;
+    }
+    for (size_t i = 0; i < probe->count; i++) {
+        parse_row(probe->lines[i], dialect->separator, &row);
+        for (size_t k = 0; row.width == dialect->width && k < row.width; k++)
+            numbers_in[k] += row.forms[k] != NOT_A_NUMBER;
+    }
+    for (size_t k = 0; k < dialect->width; k++)
+        numeric += dialect->numeric[k] = 2 * numbers_in[k] >= lines_of_width[dialect->width];
+    return numeric;
+}
+
+/* A first row with a typing error must be refused, and not be taken for a title. */
+static bool looks_like_data(const row_t *row, const dialect_t *dialect, size_t numeric)
+{
+    if (row->width == dialect->width)
+        return row->numbers > 0 && 3 * row->numbers >= numeric;
+    return row->numbers >= 2 && row->forms[0] != NOT_A_NUMBER && 2 * row->numbers > row->width;
+}
+
+/* pandas names columns 0, 1, 2 and so on, after an empty name for its index. */
+static bool is_pandas_header(const row_t *row, const probe_t *probe, size_t line, char separator)
+{
+    size_t first = text_length(row->fields[0]) == 0;
+    for (size_t k = first; k < row->width; k++)
+        if (row->forms[k] != NUMBER_WHOLE || row->values[k] != (double)(k - first))
+            return false;
+    if (first || separator == ' ' || row->width < 3 || line + 1 == probe->count)
+        return first;
+    /* Without the index, only this tells it from data: below it no number is written whole. */
+    row_t next;
+    for (size_t i = line + 1; i < probe->count; i++) {
+        parse_row(probe->lines[i], separator, &next);
+        for (size_t k = 0; k < next.width; k++)
+            if (next.forms[k] == NUMBER_WHOLE)
+                return false;
+    }
+    return true;
+}
+
+/* Takes `line` for the header if it has a name for each column. Names of coordinates win over a
+ * later line, such as one of units. A header may be set out otherwise than the rows. */
+static void offer_header(text_t line, bool is_comment, dialect_t *dialect)
+{
+    if (dialect->header.at && names_coordinates(dialect->names, dialect->width))
+        return;
+    text_t names[MAX_COLUMNS + 1], bare = line;
+    while (is_comment && bare.at < bare.end && strchr("#%/ ", *bare.at))
+        bare.at++;
+    const char separators[] = {dialect->separator, ' ', ','};
+    for (size_t i = 0; i < sizeof separators; i++) {
+        size_t width = split_fields(bare, separators[i], names);
+        bool coordinates = names_coordinates(names, width);
+        /* R leaves the column of row names unnamed. Other columns may lack a name at the end. */
+        size_t shift = width + 1 == dialect->width && dialect->row_names;
+        if (width > dialect->width ||
+            (!coordinates && (is_comment || i > 0 || width != dialect->width)) ||
+            (width + shift < dialect->width && is_comment))
+            continue;
+        for (size_t k = 0; k < dialect->width; k++)
+            dialect->names[k] =
+                k >= shift && k - shift < width ? names[k - shift] : (text_t){line.at, line.at};
+        dialect->header = line;
+        dialect->misfit_header = width + shift < dialect->width;
+        return;
+    }
+}
+
+static bool has_point_extension(const char *path)
+{
+    static const char *const extensions[] = {".xyz", ".xyzn", ".xyzrgb", ".pts"};
+    const char *dot = strrchr(path, '.');
+    for (size_t i = 0; dot && i < sizeof extensions / sizeof *extensions; i++)
+        if (strcasecmp(dot, extensions[i]) == 0)
+            return true;
+    return false;
+}
+
+/* Does the first column count the rows, and are the columns after the third colours? */
+static void study_body(const probe_t *probe, size_t first, const dialect_t *dialect, bool *counts,
+                       bool *colours)
+{
+    row_t row;
+    double before = 0;
+    bool fractions = false;
+    *counts = probe->count - first > 1;
+    *colours = dialect->width == 6 || dialect->width == 7;
+    for (size_t i = first; i < probe->count; i++) {
+        parse_row(probe->lines[i], dialect->separator, &row);
+        if (row.width != dialect->width)
+            continue;
+        *counts &= row.forms[0] == NUMBER_WHOLE && (i == first || row.values[0] > before);
+        before = row.values[0];
+        fractions |= row.values[0] != floor(row.values[0]);
+        for (size_t k = row.width - 3; *colours && k < row.width; k++)
+            *colours =
+                row.values[k] == floor(row.values[k]) && row.values[k] >= 0 && row.values[k] <= 255;
+    }
+    *colours &= fractions;
+}
+
+/* Returns the first line of data, as an index into the probe. */
+static size_t skip_preamble(reader_t *reader, const probe_t *probe, size_t numeric,
+                            dialect_t *dialect)
+{
+    row_t row;
+    size_t i = 0;
+    for (; i < probe->count; i++) {
+        parse_row(probe->lines[i], dialect->separator, &row);
+        if (row.width == 1 && dialect->width >= 3 && parse_count(row.fields[0], &dialect->count)) {
+            dialect->counted = true;
+        } else if (row.width == dialect->width &&
+                   is_pandas_header(&row, probe, i, dialect->separator)) {
+            if (text_length(row.fields[0]))
+                snprintf(reader->table->note, sizeof reader->table->note,
+                         "line %zu numbers the columns, and was read as a header",
+                         probe->numbers[i]);
+        } else if (looks_like_data(&row, dialect, numeric)) {
+            break;
+        }
+    }
+    return i;
+}
+
+bool sniff_dialect(reader_t *reader, dialect_t *dialect)
+{
+    probe_t probe;
+    if (!take_probe(*reader, &probe))
+        return false;
+    *dialect = (dialect_t){.separator = choose_separator(&probe)};
+    size_t numeric = find_body(&probe, dialect),
+           first = skip_preamble(reader, &probe, numeric, dialect);
+    if (probe.count == 0)
+        return refuse(reader, "it holds no rows");
+    if (first == probe.count) {
+        reader->line = probe.numbers[0];
+        return refuse(reader, "no row of numbers starts here or in the next %zu lines: \"%.*s\"",
+                      probe.count - 1, QUOTED(probe.lines[0]));
+    }
+    dialect->first_line = probe.numbers[first];
+    dialect->rows = probe.count - first;
+
+    bool counts = false, colours = false;
+    study_body(&probe, first, dialect, &counts, &colours);
+    dialect->row_names = counts || !dialect->numeric[0];
+    for (size_t i = 0; i < first; i++)
+        offer_header(content_of(probe.lines[i], dialect->separator), false, dialect);
+    if (probe.comments[first].at)
+        offer_header(probe.comments[first], true, dialect);
+    dialect->points_first =
+        !counts && (colours || dialect->counted || has_point_extension(reader->request->path));
+    return true;
+}

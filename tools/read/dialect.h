@@ -1,0 +1,34 @@
+/* How a text table is written: its separator, its header and its columns. */
+#ifndef AORESP_TOOLS_DIALECT_H
+#define AORESP_TOOLS_DIALECT_H
+
+#include "reader.h"
+
+typedef struct {
+    char separator;    /* ' ' stands for any run of blanks */
+    size_t first_line; /* of data. What comes before is a title, a header or a count. */
+    size_t rows;       /* of data, counted only up to a few dozen */
+    size_t width;      /* fields in a row, counted only up to MAX_COLUMNS + 1 */
+    bool numeric[MAX_COLUMNS + 1];
+    text_t header; /* the line of names; empty if there is none */
+    text_t names[MAX_COLUMNS + 1];
+    bool row_names;     /* the first column counts or names the rows */
+    bool misfit_header; /* it has fewer names than the rows have fields */
+    bool counted;       /* a line with the number of rows comes first, as in PTS */
+    size_t count;
+    bool points_first;
+} dialect_t;
+
+/* fields.c */
+
+/* The line without blanks at its ends and without a comment. Empty if it holds only separators. */
+text_t content_of(text_t line, char separator);
+/* Takes a field, without its quotes and blanks. `line->at` is NULL once the last is taken. */
+bool next_field(text_t *line, char separator, text_t *field);
+/* Splits into at most MAX_COLUMNS + 1 fields, and leaves out empty ones at the end. */
+size_t split_fields(text_t line, char separator, text_t *fields);
+
+/* dialect.c. Looks at the first lines, and leaves the reader where it was. */
+bool sniff_dialect(reader_t *reader, dialect_t *dialect);
+
+#endif

@@ -1,0 +1,36 @@
+/* Reads tables of numbers from the files that people have. docs/files.md gives the rules. */
+#ifndef AORESP_TOOLS_READ_H
+#define AORESP_TOOLS_READ_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum { MAX_WANTED = 6 };
+
+typedef struct {
+    const char *path;    /* "-" is standard input */
+    size_t wanted;       /* columns: 6 for pairs, 3 for points, 2 for indices, 1 for weights */
+    const char *columns; /* which, as in --columns; NULL to work it out */
+    bool transposed;     /* each point is a column of the file */
+    bool keep_lines;
+} request_t;
+
+typedef struct {
+    size_t rows, room;
+    size_t wanted;
+    bool is_double;
+    void *groups[2]; /* packed rows of the first three columns, and of the next three */
+    size_t *lines;   /* if asked for and the file has a line for each row: its number */
+    char note[160];  /* something that was read in a way that the user should know of */
+    char error[1024];
+    bool out_of_memory;
+} table_t;
+
+/* On failure table->error names the file and the cause. Free the table either way. */
+bool read_table(const request_t *request, table_t *table);
+bool parse_table(const request_t *request, const char *bytes, size_t size, table_t *table);
+
+double table_get(const table_t *table, size_t row, size_t column);
+void table_free(table_t *table);
+
+#endif
