@@ -10,16 +10,26 @@
 
 enum { ANCHOR_SETTLING = 1 };
 
+/* No box with this many votes or fewer can score above `score`, even on no background. */
+INLINE uint votes_for_score(grid_t grid, float score)
+{
+    float root = fmax(score, 0) / 2 + sqrt(ANSCOMBE);
+    return (root * root - ANSCOMBE) * votes_of_one_match(grid, pown(rim_of(grid), 2));
+}
+
 INLINE peak_t best_peak(local team_t *team, global const uint *cells, grid_t grid)
 {
     float score = NO_PEAK;
-    uint best = 0;
+    uint best = 0, least = 0;
     for (uint tile = member(); tile < tile_count(grid); tile += TEAM) {
-        float own = tile_peak(cells, grid, tile).score;
-        best = own > score ? tile : best;
-        score = fmax(score, own);
+        float own = tile_peak(cells, grid, tile, least).score;
+        if (own > score) {
+            score = own;
+            best = tile;
+            least = votes_for_score(grid, score);
+        }
     }
-    return tile_peak(cells, grid, team_best(team, score, best));
+    return tile_peak(cells, grid, team_best(team, score, best), 0);
 }
 
 /* The rotation nearest to c's that takes the direction of its pivot to that of its image. */
@@ -41,6 +51,8 @@ TEAM_KERNEL void anchor(global float *columns, uint stride, global const report_
                         uint slot)
 {
     local team_t team;
+    /* The host says the same. As constants they turn divisions into shifts, and unroll loops. */
+    grid.tiles = ANCHOR_TILES, grid.side = TILE * ANCHOR_TILES + GRID_BORDER, grid.ball = 1;
     global uint *cells = grids + team_number() * (grid.cells + GRID_OVERREAD);
     ballot_t ballot = {cells, 0, false};
     for (uint k = team_number(); k < count; k += get_num_groups(0)) {

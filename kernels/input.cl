@@ -33,8 +33,20 @@ INLINE pointv packed_points(global const float *p)
                  (float16)(a.s147a, a.sd, b.s0369, b.scf, c.s258b, c.se),
                  (float16)(a.s258b, a.se, b.s147a, b.sd, c.s0369, c.scf));
 #else
-    return point((float8)(a.s036, b.s147, c.s25), (float8)(a.s147, b.s25, c.s036),
-                 (float8)(a.s25, b.s036, c.s147));
+    /* Each coordinate has a different lane in a, b and c, so two blends and one shuffle do it. */
+    const int8 phase = LANE_NUMBERS % 3;
+    return point((phase == 0   ? a
+                  : phase == 1 ? b
+                               : c)
+                     .s03614725,
+                 (phase == 1   ? a
+                  : phase == 2 ? b
+                               : c)
+                     .s14725036,
+                 (phase == 2   ? a
+                  : phase == 0 ? b
+                               : c)
+                     .s25036147);
 #endif
 #else
     return point(p[0], p[1], p[2]);

@@ -86,13 +86,29 @@ INLINE uint tile_count(grid_t grid)
 
 #define NO_PEAK (-FLT_MAX)
 
-INLINE peak_t tile_peak(global const uint *cells, grid_t grid, uint tile)
+/* 2 sqrt(count + ANSCOMBE) gives a Poisson count the deviation 1. */
+#define ANSCOMBE 0.375f
+
+/* Every point of the ball has the centre of a box within this radius. */
+INLINE float rim_of(grid_t grid)
+{
+    return 1 + 1 / grid.radius;
+}
+
+/* What a circle leaves in a box that it crosses, at the squared radius p2. */
+INLINE float votes_of_one_match(grid_t grid, float p2)
+{
+    return grid.unit * grid.steps * 4 / (M_PI_F * grid.radius * (1 + p2));
+}
+
+/* A box with no more than `least` votes is not looked at further. */
+INLINE peak_t tile_peak(global const uint *cells, grid_t grid, uint tile, uint least)
 {
     peak_t peak = {NO_PEAK, 0, 0};
     int3 corner = tile_corner(grid, tile), steps = (int3)(1, grid.side, grid.side * grid.side);
     float3 middle = box_centre(grid, corner) + 1.5f / grid.radius;
     float3 nearest = fmax(fabs(middle) - 1.5f / grid.radius, 0);
-    float rim = 1 + 1 / grid.radius; /* every point of the ball has a box centre this near */
+    float rim = rim_of(grid);
     if (dot(nearest, nearest) > rim * rim)
         return peak;
 
@@ -102,18 +118,16 @@ INLINE peak_t tile_peak(global const uint *cells, grid_t grid, uint tile)
     at = corner * steps;
     peak.cell = at.x + at.y + at.z;
     float3 p = box_centre(grid, corner);
-    if (votes == 0 || dot(p, p) > rim * rim)
+    if (votes <= least || dot(p, p) > rim * rim)
         return peak;
 
-    /* A circle that crosses the box leaves about this much in it. */
-    float one_match = grid.unit * grid.steps * 4 / (M_PI_F * grid.radius * (1 + dot(p, p)));
+    float one_match = votes_of_one_match(grid, dot(p, p));
     float shell_boxes = grid.ball ? 26 : 8;
     float height = votes / one_match;
     peak.background =
         fmax(surround_votes(cells + peak.cell, grid) - votes, 0) / (shell_boxes * one_match);
 
-    /* Anscombe's transform, which gives a Poisson count the deviation 1. */
-    peak.score = 2 * (sqrt(height + 0.375f) - sqrt(peak.background + 0.375f));
+    peak.score = 2 * (sqrt(height + ANSCOMBE) - sqrt(peak.background + ANSCOMBE));
     return peak;
 }
 
@@ -134,7 +148,7 @@ TEAM_KERNEL void find_peaks(global const uint *cells, grid_t grid, global peak_t
 {
     uint begin = team_number() * PEAK_BLOCK, end = min(begin + PEAK_BLOCK, tile_count(grid));
     for (uint tile = begin + member(); tile < end; tile += TEAM)
-        peaks[tile] = tile_peak(cells, grid, tile);
+        peaks[tile] = tile_peak(cells, grid, tile, 0);
 }
 
 /* Strikes out a peak, and its shoulders in the tiles around it. */

@@ -5,10 +5,19 @@
 typedef struct {
     global const refit_model_t *models;
     refit_model_t own;
-    uint model, model_count, labelling;
-    bool writes; /* the first model's team labels the rows for all */
+    uint model, model_count;
+    bool writes;       /* the first model's team labels the rows for all */
+    float label_limit; /* the largest squared residual that gets a label */
     global int *labels;
+    global uchar *deferred; /* one mark for each LANES rows */
 } pass_t;
+
+/* What a loop knows for certain, so that the compiler can leave out the rest. */
+typedef struct {
+    bool rigid, alone;
+    uint gathers;
+    uint skips; /* vectors that are left out of the moments after each that is in them */
+} variant_t;
 
 /* The nearest of all models to each match; the first on a tie. */
 INLINE intv nearest_model(const pass_t *pass, const matchv *m, floatv *least)
@@ -24,22 +33,30 @@ INLINE intv nearest_model(const pass_t *pass, const matchv *m, floatv *least)
     return nearest;
 }
 
-/* What a loop knows for certain, so that the compiler can leave out the rest. */
-typedef struct {
-    bool rigid, alone;
-    uint gathers;
-} variant_t;
+/* Could a step within the model's margins carry one of the matches across the bound? One that is
+ * not finite says yes too. */
+INLINE bool on_the_edge(const refit_model_t *model, pointv p, floatv r2)
+{
+    floatv gap = sqrt(r2) - 1;
+    return any_lane(!(gap * gap + r2 * 0 > model->turn_margin * squared(p) + model->shift_margin));
+}
 
-/* Adds the matches in the `real` lanes to the sums, and returns their labels. */
-INLINE intv refit_matches(const pass_t *pass, matchv m, intv real, floatv *sums, variant_t variant)
+/* Adds the matches in the `real` lanes from `row` on to the sums, and returns their labels. */
+INLINE intv refit_matches(const pass_t *pass, uint row, matchv m, intv real, floatv *sums,
+                          variant_t variant)
 {
     const motion_t *motion = &pass->own.motion;
     pointv p = variant.rigid ? lever(motion, m.source) : rotated(motion->rotation, m.source);
     pointv r = variant.rigid ? residual(motion, p, m.target) : minus(m.target, p);
     floatv r2 = squared(r), least = r2;
     float limit = pass->own.radius * pass->own.radius;
-    if (variant.gathers & PASS_COUNTS)
-        sums[SUM_FINITE] += where(real & is_finite(&m), 1);
+    bool counts = variant.gathers & PASS_COUNTS;
+    if (variant.gathers & PASS_DEFER) {
+        counts = !on_the_edge(&pass->own, p, r2);
+        pass->deferred[row / LANES] = !counts;
+    }
+    if (counts)
+        sums[SUM_FINITE] += where(variant.gathers & PASS_DEFER ? real : real & is_finite(&m), 1);
     real &= m.weight > 0;
 
     intv mine = real & (r2 < limit), nearest = 0;
@@ -49,44 +66,83 @@ INLINE intv refit_matches(const pass_t *pass, matchv m, intv real, floatv *sums,
         nearest = nearest_model(pass, &m, &least);
         mine &= nearest == (int)pass->model;
     }
+    if (counts) {
+        intv inlier = mine & (least <= 1);
+        sums[SUM_INLIERS] += where(inlier, 1);
+        sums[SUM_INLIER_WEIGHT] += where(inlier, m.weight);
+        sums[SUM_SQUARES] += where(inlier, r2);
+    }
     pointv g = point_where(mine, outer(p, r));
     floatv fit = where(mine, 1 - r2 * (1 / limit)), slope = m.weight * fit;
     floatv w = slope * fit; /* Tukey's biweight */
     add_point(sums + SUM_TORQUE, g, w);
     if (variant.rigid)
         add_point(sums + SUM_GAP, point_where(mine, r), w);
+    sums[SUM_WEIGHT] += w;
     if (variant.gathers & PASS_MOMENTS) {
-        add_to_moments(sums, point_where(mine, p), w, variant.rigid);
+        p = point_where(mine, p);
+        add_moment(sums + SUM_MOMENT, p, w);
+        if (variant.rigid)
+            add_point(sums + SUM_POINT, p, w);
+        sums[SUM_BASE] += w;
         sums[SUM_SLOPE] += slope * squared(g) * (2 / limit);
         sums[SUM_NOISE] += w * w * squared(g);
     }
-    if (variant.gathers & PASS_COUNTS) {
-        intv inlier = mine & (least <= 1);
-        sums[SUM_INLIERS] += where(inlier, 1);
-        sums[SUM_INLIER_WEIGHT] += where(inlier, m.weight);
-        sums[SUM_SQUARES] += where(inlier, r2);
-    }
-    float label_limit = pass->labelling == LABELS_BY_MODEL ? 1 : -1;
-    return (real & (least <= label_limit)) ? nearest : (intv)-1;
+    return (real & (least <= pass->label_limit)) ? nearest : (intv)-1;
+}
+
+INLINE void refit_vector(const pass_t *pass, const input_t *in, uint row, floatv *sums,
+                         variant_t variant)
+{
+    intv label =
+        refit_matches(pass, row, read_packed(in, row), lanes_below(0, LANES), sums, variant);
+    if (variant.gathers & PASS_COUNTS && pass->writes)
+        storev(label, pass->labels + row);
 }
 
 /* Goes on while whole vectors are left, and returns the row at which it stopped. */
 INLINE uint refit_packed(const pass_t *pass, const input_t *in, uint row, uint end, floatv *sums,
                          variant_t variant)
 {
-    for (; row + LANES <= end; row += STEP) {
-        intv label =
-            refit_matches(pass, read_packed(in, row), lanes_below(0, LANES), sums, variant);
-        if (variant.gathers & PASS_COUNTS && pass->writes)
-            storev(label, pass->labels + row);
+    variant_t lean = variant;
+    lean.gathers &= ~PASS_MOMENTS;
+    while (row + LANES <= end) {
+        refit_vector(pass, in, row, sums, variant);
+        row += STEP;
+        for (uint k = 0; k < variant.skips && row + LANES <= end; k++, row += STEP)
+            refit_vector(pass, in, row, sums, lean);
     }
     return row;
+}
+
+/* A pass that defers has thousands of inliers, and a seventh of them give the moments to 4 %. The
+ * period is odd so as not to fall in with the beams of a scanner. */
+enum { MOMENT_SKIPS = 6 };
+
+/* The commonest calls get loops whose sums nearly fit in a CPU's registers. */
+INLINE uint refit_plain(const pass_t *pass, const input_t *in, uint row, uint end, floatv *sums,
+                        uint gathers)
+{
+    const uint all = PASS_MOMENTS | PASS_COUNTS;
+    input_t bare = {in->source,
+                    in->target,
+                    0,
+                    in->span,
+                    {.target = in->frame.target, .scale = in->frame.scale}};
+    if (pass->model_count > 1)
+        return refit_packed(pass, &bare, row, end, sums, (variant_t){false, false, all});
+    if (gathers & PASS_DEFER)
+        return refit_packed(pass, &bare, row, end, sums,
+                            (variant_t){false, true, all | PASS_DEFER, MOMENT_SKIPS});
+    if (gathers & PASS_COUNTS)
+        return refit_packed(pass, &bare, row, end, sums, (variant_t){false, true, all});
+    return refit_packed(pass, &bare, row, end, sums, (variant_t){false, true, PASS_MOMENTS});
 }
 
 TEAM_KERNEL void refit(global const float *source, global const float *target,
                        global const float *weights, span_t span, frame_t frame, uint rigid,
                        global const refit_model_t *models, uint model_count, uint block_rows,
-                       uint gathers, uint labelling, global int *labels, global float *sums,
+                       uint gathers, global int *labels, global uchar *deferred, global float *sums,
                        uint first_block)
 {
     local team_t team;
@@ -96,29 +152,33 @@ TEAM_KERNEL void refit(global const float *source, global const float *target,
                    models[model],
                    model,
                    model_count,
-                   labelling,
-                   model == 0 && labelling != LABELS_UNTOUCHED,
-                   labels + span.label_offset};
-    uint row = block * block_rows + member_row(), end = min((block + 1) * block_rows, span.count);
+                   model == 0 && labels && gathers & PASS_COUNTS,
+                   gathers & PASS_NO_MODEL ? -1 : 1,
+                   labels + span.label_offset,
+                   deferred + span.first / LANES};
+    uint row = block * block_rows + member_row();
+    uint end =
+        min(block * block_rows + block_rows / (gathers & PASS_THIN ? THINNING : 1), span.count);
 
     floatv parts[REFIT_SUMS] = {0};
-    variant_t general = {rigid, model_count == 1, PASS_MOMENTS | PASS_COUNTS};
-    if (is_packed(span.source) && is_packed(span.target)) {
-        /* The commonest calls get loops whose sums fit in a CPU's registers. */
-        bool plain = SHAPE_CPU && !rigid && frame.weight_scale == 0 && frame.direction_length == 0;
-        input_t bare = {source, target, 0, span, {.target = frame.target, .scale = frame.scale}};
-        if (plain && !general.alone)
-            row = refit_packed(&pass, &bare, row, end, parts, (variant_t){0, 0, general.gathers});
-        else if (plain && gathers == PASS_MOMENTS)
-            row = refit_packed(&pass, &bare, row, end, parts, (variant_t){0, 1, PASS_MOMENTS});
-        else if (plain && gathers == PASS_COUNTS)
-            row = refit_packed(&pass, &bare, row, end, parts, (variant_t){0, 1, PASS_COUNTS});
-        else
-            row = refit_packed(&pass, &in, row, end, parts, general);
-    }
+    variant_t general = {rigid, model_count == 1,
+                         PASS_MOMENTS | PASS_COUNTS | (gathers & PASS_DEFER)};
+    bool packed = is_packed(span.source) && is_packed(span.target);
+    if (SHAPE_CPU && packed && !rigid && frame.weight_scale == 0 && frame.direction_length == 0 &&
+        !(gathers & PASS_DEFERRED))
+        row = refit_plain(&pass, &in, row, end, parts, gathers);
     for (; row < end; row += STEP) {
+        while (gathers & PASS_DEFERRED && row < end && !pass.deferred[row / LANES])
+            row += STEP;
+        if (row >= end)
+            break;
+        if (packed && row + LANES <= end) {
+            refit_vector(&pass, &in, row, parts, general);
+            continue;
+        }
         int label[LANES];
-        storev(refit_matches(&pass, read_run(&in, row, end), lanes_below(row, end), parts, general),
+        storev(refit_matches(&pass, row, read_run(&in, row, end), lanes_below(row, end), parts,
+                             general),
                label);
         for (uint lane = 0; pass.writes && lane < LANES && row + lane < end; lane++)
             pass.labels[row + lane] = label[lane];

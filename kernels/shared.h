@@ -22,6 +22,7 @@ enum {
     TILE = 4,            /* cells along the edge of a tile, which holds at most one peak */
     VOTE_GROUP = 6,      /* votes that a CPU casts together; a circle has a multiple of them */
     GRID_BORDER = 5,     /* extra cells along a grid's edge, for the rim and the background */
+    ANCHOR_TILES = 4,    /* an anchor's grid: 21^3 cells, which stay in a core's cache */
     GRID_OVERREAD = 8,   /* cells that a vector load may read past a grid */
     SAMPLE_BLOCK = 1024, /* rows that one team draws */
     CLUMP_BLOCK = 512,   /* rows that one team weighs */
@@ -134,6 +135,7 @@ enum {
     FIT_SUMS = SUM_POINT + 3,
     SUM_SLOPE = FIT_SUMS, /* -dw/d(r.r) g.g: how the weights flatten the cost */
     SUM_NOISE,            /* w^2 g.g */
+    SUM_BASE,             /* w over the matches that the four sums before it were taken from */
     SUM_INLIERS,
     SUM_INLIER_WEIGHT,
     SUM_SQUARES, /* r.r over the inliers */
@@ -144,16 +146,20 @@ enum {
 typedef struct {
     motion_t motion;
     float radius; /* where the fit's weight reaches zero */
+    /* The last step moves a point p by at most sqrt(turn_margin p.p + shift_margin). */
+    float turn_margin, shift_margin;
 } refit_model_t;
 
-/* What a refit pass must add up beside the torque and the gap. It may add up more. */
+/* What a refit pass does. It may add up more than it is asked for. */
 enum {
-    PASS_MOMENTS = 1, /* SUM_WEIGHT to SUM_NOISE */
-    PASS_COUNTS = 2   /* SUM_INLIERS to SUM_FINITE, and the labels */
+    PASS_MOMENTS = 1,   /* the sums before SUM_INLIERS */
+    PASS_COUNTS = 2,    /* the sums from there on, and the labels */
+    PASS_NO_MODEL = 4,  /* every label is -1 */
+    PASS_THIN = 8,      /* reads only the first 1 / THINNING of each block */
+    PASS_DEFER = 16,    /* does not count, but marks, the rows within the margin of the bound */
+    PASS_DEFERRED = 32, /* reads only the marked rows */
+    THINNING = 16
 };
-
-/* What a refit pass writes to the labels. */
-enum { LABELS_UNTOUCHED, LABELS_BY_MODEL, LABELS_NONE_FIT };
 
 typedef struct {
     float sum, positive;

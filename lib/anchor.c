@@ -4,7 +4,7 @@
 #include "workspace.h"
 
 enum {
-    ANCHOR_TILES = 4,         /* 21^3 cells, which stay in a core's cache */
+
     CPU_TEAMS_PER_UNIT = 4,   /* so that a slow anchor does not leave the other cores idle */
     ANCHORS_PER_LAUNCH = 1024 /* under 50 ms on two CPU cores: far from any watchdog */
 };

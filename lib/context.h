@@ -43,7 +43,7 @@ typedef struct {
 /* The stages' buffers. They only ever grow. */
 typedef struct {
     buffer_t sample, pool, list, clumps, report, found, votes, peaks, axes, histograms, anchored,
-        seeds, ranked, scratch, models, sums;
+        seeds, ranked, scratch, models, deferred, sums;
     uint32_t stride; /* floats from one column of the sample or the pool to the next */
     pool_state_t pool_state;
     void *host_sums; /* room for what `sums` holds */

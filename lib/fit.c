@@ -14,6 +14,12 @@
 /* The gain is one number for all directions, and from 2 on the stiffest would oscillate. */
 #define MAX_GAIN 1.9
 
+/* Gaussian noise within the bound gives about 1.2. Above this the cost is far from quadratic. */
+#define WHOLE_GAIN 1.6
+
+/* Standard deviations that an error stays below, all but once in a thousand times. */
+#define DOUBT 3.0
+
 typedef struct {
     bool solvable;
     vec3 mean, gap, torque;
@@ -48,34 +54,43 @@ static system_t system_of(const fit_t *fit, bool rigid)
         return s;
 
     s.gain = 1 / fmax(1 - 2 * sums[SUM_SLOPE] / raw_trace, 0.1);
-    /* Huber's sandwich. The fit has used up some of the two coordinates that each p x r has. */
-    double coordinates = 2 * sums[SUM_INLIERS], used = rigid ? 5 : 3;
+    /* Huber's sandwich. The fit has used up some of the two coordinates that each p x r has. A pass
+     * that has not counted stands the weight in for the inliers. */
+    double coordinates = 2 * (sums[SUM_INLIERS] > 0 ? sums[SUM_INLIERS] : weight),
+           used = rigid ? 5 : 3;
     s.variance = s.gain * s.gain * sums[SUM_NOISE] / raw_trace / weight * fmax(coordinates, 1) /
                  fmax(coordinates - used, 1);
     return s;
 }
 
-bool aoresp__next_pose(const fit_t *fit, bool rigid, pose_t *next)
+step_t aoresp__step(const fit_t *fit, bool rigid)
 {
     system_t s = system_of(fit, rigid);
-    *next = fit->pose;
+    step_t step = {.pose = fit->pose, .is_negligible = true};
     if (!s.solvable)
-        return true;
+        return step;
     double gain = fmin(s.gain, MAX_GAIN);
     vec3 turn = vec_scale(mat_apply(s.compliance, s.torque), gain), shift = vec_scale(s.gap, gain);
-    quat step = quat_unit((quat){1, turn.x / 2, turn.y / 2, turn.z / 2});
-    next->rotation = quat_unit(quat_product(step, fit->pose.rotation));
+    quat q = quat_unit((quat){1, turn.x / 2, turn.y / 2, turn.z / 2});
+    step.pose.rotation = quat_unit(quat_product(q, fit->pose.rotation));
     /* The turn is about the mean. The image is rounded as the next pass will see it. */
     float image[3];
-    vec3 swing = vec_sub(s.mean, mat_apply(mat_of_quat(step), s.mean));
+    vec3 swing = vec_sub(s.mean, mat_apply(mat_of_quat(q), s.mean));
     vec_store_floats(vec_add(fit->pose.image, vec_add(shift, swing)), image);
-    next->image = vec_of_floats(image);
+    step.pose.image = vec_of_floats(image);
 
-    /* How far the optimum still is: the whole Newton step, of which only a part may be taken. */
-    double moved =
-        (vec_dot(turn, mat_apply(s.inertia, turn)) + vec_dot(shift, shift)) * pow(s.gain / gain, 2);
-    double extent = mat_trace(s.inertia) + vec_dot(next->image, next->image);
-    return moved <= NEGLIGIBLE * (rigid ? 6 : 3) * s.variance + FLOAT_TURN * FLOAT_TURN * extent;
+    double extent = sqrt(mat_trace(s.inertia) + vec_dot(step.pose.image, step.pose.image));
+    step.size = (change_t){vec_norm(turn), vec_norm(vec_sub(step.pose.image, fit->pose.image))};
+    step.doubt.turn = DOUBT * (sqrt(s.variance * mat_trace(s.compliance)) + FLOAT_TURN);
+    if (rigid)
+        step.doubt.shift = DOUBT * (sqrt(3 * s.variance) + FLOAT_TURN * extent) +
+                           step.doubt.turn * vec_norm(s.mean);
+    step.squared_move = vec_dot(turn, mat_apply(s.inertia, turn)) + vec_dot(shift, shift);
+    step.is_whole = s.gain < WHOLE_GAIN;
+    /* What counts is how far the optimum still is, though only part of the way may be gone. */
+    step.is_negligible = step.squared_move * pow(s.gain / gain, 2) <=
+                         NEGLIGIBLE * (rigid ? 6 : 3) * s.variance + pow(FLOAT_TURN * extent, 2);
+    return step;
 }
 
 static void put_block(aoresp_model *model, int row, int column, mat3 block)

@@ -10,15 +10,30 @@ typedef struct {
     vec3 pivot, image;
 } pose_t;
 
+/* The size of a change of pose: radians about the pivot, and bounds that its image moves. */
+typedef struct {
+    double turn, shift;
+} change_t;
+
 typedef struct {
     pose_t pose;
     double radius;           /* where a match's weight reaches 0, in bounds */
     double sums[REFIT_SUMS]; /* measured at `pose` */
+    change_t margin;         /* how far the pose may still have to move; 0 if that is not known */
     double expected_by_chance;
 } fit_t;
 
-/* One Newton step from the fit's sums. True if the step is too small to be worth another pass. */
-bool aoresp__next_pose(const fit_t *fit, bool rigid, pose_t *next);
+typedef struct {
+    pose_t pose;
+    change_t size;
+    change_t doubt;      /* the noise leaves the new pose off by less than this */
+    double squared_move; /* mean over the inliers */
+    bool is_whole;       /* it lands on the optimum, and need not be followed by another */
+    bool is_negligible;  /* it is not worth another pass */
+} step_t;
+
+/* One Newton step from the fit's sums. */
+step_t aoresp__step(const fit_t *fit, bool rigid);
 
 /* The fit in the caller's units, with its covariance. */
 aoresp_model aoresp__finish_model(const problem_t *problem, const fit_t *fit);

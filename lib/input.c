@@ -15,7 +15,8 @@ enum {
 bool aoresp__cut_chunks(aoresp_context *context, size_t max_rows)
 {
     input_t *input = &context->input;
-    size_t count = context->problem.count, rows = smaller(max_rows, MAX_CHUNK_ROWS);
+    size_t count = context->problem.count,
+           rows = smaller(max_rows, MAX_CHUNK_ROWS) / MAX_LANES * MAX_LANES;
     size_t chunks = blocks_of(count, rows);
     if (chunks > input->chunk_room) {
         void *block = input->chunks;

@@ -1,19 +1,23 @@
 #include "refit.h"
 
+#include <string.h>
+
 #include "problem.h"
 
 enum {
-    FEW_INLIERS = 24,           /* four for each unknown of a rigid motion */
     MAX_STEPS = 14,             /* Gaussian noise takes one; real matches take about three */
     MAX_PASSES = MAX_STEPS + 2, /* the last are for the order of the models */
-    /* Above this the first pass is sure to move the pose, so it need not count or label, and the
-     * second moves it too little to change the moments. */
-    SHORT_INPUT = 20000
+    FEW_INLIERS = 24,           /* four for each unknown of a rigid motion */
+    MANY_INLIERS = 4000,        /* a thin pass then sees several times more than the search did */
+    SHORT_INPUT = 20000         /* below this a pass costs less than its wait */
 };
 
 static refit_model_t device_model(const fit_t *fit)
 {
-    refit_model_t model = {.radius = (float)fit->radius};
+    /* (a + b)^2 <= 2 a^2 + 2 b^2 spares the kernel a square root. */
+    refit_model_t model = {.radius = (float)fit->radius,
+                           .turn_margin = (float)(2 * fit->margin.turn * fit->margin.turn),
+                           .shift_margin = (float)(2 * fit->margin.shift * fit->margin.shift)};
     mat3 rotation = mat_of_quat(fit->pose.rotation);
     for (size_t i = 0; i < 3; i++)
         vec_store_floats(rotation.row[i], model.motion.rotation + 3 * i);
@@ -22,8 +26,7 @@ static refit_model_t device_model(const fit_t *fit)
     return model;
 }
 
-bool aoresp__refit_pass(aoresp_context *context, fit_t *fits, size_t count, uint32_t gathers,
-                        uint32_t labelling)
+bool aoresp__refit_pass(aoresp_context *context, fit_t *fits, size_t count, uint32_t gathers)
 {
     const input_t *input = &context->input;
     workspace_t *work = &context->work;
@@ -40,8 +43,8 @@ bool aoresp__refit_pass(aoresp_context *context, fit_t *fits, size_t count, uint
                ARG_MEM(chunk->target), ARG_MEM(chunk->weights), ARG(chunk->span),
                ARG(context->problem.frame), ARG_UINT(context->problem.rigid),
                ARG_BUFFER(work->models), ARG_UINT(count), ARG(input->block_rows), ARG(gathers),
-               ARG_UINT(chunk->labels ? labelling : LABELS_UNTOUCHED), ARG_MEM(chunk->labels),
-               ARG_BUFFER(work->sums), ARG_UINT(blocks));
+               ARG_MEM(chunk->labels), ARG_BUFFER(work->deferred), ARG_BUFFER(work->sums),
+               ARG_UINT(blocks));
         blocks += own;
     }
     const float *parts = work->host_sums;
@@ -50,14 +53,15 @@ bool aoresp__refit_pass(aoresp_context *context, fit_t *fits, size_t count, uint
     if (!aoresp__wait(&context->device))
         return false;
 
-    for (size_t k = 0; k < count; k++) {
-        double sums[REFIT_SUMS] = {0};
-        for (size_t block = 0; block < blocks; block++)
-            for (size_t i = 0; i < REFIT_SUMS; i++)
-                sums[i] += parts[(block * count + k) * REFIT_SUMS + i];
+    for (size_t k = 0; k < count; k++)
+        memset(fits[k].sums, 0, sizeof fits[k].sums);
+    for (size_t team = 0; team < blocks * count; team++)
         for (size_t i = 0; i < REFIT_SUMS; i++)
-            if (gathers & PASS_MOMENTS || i < SUM_WEIGHT || i >= SUM_INLIERS)
-                fits[k].sums[i] = sums[i];
+            fits[team % count].sums[i] += parts[team * REFIT_SUMS + i];
+    for (size_t k = 0; k < count; k++) {
+        double *sums = fits[k].sums;
+        for (size_t i = SUM_MOMENT; i < SUM_BASE && sums[SUM_BASE] > 0; i++)
+            sums[i] *= sums[SUM_WEIGHT] / sums[SUM_BASE];
     }
     return true;
 }
@@ -72,10 +76,10 @@ static double fit_radius(double rms)
 
 static fit_t fit_of(const lead_t *lead)
 {
-    const float *q = lead->candidate.quaternion;
-    return (fit_t){.pose = {quat_unit((quat){q[3], q[0], q[1], q[2]}),
-                            vec_of_floats(lead->candidate.pivot),
-                            vec_of_floats(lead->candidate.image)},
+    const candidate_t *c = &lead->candidate;
+    const float *q = c->quaternion;
+    return (fit_t){.pose = {quat_unit((quat){q[3], q[0], q[1], q[2]}), vec_of_floats(c->pivot),
+                            vec_of_floats(c->image)},
                    .radius = fit_radius(lead->rms),
                    .expected_by_chance = lead->expected_by_chance};
 }
@@ -96,60 +100,102 @@ static bool sort_fits(fit_t *fits, size_t count)
     return in_order;
 }
 
-/* Steps every fit, unless all have settled and `must` is false. True if none was moved. */
-static bool step_fits(fit_t *fits, size_t count, bool rigid, bool must)
+/* Moves every fit, unless all have settled. True if they had. */
+static bool step_fits(fit_t *fits, size_t count, bool rigid)
 {
-    pose_t next[AORESP_MAX_MODELS];
-    bool settled = !must;
-    for (size_t k = 0; k < count; k++)
-        settled &= aoresp__next_pose(&fits[k], rigid, &next[k]);
+    step_t steps[AORESP_MAX_MODELS];
+    bool settled = true;
+    for (size_t k = 0; k < count; k++) {
+        steps[k] = aoresp__step(&fits[k], rigid);
+        settled &= steps[k].is_negligible;
+    }
     for (size_t k = 0; k < count && !settled; k++)
-        fits[k].pose = next[k];
+        fits[k].pose = steps[k].pose;
     return settled;
 }
 
 /* With only a few inliers, each match near the bound makes a shallow minimum of its own. A wide
  * radius sees them as one, and leads to the basin that the near misses agree on too. */
-static bool start_wide(aoresp_context *context, fit_t *fit)
+static void start_wide(aoresp_context *context, fit_t *fit)
 {
     fit_t wide = *fit;
     wide.radius = 2;
-    for (int step = 0; step < MAX_STEPS; step++) {
-        if (!aoresp__refit_pass(context, &wide, 1, PASS_MOMENTS | PASS_COUNTS, LABELS_UNTOUCHED))
-            return false;
-        if (step_fits(&wide, 1, context->problem.rigid, false))
+    for (int step = 0; step < MAX_STEPS; step++)
+        if (!aoresp__refit_pass(context, &wide, 1, PASS_MOMENTS) ||
+            step_fits(&wide, 1, context->problem.rigid))
             break;
-    }
     fit->pose = wide.pose;
+}
+
+/* A step on a sixteenth of the rows, after which one on all of them is enough. */
+static void start_thin(aoresp_context *context, const leads_t *leads, fit_t *fits)
+{
+    if (!aoresp__refit_pass(context, fits, leads->count, PASS_MOMENTS | PASS_THIN))
+        return;
+    for (size_t k = 0; k < leads->count; k++) {
+        /* In a sorted file it may have met a model by a few rows only. */
+        if (fits[k].sums[SUM_WEIGHT] < leads->leads[k].inliers / (4 * THINNING))
+            continue;
+        step_t step = aoresp__step(&fits[k], context->problem.rigid);
+        fits[k].pose = step.pose;
+        fits[k].margin = step.doubt;
+    }
+}
+
+/* Reads the input once. The rows that the last step could carry across the bound are put off, and
+ * only they are read again. False if the step was longer than the margin allowed for. */
+static bool finish_in_one_pass(aoresp_context *context, fit_t *fit, uint32_t outcome)
+{
+    if (!aoresp__refit_pass(context, fit, 1, PASS_MOMENTS | PASS_COUNTS | PASS_DEFER | outcome))
+        return false;
+    step_t step = aoresp__step(fit, context->problem.rigid);
+    fit->pose = step.pose;
+    fit_t edge = *fit;
+    bool fair_moments = fit->sums[SUM_BASE] > fit->sums[SUM_WEIGHT] / THINNING;
+    if (!fair_moments || !step.is_whole || step.size.turn > fit->margin.turn ||
+        step.size.shift > fit->margin.shift ||
+        !aoresp__refit_pass(context, &edge, 1, PASS_COUNTS | PASS_DEFERRED | outcome))
+        return false;
+    /* The step has taken its own square off the squared residuals. */
+    fit->sums[SUM_SQUARES] =
+        fmax(fit->sums[SUM_SQUARES] - fit->sums[SUM_INLIERS] * step.squared_move, 0);
+    for (size_t i = SUM_INLIERS; i < REFIT_SUMS; i++)
+        fit->sums[i] += edge.sums[i];
     return true;
 }
 
 /* The last pass moves nothing, so labels, counts and poses agree exactly. */
+static void iterate(aoresp_context *context, fit_t *fits, size_t count, uint32_t outcome)
+{
+    for (int pass = 1;
+         aoresp__refit_pass(context, fits, count, PASS_MOMENTS | PASS_COUNTS | outcome) &&
+         pass < MAX_PASSES;
+         pass++) {
+        bool settled = pass > MAX_STEPS || step_fits(fits, count, context->problem.rigid);
+        if ((sort_fits(fits, count) && settled) ||
+            !aoresp__report_progress(context, 0.9 + 0.1 * pass / MAX_PASSES))
+            return;
+    }
+}
+
 bool aoresp__refit(aoresp_context *context, const leads_t *leads, fit_t *fits)
 {
     const problem_t *problem = &context->problem;
     size_t count = leads->count;
-    uint32_t labelling = leads->outcome == AORESP_OK ? LABELS_BY_MODEL : LABELS_NONE_FIT;
-    for (size_t k = 0; k < count; k++)
+    uint32_t outcome = leads->outcome == AORESP_OK ? 0 : PASS_NO_MODEL;
+    double fewest = INFINITY;
+    for (size_t k = 0; k < count; k++) {
         fits[k] = fit_of(&leads->leads[k]);
-
-    if (count == 1 && leads->leads[0].inliers < FEW_INLIERS && !start_wide(context, fits))
-        return false;
-    for (int pass = 1;; pass++) {
-        bool may_end = pass > 1 || problem->count <= SHORT_INPUT;
-        bool moments = pass != 2 || problem->count <= SHORT_INPUT;
-        if (!aoresp__refit_pass(context, fits, count,
-                                (moments ? PASS_MOMENTS : 0) | (may_end ? PASS_COUNTS : 0),
-                                may_end ? labelling : LABELS_UNTOUCHED))
-            return false;
-        if (pass == MAX_PASSES)
-            break;
-        bool settled = pass > MAX_STEPS || step_fits(fits, count, problem->rigid, !may_end);
-        if (sort_fits(fits, count) && settled)
-            break;
-        if (!aoresp__report_progress(context, 0.9 + 0.1 * pass / MAX_PASSES))
-            return false;
+        fewest = fmin(fewest, leads->leads[k].inliers);
     }
+    if (count == 1 && fewest < FEW_INLIERS)
+        start_wide(context, fits);
+    else if (fewest >= MANY_INLIERS && problem->count > SHORT_INPUT)
+        start_thin(context, leads, fits);
+    if (count > 1 || fits[0].margin.turn == 0 || !finish_in_one_pass(context, fits, outcome))
+        iterate(context, fits, count, outcome);
+    if (failed(&context->fault))
+        return false;
 
     results_t *results = &context->results;
     results->outcome = leads->outcome;

@@ -159,7 +159,7 @@ round_t aoresp__next_round(const problem_t *problem, const round_t *round, const
         double so_far = (double)larger(tried, FIRST_ANCHORS);
         /* A claim renumbers the pool, so the anchors start again. */
         plan_anchors(problem, &next, claimed ? 0 : tried,
-                     (size_t)(claimed ? so_far : clamp(needed, 1.5 * so_far, 4 * so_far)));
+                     (size_t)(claimed ? so_far : clamp(needed, 1.5 * so_far, 3 * so_far)));
     } else {
         next.anchors = (slots_t){0};
     }

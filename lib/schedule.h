@@ -19,7 +19,8 @@ round_t aoresp__first_round(const problem_t *problem);
 /* Is there nothing more to gain from a larger sample, a finer vote or more anchors? */
 bool aoresp__is_last_round(const problem_t *problem, const round_t *round, const report_t *report);
 
-/* The inlier mass, in the round's pool, above which a model is unlikely to have been missed. */
+/* The number of inliers, in the round's pool, above which a model is unlikely to have been missed.
+ */
 double aoresp__reach(const problem_t *problem, const round_t *round, const report_t *report);
 
 /* `found_count` counts all that has claimed matches, and `lead` is the excess of the best candidate

@@ -53,7 +53,7 @@ verdict_t aoresp__verdict(const problem_t *problem, const report_t *report,
     int chosen = (int)minimal_set(problem);
     double rate = chance_rate(f, problem->rigid), expected = rate * f->mass;
     verdict_t verdict = {VERDICT_CHANCE, rate,
-                         (f->inlier_mass - expected) * report->count / fmax(f->rows, 1)};
+                         (f->inliers - rate * f->rows) * report->count / fmax(f->rows, 1)};
 
     /* When every match agrees there is no choice of matches for chance to exploit. */
     if (everything && f->inliers == f->rows && report->count + report->trivial == report->usable &&

@@ -13,7 +13,7 @@ typedef enum {
 typedef struct {
     verdict_kind kind;
     double chance_rate; /* that a row of the pool fits by chance */
-    double excess;      /* inlier mass above chance, in the whole pool */
+    double excess;      /* inliers above chance, in the whole pool */
 } verdict_t;
 
 /* `everything`: the pool was drawn from all matches, and no model has claimed any. */

@@ -33,6 +33,7 @@ bool aoresp__reserve_workspace(aoresp_context *context)
     aoresp__reserve(device, &work->ranked, MAX_FINDINGS * sizeof(candidate_t));
     aoresp__reserve(device, &work->scratch, sizeof(float) * MAX_SEEDS * GATHER_FLOATS);
     aoresp__reserve(device, &work->models, AORESP_MAX_MODELS * sizeof(refit_model_t));
+    aoresp__reserve(device, &work->deferred, blocks_of(context->problem.count, device->shape));
     aoresp__reserve(device, &work->sums, sums);
     if (work->host_sums_bytes < sums && aoresp__resize(&context->fault, &work->host_sums, sums))
         work->host_sums_bytes = sums;
@@ -44,7 +45,8 @@ void aoresp__free_workspace(workspace_t *work)
     buffer_t *buffers[] = {&work->sample, &work->pool,       &work->list,     &work->clumps,
                            &work->report, &work->found,      &work->votes,    &work->peaks,
                            &work->axes,   &work->histograms, &work->anchored, &work->seeds,
-                           &work->ranked, &work->scratch,    &work->models,   &work->sums};
+                           &work->ranked, &work->scratch,    &work->models,   &work->deferred,
+                           &work->sums};
     for (size_t i = 0; i < sizeof buffers / sizeof(buffer_t *); i++)
         aoresp__release(buffers[i]);
     free(work->host_sums);
