@@ -8,6 +8,9 @@
 /* Nearer to the anchor than this, a match has no direction to speak of. */
 #define MIN_LEVER 2.0f
 
+/* A handful of circles make no clear peak, so their polish starts wide enough to take in all. */
+#define FEW_VOTERS 8.0f
+
 enum { ANCHOR_SETTLING = 1 };
 
 /* No box with this many votes or fewer can score above `score`, even on no background. */
@@ -83,6 +86,7 @@ TEAM_KERNEL void anchor(global float *columns, uint stride, global const report_
         peak_t peak = best_peak(&team, cells, grid);
         candidate_t c = peak_seed(grid, peak);
         set_pose(&c, quaternion_of(&c), pivot, image);
+        c.spread = fmax(c.spread, FEW_VOTERS / (near.rows.count + 1));
         polish_on(&team, near.rows, &c, true, ANCHOR_SETTLING);
 
         motion_t motion = motion_of(&c);

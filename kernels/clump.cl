@@ -12,7 +12,7 @@
 
 /* Neighbours are counted as if the pool had at most this many rows. In a larger one they are mere
  * density, and evening that out would flatten the peaks too. */
-#define CLUMP_POOL 4096.0f
+#define CLUMP_POOL 8192.0f
 
 INLINE uintv mix_word(uintv hash, floatv word)
 {

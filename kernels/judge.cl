@@ -12,7 +12,7 @@ enum {
 
 /* What a match counts for as evidence. Its clump weight is meant to rank rivals, and would leave
  * the dense inliers of a real scan too little. */
-INLINE floatv evidence(const matchv *m)
+INLINE floatv mass_of(const matchv *m)
 {
     return sqrt(m->clump);
 }
@@ -67,24 +67,24 @@ INLINE intv off_line(line_t line, pointv p)
 INLINE void count_inliers(local team_t *team, pool_t inliers, const motion_t *motion, line_t line,
                           finding_t *finding)
 {
-    enum { MASS, SQUARES, OFF_LINE, OFF_LINE_MASS, SUMS };
+    enum { INLIER_MASS, SQUARES, OFF_LINE, OFF_LINE_MASS, SUMS };
     floatv parts[SUMS] = {0};
     for (uint row = member_row(); row < inliers.count; row += STEP) {
         matchv m = pool_rows(inliers, row);
         pointv p = lever(motion, m.source);
         intv real = m.weight > 0, off = real & off_line(line, p);
-        parts[MASS] += evidence(&m);
+        parts[INLIER_MASS] += mass_of(&m);
         parts[SQUARES] += where(real, squared(residual(motion, p, m.target)));
         parts[OFF_LINE] += where(off, 1);
-        parts[OFF_LINE_MASS] += where(off, evidence(&m));
+        parts[OFF_LINE_MASS] += where(off, mass_of(&m));
     }
     float totals[SUMS];
     team_sums(team, parts, totals, SUMS);
-    finding->inliers = inliers.count;
-    finding->inlier_mass = totals[MASS];
     finding->squared_residuals = totals[SQUARES];
-    finding->off_line_inliers = totals[OFF_LINE];
-    finding->off_line_inlier_mass = totals[OFF_LINE_MASS];
+    finding->all.inliers = inliers.count;
+    finding->all.inlier_mass = totals[INLIER_MASS];
+    finding->off_line.inliers = totals[OFF_LINE];
+    finding->off_line.inlier_mass = totals[OFF_LINE_MASS];
 }
 
 /* The share of a sphere of radius `to` that is within 1 of a point at radius `from`. */
@@ -100,52 +100,66 @@ typedef struct {
     global const uint *list;
 } strangers_t;
 
-/* Pairs each source of the pool with the targets of the sampled rows that follow its own. */
+enum { MASS, ISOTROPIC, PAIRS, HITS, WIDE_HITS, CHANCE_SUMS };
+
+/* Pairs the sources from `row` on with the targets of the sampled rows that follow their own. */
+INLINE void pair_with_strangers(strangers_t strangers, uint row, uint pairings,
+                                const motion_t *motion, pointv p, bool rigid, floatv *counts)
+{
+    uint sampled = strangers.rows.count, other = strangers.list[row];
+    uintv own = loadv(strangers.list + row);
+    /* The pool has passed the length screen, so its re-pairings must too. */
+    floatv shortest = rigid ? (floatv)0 : positive(norm(p) - 1),
+           longest = rigid ? (floatv)INFINITY : norm(p) + 1;
+    for (uint k = 0; k < pairings; k++) {
+        other = other + 1 < sampled ? other + 1 : 0;
+        matchv stranger = pool_rows(strangers.rows, other);
+        floatv r2 = squared(residual(motion, p, stranger.target)), size = squared(stranger.target);
+        intv is_other = lanes_below(other, sampled) & (as_uintv((int)other + LANE_NUMBERS) != own);
+        floatv pair = where(is_other & (stranger.weight > 0) & (size >= shortest * shortest) &
+                                (size <= longest * longest),
+                            1);
+        counts[PAIRS] += pair;
+        counts[HITS] += where(r2 <= 1, pair);
+        counts[WIDE_HITS] += where(r2 <= WIDE_RADIUS * WIDE_RADIUS, pair);
+    }
+}
+
+INLINE void set_chance(evidence_t *evidence, const float *totals, bool rigid)
+{
+    evidence->mass = totals[MASS];
+    evidence->pairs = totals[PAIRS];
+    evidence->pair_hits = totals[HITS];
+    evidence->wide_pair_hits = totals[WIDE_HITS];
+    /* A body has no centre: it is taken as a sphere of the harmonic mean radius. */
+    float nearness = totals[ISOTROPIC];
+    evidence->isotropic_hits = rigid ? nearness * nearness / (4 * totals[MASS] + 1e-30f) : nearness;
+}
+
 INLINE void count_chance(local team_t *team, pool_t pool, strangers_t strangers,
                          const motion_t *motion, line_t line, bool rigid, finding_t *finding)
 {
-    enum { MASS, OFF_LINE_MASS, ISOTROPIC, PAIRS, HITS, WIDE_HITS, SUMS };
-    uint sampled = strangers.rows.count;
-    uint pairings = min(max((uint)MIN_PAIRINGS, PAIRING_BUDGET / max(pool.count, 1u)), sampled);
-    floatv parts[SUMS] = {0};
+    uint pairings =
+        min(max((uint)MIN_PAIRINGS, PAIRING_BUDGET / max(pool.count, 1u)), strangers.rows.count);
+    floatv parts[2 * CHANCE_SUMS] = {0};
     for (uint row = member_row(); row < pool.count; row += STEP) {
         matchv m = pool_rows(pool, row);
         pointv p = lever(motion, m.source);
-        floatv from = norm(p), mass = where(lanes_below(row, pool.count), evidence(&m));
-        parts[MASS] += mass;
-        parts[OFF_LINE_MASS] += where(off_line(line, p), mass);
-        parts[ISOTROPIC] += mass * (rigid ? 1 / (from + 1) : cap_share(from, norm(m.target)));
-        uintv own = loadv(strangers.list + row);
-        /* The pool has passed the length screen, so its re-pairings must too. */
-        floatv shortest = rigid ? (floatv)0 : positive(from - 1),
-               longest = rigid ? (floatv)INFINITY : from + 1;
-        shortest *= shortest;
-        longest *= longest;
-        uint other = strangers.list[row];
-        for (uint k = 0; k < pairings; k++) {
-            other = other + 1 < sampled ? other + 1 : 0;
-            matchv stranger = pool_rows(strangers.rows, other);
-            floatv r2 = squared(residual(motion, p, stranger.target)),
-                   size = squared(stranger.target);
-            intv counts = lanes_below(other, sampled) &
-                          (as_uintv((int)other + LANE_NUMBERS) != own) & (stranger.weight > 0);
-            floatv pair = where(counts & (size >= shortest) & (size <= longest), mass);
-            parts[PAIRS] += pair;
-            parts[HITS] += where(r2 <= 1, pair);
-            parts[WIDE_HITS] += where(r2 <= WIDE_RADIUS * WIDE_RADIUS, pair);
+        floatv counts[CHANCE_SUMS] = {1, rigid ? 1 / (norm(p) + 1)
+                                               : cap_share(norm(p), norm(m.target))};
+        pair_with_strangers(strangers, row, pairings, motion, p, rigid, counts);
+        floatv mass = where(lanes_below(row, pool.count), mass_of(&m));
+#pragma unroll
+        for (uint k = 0; k < CHANCE_SUMS; k++) {
+            parts[k] += mass * counts[k];
+            parts[CHANCE_SUMS + k] += where(off_line(line, p), mass * counts[k]);
         }
     }
-    float totals[SUMS];
-    team_sums(team, parts, totals, SUMS);
+    float totals[2 * CHANCE_SUMS];
+    team_sums(team, parts, totals, 2 * CHANCE_SUMS);
     finding->rows = pool.count;
-    finding->mass = totals[MASS];
-    finding->off_line_mass = totals[OFF_LINE_MASS];
-    finding->pairs = totals[PAIRS];
-    finding->pair_hits = totals[HITS];
-    finding->wide_pair_hits = totals[WIDE_HITS];
-    /* A body has no centre: it is taken as a sphere of the harmonic mean radius. */
-    float nearness = totals[ISOTROPIC];
-    finding->isotropic_hits = rigid ? nearness * nearness / (4 * totals[MASS] + 1e-30f) : nearness;
+    set_chance(&finding->all, totals, rigid);
+    set_chance(&finding->off_line, totals + CHANCE_SUMS, rigid);
 }
 
 /* Team k judges ranked[k], on the matches that the candidates above it have not claimed. */

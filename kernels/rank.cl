@@ -20,13 +20,14 @@ INLINE void strike_duplicates(candidate_t stronger, global candidate_t *candidat
 }
 
 /* Writes the `slots` best of `candidates` to `ranked`, from `first` on, leaving out duplicates of
- * each other and of the models already found. One team. */
+ * each other and of the models already found. One of those with the score 0 is a line, whose pose
+ * is arbitrary and rules out nothing. One team. */
 TEAM_KERNEL void rank(global candidate_t *candidates, uint count, global const candidate_t *found,
                       uint found_count, global candidate_t *ranked, uint first, uint slots)
 {
     local team_t team;
     for (uint k = 0; k < found_count; k++)
-        strike_duplicates(found[k], candidates, count);
+        strike_duplicates(found[k], candidates, found[k].score > 0 ? count : 0);
     for (uint k = 0; k < slots; k++) {
         float score = -1;
         uint best = 0;

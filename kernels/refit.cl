@@ -37,8 +37,9 @@ INLINE intv nearest_model(const pass_t *pass, const matchv *m, floatv *least)
  * not finite says yes too. */
 INLINE bool on_the_edge(const refit_model_t *model, pointv p, floatv r2)
 {
-    floatv gap = sqrt(r2) - 1;
-    return any_lane(!(gap * gap + r2 * 0 > model->turn_margin * squared(p) + model->shift_margin));
+    /* |r - 1| = |r2 - 1| / (r + 1), and (r + 1)^2 <= 2 (r2 + 1): no square root to wait for. */
+    floatv move2 = model->turn_margin * squared(p) + model->shift_margin;
+    return any_lane(!((r2 - 1) * (r2 - 1) > 2 * move2 * (r2 + 1)));
 }
 
 /* Adds the matches in the `real` lanes from `row` on to the sums, and returns their labels. */

@@ -99,14 +99,20 @@ typedef struct {
     uint32_t cell;
 } peak_t;
 
-/* The evidence for one candidate. "Mass" is a count in which each match has its clump weight. */
+/* The evidence from one part of the pool. "Mass" is a count in which clumped matches weigh less. */
 typedef struct {
-    candidate_t candidate;
-    float rows, mass; /* the part of the pool that was read */
-    float inliers, inlier_mass, squared_residuals;
-    float off_line_inliers, off_line_inlier_mass, off_line_mass;
+    float mass;
+    float inliers, inlier_mass;
     float pairs, pair_hits, wide_pair_hits; /* mass of re-paired matches, and of those that fit */
     float isotropic_hits;                   /* mass that would fit if directions were uniform */
+} evidence_t;
+
+typedef struct {
+    candidate_t candidate;
+    float rows; /* of the pool, that were read */
+    float squared_residuals;
+    evidence_t all;
+    evidence_t off_line; /* of the rows away from the line that most inliers are near */
 } finding_t;
 
 /* The radius of `wide_pair_hits`: large enough to be hit in a pool of a few dozen. */

@@ -54,12 +54,13 @@ static system_t system_of(const fit_t *fit, bool rigid)
         return s;
 
     s.gain = 1 / fmax(1 - 2 * sums[SUM_SLOPE] / raw_trace, 0.1);
-    /* Huber's sandwich. The fit has used up some of the two coordinates that each p x r has. A pass
-     * that has not counted stands the weight in for the inliers. */
+    /* Huber's sandwich. The fit uses up 3 or 5 of the coordinates, of which each p x r has two.
+     * Counting them twice makes up for how uncertain a variance from few matches is. A pass that
+     * has not counted stands the weight in for the inliers. */
     double coordinates = 2 * (sums[SUM_INLIERS] > 0 ? sums[SUM_INLIERS] : weight),
-           used = rigid ? 5 : 3;
-    s.variance = s.gain * s.gain * sums[SUM_NOISE] / raw_trace / weight * fmax(coordinates, 1) /
-                 fmax(coordinates - used, 1);
+           used = rigid ? 10 : 6;
+    s.variance = (1 + NEGLIGIBLE) * s.gain * s.gain * sums[SUM_NOISE] / raw_trace / weight *
+                 fmax(coordinates, 1) / fmax(coordinates - used, 1);
     return s;
 }
 

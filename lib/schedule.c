@@ -12,7 +12,7 @@ typedef struct {
 static const level_t LEVELS[] = {
     {128, 8, 0, 2}, /* the opening of `auto`: the axis and angle votes alone */
     {768, 8, 6, 8},
-    {4096, 12, 12, 12},
+    {5120, 12, 12, 12},
     {12288, 16, 18, 16},
     {32768, 20, 25, 20},
     {81920, 24, MAX_BALL_TILES, 24},
@@ -23,7 +23,9 @@ enum {
     OPENING = 0,
     TOP_LEVEL = sizeof LEVELS / sizeof *LEVELS - 1,
     COARSEST_TILES = 4,
-    FIRST_ANCHORS = 96,    /* enough to be sure of a model with a tenth of the matches */
+    FIRST_ANCHORS = 96, /* enough to be sure of a model with a twentieth of the matches */
+    SMALL_POOL = 512,   /* so cheap that every row may be an anchor */
+    MIN_ANCHOR_ROWS = 512,
     MIN_RIGID_POOL = 8192, /* most real pairs have fewer matches, and are never sampled */
     ROWS_PER_ANCHOR = 4    /* gives the weakest model that the anchors can hit 20 inliers */
 };
@@ -61,9 +63,12 @@ static bool wants_anchors(const problem_t *problem, const report_t *report)
                               (report->focus > NARROW_FOCUS || report->length > FINE_LENGTH));
 }
 
-static size_t anchor_limit(const problem_t *problem)
+/* Enough to hit the weakest model that is searched for, or that could make a peak among `rows`. */
+static size_t anchor_limit(const problem_t *problem, size_t rows)
 {
-    return smaller(problem->count, (size_t)ceil(ANCHOR_HITS / problem->options.min_inlier_share));
+    double useful = fmax(SMALL_POOL, ANCHOR_HITS / MIN_PEAK * (double)rows);
+    return smaller(rows,
+                   (size_t)ceil(fmin(useful, ANCHOR_HITS / problem->options.min_inlier_share)));
 }
 
 static size_t anchors_tried(const round_t *round)
@@ -73,9 +78,9 @@ static size_t anchors_tried(const round_t *round)
 
 static void plan_anchors(const problem_t *problem, round_t *round, size_t first, size_t end)
 {
-    end = smaller(smaller(end, first + ANCHOR_BATCH), anchor_limit(problem));
+    end = smaller(smaller(end, first + ANCHOR_BATCH), anchor_limit(problem, problem->count));
     round->anchors = (slots_t){smaller(first, end), end - smaller(first, end)};
-    round->anchor_rows = larger(512, ROWS_PER_ANCHOR * end);
+    round->anchor_rows = larger(MIN_ANCHOR_ROWS, ROWS_PER_ANCHOR * end);
 }
 
 /* `pass_rate` is the share of the sample that reaches the pool. */
@@ -115,9 +120,8 @@ bool aoresp__is_last_round(const problem_t *problem, const round_t *round, const
     bool whole = sampled == aoresp__largest_sample(problem);
     if (whole && report->count < minimal_set(problem))
         return true;
-    size_t tried = anchors_tried(round);
-    if (wants_anchors(problem, report) && tried < anchor_limit(problem) &&
-        !(whole && tried >= report->count))
+    if (wants_anchors(problem, report) &&
+        anchors_tried(round) < anchor_limit(problem, whole ? report->count : problem->count))
         return false;
     size_t tiles = votes_by_axis(problem) ? round->disc_tiles : round->ball_tiles;
     return problem->rigid || (whole && tiles >= useful_tiles(problem, report, sampled));
@@ -171,7 +175,7 @@ round_t aoresp__next_round(const problem_t *problem, const round_t *round, const
 double aoresp__effort_spent(const problem_t *problem, const round_t *round)
 {
     const double search_share = 0.9; /* the refit takes the rest */
-    return search_share * (problem->rigid
-                               ? (double)anchors_tried(round) / (double)anchor_limit(problem)
-                               : pow(4, (double)round->level - TOP_LEVEL));
+    return search_share * (problem->rigid ? (double)anchors_tried(round) /
+                                                (double)anchor_limit(problem, problem->count)
+                                          : pow(4, (double)round->level - TOP_LEVEL));
 }

@@ -108,39 +108,76 @@ static bool is_resolved(search_t *s)
                                                   : ", or rigid mode if the origin is arbitrary");
 }
 
-/* Accepts, from the top, the findings that pass and that no unseen model is likely to beat. */
+/* Could a larger sample put the rival ahead, by enough to matter? */
+static bool is_close(const finding_t *leader, const finding_t *rival)
+{
+    const double deviations = 3, immaterial = 0.15;
+    double ahead = leader->all.inliers,
+           behind = ahead * rival->candidate.score / leader->candidate.score;
+    return (1 + immaterial) * ahead - behind < deviations * sqrt(ahead + behind);
+}
+
+/* Is it safe from the models that the round could not see, and from those it has no room for? */
+static bool is_certain(const search_t *s, const verdict_t *verdicts, size_t k)
+{
+    const problem_t *problem = &s->context->problem;
+    bool whole = s->round.pool.sampling.count == aoresp__largest_sample(problem) ||
+                 aoresp__is_last_round(problem, &s->round, &s->report);
+    if (verdicts[k].excess < aoresp__reach(problem, &s->round, &s->report))
+        return false;
+    if (verdicts[k].kind == VERDICT_LINE) /* the few matches off it may not have been drawn */
+        return whole;
+    size_t room = problem->options.max_models - s->leads->count;
+    for (size_t rival = k + 1; !whole && rival < s->judged; rival++)
+        if (verdicts[rival].kind == VERDICT_MODEL && --room == 0)
+            return !is_close(&s->report.findings[k], &s->report.findings[rival]);
+    return true;
+}
+
+static lead_t lead_of(const search_t *s, const finding_t *f, const verdict_t *verdict)
+{
+    double screened =
+        (double)s->context->problem.count * s->report.count / s->round.pool.sampling.count;
+    return (lead_t){f->candidate, screened * f->all.inliers / fmax(f->rows, 1),
+                    screened * verdict->chance_rate,
+                    sqrt(f->squared_residuals / fmax(f->all.inliers, 1))};
+}
+
+static void accept(search_t *s, const finding_t *f, const verdict_t *verdict)
+{
+    bool is_model = verdict->kind == VERDICT_MODEL;
+    s->found_per_row[s->found_count] =
+        is_model ? f->candidate.score / s->round.pool.sampling.count : 0;
+    s->found[s->found_count++] = f->candidate;
+    if (is_model)
+        s->leads->leads[s->leads->count++] = lead_of(s, f, verdict);
+}
+
+/* Accepts findings from the top while they are certain, and carries the others over. */
 static void weigh_findings(search_t *s)
 {
     const problem_t *problem = &s->context->problem;
-    double sampled = s->round.pool.sampling.count;
-    double reach = aoresp__reach(problem, &s->round, &s->report);
-    bool everything = sampled == (double)problem->count && s->found_count == 0;
+    const finding_t *findings = s->report.findings;
+    bool everything = s->round.pool.sampling.count == problem->count && s->found_count == 0;
+    verdict_t verdicts[MAX_FINDINGS] = {0};
+    for (size_t k = 0; k < s->judged; k++)
+        verdicts[k] = aoresp__verdict(problem, &s->report, &findings[k], everything);
+    s->best_guess = lead_of(s, findings, verdicts);
     s->carried_count = 1;
     s->lead = 0;
-    for (size_t k = 0; k < s->judged && s->report.findings[k].candidate.score >= 0; k++) {
-        const finding_t *f = &s->report.findings[k];
-        verdict_t verdict = aoresp__verdict(problem, &s->report, f, everything);
-        lead_t lead = {f->candidate,
-                       f->inliers * s->report.count / fmax(f->rows, 1) * (double)problem->count /
-                           sampled,
-                       verdict.chance_rate * s->report.count * (double)problem->count / sampled,
-                       sqrt(f->squared_residuals / fmax(f->inliers, 1))};
-        if (k == 0)
-            s->best_guess = lead;
+    for (size_t k = 0; k < s->judged && findings[k].candidate.score >= 0; k++) {
         /* Any clump lies along some line, so a line counts only if nothing scores higher. */
-        bool passes = verdict.kind == VERDICT_MODEL || (verdict.kind == VERDICT_LINE && k == 0);
+        bool passes =
+            verdicts[k].kind == VERDICT_MODEL || (verdicts[k].kind == VERDICT_LINE && k == 0);
         bool room = s->leads->count < problem->options.max_models && s->found_count < MAX_FINDINGS;
-        if (passes && room && s->lead == 0 && verdict.excess >= reach) {
-            s->found_per_row[s->found_count] = f->candidate.score / sampled;
-            s->found[s->found_count++] = f->candidate;
-            if (verdict.kind == VERDICT_MODEL)
-                s->leads->leads[s->leads->count++] = lead;
+        if (passes && room && s->lead == 0 && is_certain(s, verdicts, k)) {
+            accept(s, &findings[k], &verdicts[k]);
             continue;
         }
         if (passes && s->lead == 0)
-            s->lead = fmax(verdict.excess, 1);
+            s->lead = fmax(verdicts[k].excess, 1);
         if (s->carried_count <= MAX_CARRIED)
-            s->carried[s->carried_count++] = f->candidate;
+            s->carried[s->carried_count++] = findings[k].candidate;
     }
 }
 
