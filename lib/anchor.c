@@ -1,4 +1,4 @@
-#include "judge.h"
+
 #include "sample.h"
 #include "vote.h"
 #include "workspace.h"
@@ -9,7 +9,7 @@ enum {
     ANCHORS_PER_LAUNCH = 1024 /* under 50 ms on two CPU cores: far from any watchdog */
 };
 
-void aoresp__try_anchors(aoresp_context *context, slots_t anchors, size_t rows, slots_t slots)
+void aoresp__vote_about_anchors(aoresp_context *context, slots_t anchors, size_t rows)
 {
     workspace_t *work = &context->work;
     device_t *device = &context->device;
@@ -25,5 +25,4 @@ void aoresp__try_anchors(aoresp_context *context, slots_t anchors, size_t rows, 
                ARG_UINT(count), ARG(grid), ARG_BUFFER(work->votes), ARG_BUFFER(work->scratch),
                ARG_BUFFER(work->anchored), ARG_UINT(done));
     }
-    aoresp__rank(context, &work->anchored, anchors.count, &work->seeds, slots);
 }

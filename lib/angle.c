@@ -4,7 +4,7 @@
 void aoresp__vote_angles(aoresp_context *context, pool_state_t pool, size_t axes, float unit)
 {
     workspace_t *work = &context->work;
-    aoresp__clear_votes(context, &work->histograms, axes * ANGLE_BINS);
+    aoresp__merge_votes(context, &work->histograms, axes * ANGLE_BINS, 0);
     for (size_t ballot = 0; ballot < aoresp__ballot_count(&context->problem, pool); ballot++) {
         aoresp__draw_ballot(context, pool, ballot);
         LAUNCH(&context->device, KERNEL_VOTE_ANGLE, axes, ARGS_POOL(work), ARG_BUFFER(work->axes),

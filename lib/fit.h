@@ -10,6 +10,13 @@ typedef struct {
     vec3 pivot, image;
 } pose_t;
 
+static inline pose_t pose_of(const candidate_t *candidate)
+{
+    const float *q = candidate->quaternion;
+    return (pose_t){quat_unit((quat){q[3], q[0], q[1], q[2]}), vec_of_floats(candidate->pivot),
+                    vec_of_floats(candidate->image)};
+}
+
 /* The size of a change of pose: radians about the pivot, and bounds that its image moves. */
 typedef struct {
     double turn, shift;

@@ -76,10 +76,7 @@ static double fit_radius(double rms)
 
 static fit_t fit_of(const lead_t *lead)
 {
-    const candidate_t *c = &lead->candidate;
-    const float *q = c->quaternion;
-    return (fit_t){.pose = {quat_unit((quat){q[3], q[0], q[1], q[2]}), vec_of_floats(c->pivot),
-                            vec_of_floats(c->image)},
+    return (fit_t){.pose = pose_of(&lead->candidate),
                    .radius = fit_radius(lead->rms),
                    .expected_by_chance = lead->expected_by_chance};
 }

@@ -68,13 +68,19 @@ void aoresp__sample(aoresp_context *context, sampling_t sampling)
     }
 }
 
+uint32_t aoresp__clump_bits(size_t rows)
+{
+    enum { SLOTS_PER_ROW = 8, FEWEST_BITS = 12 }; /* so that few rows meet a stranger */
+    uint32_t bits = FEWEST_BITS;
+    while (bits < MAX_CLUMP_BITS && (size_t)1 << bits < SLOTS_PER_ROW * rows)
+        bits++;
+    return bits;
+}
+
 static void weigh_clumps(aoresp_context *context, size_t rows)
 {
-    enum { SLOTS_PER_ROW = 8 }; /* so that few rows meet a stranger */
     workspace_t *work = &context->work;
-    uint32_t bits = MAX_CLUMP_BITS;
-    while (bits > 12 && (size_t)1 << (bits - 1) >= SLOTS_PER_ROW * rows)
-        bits--;
+    uint32_t bits = aoresp__clump_bits(rows);
     LAUNCH(&context->device, KERNEL_COUNT_CLUMPS, CLUMP_TABLES, ARGS_POOL(work), ARG(bits),
            ARG_BUFFER(work->clumps));
     LAUNCH(&context->device, KERNEL_WEIGH_CLUMPS, blocks_of(rows, CLUMP_BLOCK), ARGS_POOL(work),

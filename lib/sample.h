@@ -17,6 +17,9 @@ sampling_t aoresp__scattered_rows(const problem_t *problem, size_t count);
 /* Queues the sample kernel alone. */
 void aoresp__sample(aoresp_context *context, sampling_t sampling);
 
+/* A table of clumps for this many rows has 2^bits slots. */
+uint32_t aoresp__clump_bits(size_t rows);
+
 /* Queues whatever is needed for the pool to be as `wanted`. */
 void aoresp__draw_pool(aoresp_context *context, pool_state_t wanted);
 

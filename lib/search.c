@@ -75,6 +75,14 @@ static void vote_jointly(search_t *s, size_t *seeds)
                        take_slots(seeds, smaller(s->round.peaks, VOTE_SEEDS)));
 }
 
+static void vote_about_anchors(search_t *s, size_t *seeds)
+{
+    workspace_t *work = &s->context->work;
+    aoresp__vote_about_anchors(s->context, s->round.anchors, s->round.anchor_rows);
+    aoresp__rank(s->context, &work->anchored, s->round.anchors.count, &work->seeds,
+                 take_slots(seeds, smaller(s->round.peaks, ANCHOR_SEEDS)));
+}
+
 static bool run_round(search_t *s)
 {
     aoresp_context *context = s->context;
@@ -86,8 +94,7 @@ static bool run_round(search_t *s)
         vote_jointly(s, &seeds);
     aoresp__draw_pool(context, round->pool);
     if (round->anchors.count)
-        aoresp__try_anchors(context, round->anchors, round->anchor_rows,
-                            take_slots(&seeds, smaller(round->peaks, ANCHOR_SEEDS)));
+        vote_about_anchors(s, &seeds);
     aoresp__polish(context, seeds);
     s->judged = 2 * round->wanted; /* spare ones, for those that fail */
     aoresp__rank(context, &context->work.seeds, seeds, &context->work.ranked,

@@ -24,15 +24,11 @@ grid_t aoresp__grid(size_t tiles, bool ball, size_t voters)
     return grid;
 }
 
-static void merge(aoresp_context *context, const buffer_t *buffer, size_t cells, size_t copies)
+void aoresp__merge_votes(aoresp_context *context, const buffer_t *buffer, size_t cells,
+                         size_t copies)
 {
     LAUNCH(&context->device, KERNEL_MERGE_VOTES, blocks_of(cells, CELL_BLOCK), ARG_BUFFER(*buffer),
            ARG_UINT(cells), ARG_UINT(copies));
-}
-
-void aoresp__clear_votes(aoresp_context *context, const buffer_t *buffer, size_t cells)
-{
-    merge(context, buffer, cells, 0);
 }
 
 /* A private copy pays when it takes more votes than it has cells. Votes are integers, so the number
@@ -54,12 +50,12 @@ void aoresp__vote(aoresp_context *context, pool_state_t pool, grid_t grid)
                        : smaller(GPU_TEAMS, blocks_of(rows, GPU_TEAM));
     size_t copies = cpu ? teams : 1;
 
-    aoresp__clear_votes(context, &work->votes, copies * grid.cells + GRID_OVERREAD);
+    aoresp__merge_votes(context, &work->votes, copies * grid.cells + GRID_OVERREAD, 0);
     for (size_t ballot = 0; ballot < ballots; ballot++) {
         aoresp__draw_ballot(context, pool, ballot);
         LAUNCH(&context->device, KERNEL_VOTE, teams, ARGS_POOL(work), ARG(grid),
                ARG_BUFFER(work->votes));
     }
     if (copies > 1)
-        merge(context, &work->votes, grid.cells, copies);
+        aoresp__merge_votes(context, &work->votes, grid.cells, copies);
 }

@@ -11,7 +11,9 @@ typedef struct {
 
 /* vote.c. `voters` is the most matches that can vote, which limits the size of one vote. */
 grid_t aoresp__grid(size_t tiles, bool ball, size_t voters);
-void aoresp__clear_votes(aoresp_context *context, const buffer_t *buffer, size_t cells);
+/* Adds up the copies of a grid, into the first. Adding up no copies clears it. */
+void aoresp__merge_votes(aoresp_context *context, const buffer_t *buffer, size_t cells,
+                         size_t copies);
 /* Leaves the grid at the start of the buffer of votes. */
 void aoresp__vote(aoresp_context *context, pool_state_t pool, grid_t grid);
 
@@ -22,7 +24,8 @@ void aoresp__pick_peaks(aoresp_context *context, grid_t grid, const buffer_t *se
 void aoresp__vote_angles(aoresp_context *context, pool_state_t pool, size_t axes, float unit);
 void aoresp__pick_angles(aoresp_context *context, size_t axes, slots_t slots);
 
-/* anchor.c. Tries the pool's rows in `anchors`, each against its first `rows` rows. */
-void aoresp__try_anchors(aoresp_context *context, slots_t anchors, size_t rows, slots_t slots);
+/* anchor.c. Tries the pool's rows in `anchors`, each against its first `rows` rows, and leaves one
+ * candidate for each in the buffer `anchored`. */
+void aoresp__vote_about_anchors(aoresp_context *context, slots_t anchors, size_t rows);
 
 #endif

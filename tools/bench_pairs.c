@@ -49,8 +49,8 @@ static bool parse_pair(char *line, pair_t *pair)
     const double *pose = numbers + 2;
     pair->noise_bound = numbers[0];
     pair->inlier_share = numbers[1];
-    pair->truth = (truth_t){{{vec_of(pose), vec_of(pose + 4), vec_of(pose + 8)}},
-                            {pose[3], pose[7], pose[11]}};
+    pair->truth = (truth_t){.rotation = {{vec_of(pose), vec_of(pose + 4), vec_of(pose + 8)}},
+                            .translation = {pose[3], pose[7], pose[11]}};
     return line[strspn(line, " \t\r\n")] == '\0';
 }
 

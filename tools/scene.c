@@ -100,9 +100,9 @@ bool make_scene(const recipe_t *recipe, scene_t *scene)
         return false;
     for (size_t k = 0; k == 0 || k < recipe->models; k++) { /* outliers follow the first */
         quat turn = recipe->turns[k], any = random_rotation(&random);
-        bool given = turn.w != 0 || vec_norm(quat_vector(turn)) != 0;
-        scene->truths[k] = (truth_t){mat_of_quat(given ? turn : any),
-                                     vec_scale(random_normal(&random), recipe->moved ? 2 : 0)};
+        turn = turn.w != 0 || vec_norm(quat_vector(turn)) != 0 ? turn : any;
+        scene->truths[k] = (truth_t){
+            mat_of_quat(turn), vec_scale(random_normal(&random), recipe->moved ? 2 : 0), turn};
     }
     deal_rows(recipe, &random, scene->owner);
 

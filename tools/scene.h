@@ -31,6 +31,7 @@ typedef struct {
 typedef struct {
     mat3 rotation;
     vec3 translation;
+    quat turn; /* the rotation again; set in a scene only */
 } truth_t;
 
 typedef struct {

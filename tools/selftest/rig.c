@@ -1,0 +1,206 @@
+#include "rig.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "input.h"
+#include "sample.h"
+#include "weights.h"
+
+bool expect(rig_t *rig, bool holds, const char *format, ...)
+{
+    if (holds || rig->outcome->problem[0])
+        return holds;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(rig->outcome->problem, sizeof rig->outcome->problem, format, arguments);
+    va_end(arguments);
+    return false;
+}
+
+bool expect_near(rig_t *rig, const char *what, double got, double wanted, double tolerance)
+{
+    return expect(rig, fabs(got - wanted) <= tolerance, "%s is %.9g, but should be %.9g", what, got,
+                  wanted);
+}
+
+static bool device_is_well(rig_t *rig)
+{
+    return expect(rig, !failed(&rig->context->fault), "%s", rig->context->fault.message);
+}
+
+void *hold(rig_t *rig, size_t bytes)
+{
+    void *block = rig->block_count < MAX_BLOCKS_HELD ? calloc(bytes + 1, 1) : NULL;
+    if (expect(rig, block != NULL, "there is not enough memory"))
+        rig->blocks[rig->block_count++] = block;
+    return block;
+}
+
+void *fetch(rig_t *rig, const buffer_t *buffer, size_t bytes)
+{
+    void *copy = hold(rig, bytes);
+    if (!copy)
+        return NULL;
+    aoresp__read(&rig->context->device, buffer, 0, copy, bytes);
+    aoresp__wait(&rig->context->device);
+    return device_is_well(rig) ? copy : NULL;
+}
+
+static match_t *fetch_matches(rig_t *rig, const buffer_t *buffer, size_t count)
+{
+    size_t stride = rig->work->stride;
+    const float *c = fetch(rig, buffer, POOL_COLUMNS * stride * sizeof(float));
+    match_t *matches = c ? hold(rig, count * sizeof *matches) : NULL;
+    for (size_t i = 0; matches && i < count; i++, c++)
+        matches[i] = (match_t){{c[0], c[stride], c[2 * stride]},
+                               {c[3 * stride], c[4 * stride], c[5 * stride]},
+                               c[6 * stride],
+                               c[7 * stride]};
+    return matches;
+}
+
+bool draw(rig_t *rig, pool_state_t state)
+{
+    aoresp__draw_pool(rig->context, state);
+    const report_t *report = fetch(rig, &rig->work->report, offsetof(report_t, findings));
+    if (!report)
+        return false;
+    memcpy(&rig->report, report, offsetof(report_t, findings));
+    rig->sample = fetch_matches(rig, &rig->work->sample, state.sampling.count);
+    if (!rig->sample || !expect(rig, rig->report.count <= state.sampling.count,
+                                "the pool is larger than its sample"))
+        return false;
+    rig->pool = fetch_matches(rig, &rig->work->pool, rig->report.count);
+    return rig->pool != NULL;
+}
+
+match_t input_row(const rig_t *rig, size_t row)
+{
+    const problem_t *problem = &rig->context->problem;
+    match_t m = {
+        vec_scale(vec_sub(vec_of_floats(rig->scene.source + 3 * row), problem->source_centre),
+                  1 / problem->unit),
+        vec_scale(vec_sub(vec_of_floats(rig->scene.target + 3 * row), problem->target_centre),
+                  1 / problem->unit),
+        rig->weights ? rig->weights[row] * problem->frame.weight_scale : 1, 1};
+    m.weight = isfinite(vec_dot(m.source, m.target)) ? m.weight : 0;
+    return m;
+}
+
+pose_t true_pose(const rig_t *rig, size_t model)
+{
+    const problem_t *problem = &rig->context->problem;
+    const truth_t *truth = &rig->scene.truths[model];
+    vec3 image = vec_add(mat_apply(truth->rotation, problem->source_centre), truth->translation);
+    return (pose_t){truth->turn,
+                    {0, 0, 0},
+                    vec_scale(vec_sub(image, problem->target_centre), 1 / problem->unit)};
+}
+
+candidate_t candidate_at(pose_t pose, double spread)
+{
+    candidate_t c = {.quaternion = {[3] = (float)pose.rotation.w}, .spread = (float)spread};
+    vec_store_floats(quat_vector(pose.rotation), c.quaternion);
+    vec_store_floats(pose.pivot, c.pivot);
+    vec_store_floats(pose.image, c.image);
+    return c;
+}
+
+vec3 lever_of(pose_t pose, vec3 source)
+{
+    return mat_apply(mat_of_quat(pose.rotation), vec_sub(source, pose.pivot));
+}
+
+vec3 residual_of(pose_t pose, vec3 source, vec3 target)
+{
+    return vec_sub(vec_sub(target, pose.image), lever_of(pose, source));
+}
+
+/* Adds what real input has: a row that is not finite, a shared target, and uneven weights. */
+static void roughen(rig_t *rig)
+{
+    scene_t *scene = &rig->scene;
+    for (size_t row = 0, outliers = 0; row < scene->count; row++) {
+        if (rig->weights)
+            rig->weights[row] = row % 11 == 10 ? 0 : (float)(2 + row % 3);
+        if (scene->owner[row] >= 0)
+            continue;
+        if (outliers % 9 == 0)
+            scene->source[3 * row + 1] = NAN;
+        else if (outliers % 9 == 1)
+            memcpy(scene->target + 3 * row, scene->target + 3 * ((row + 1) % scene->count),
+                   3 * sizeof(float));
+        outliers++;
+    }
+}
+
+static bool load(rig_t *rig, bool rigid, bool weighted)
+{
+    recipe_t recipe = {.count = rig->count,
+                       .models = 2,
+                       .shares = {0.6, 0.15},
+                       .noise = 0.01,
+                       .shape = SCENE_CLOUD,
+                       .moved = rigid,
+                       .seed = rig->count};
+    rig->weights = weighted ? hold(rig, rig->count * sizeof(float)) : NULL;
+    rig->labels = hold(rig, rig->count * sizeof(int32_t));
+    if (!expect(rig, make_scene(&recipe, &rig->scene) && rig->labels, "there is not enough memory"))
+        return false;
+    roughen(rig);
+    aoresp_points source = float_points(rig->scene.source, rig->count),
+                  target = float_points(rig->scene.target, rig->count);
+    aoresp_options options = {.size = sizeof options,
+                              .noise_bound = rig->scene.noise_bound,
+                              .flags = rigid ? AORESP_RIGID : 0};
+    if (aoresp__take_host_input(rig->context, &source, &target, rig->weights, &options,
+                                rig->labels) &&
+        aoresp__survey_weights(rig->context))
+        rig->whole =
+            (pool_state_t){.sampling = aoresp__scattered_rows(&rig->context->problem, rig->count)};
+    return device_is_well(rig);
+}
+
+bool check_kernel(aoresp_context *context, size_t index, size_t count, outcome_t *outcome)
+{
+    enum { PLAIN = 1, WEIGHTED = 2, RIGID = 4 };
+    static const struct {
+        const char *name;
+        bool (*run)(rig_t *rig);
+        unsigned inputs;
+    } checks[KERNEL_CHECKS] = {
+        {"survey_weights", check_survey, WEIGHTED},
+        {"sample", check_sample, PLAIN | RIGID},
+        {"screen", check_screen, WEIGHTED | RIGID},
+        {"count_clumps, weigh_clumps", check_clumps, RIGID},
+        {"vote", check_vote, WEIGHTED},
+        {"merge_votes", check_merge, PLAIN},
+        {"find_peaks, pick_peaks", check_peaks, PLAIN},
+        {"vote_angle, pick_angles", check_angles, WEIGHTED},
+        {"polish", check_polish, WEIGHTED | RIGID},
+        {"anchor", check_anchor, RIGID},
+        {"rank", check_rank, PLAIN},
+        {"judge", check_judge, PLAIN | RIGID},
+        {"refit", check_refit, PLAIN | WEIGHTED | RIGID},
+    };
+    *outcome = (outcome_t){.name = checks[index].name};
+    for (unsigned input = PLAIN; input <= RIGID && !outcome->problem[0]; input *= 2) {
+        if (!(checks[index].inputs & input))
+            continue;
+        rig_t rig = {
+            .context = context, .work = &context->work, .outcome = outcome, .count = count};
+        context->fault.status = AORESP_OK;
+        bool passed = load(&rig, input == RIGID, input != PLAIN) && checks[index].run(&rig);
+        expect(&rig, passed, "it failed");
+        aoresp__wait(&context->device);
+        context->input.host_labels = NULL;
+        aoresp__finish_input(context);
+        free_scene(&rig.scene);
+        for (size_t i = 0; i < rig.block_count; i++)
+            free(rig.blocks[i]);
+    }
+    return !outcome->problem[0];
+}

@@ -1,0 +1,68 @@
+/* What the checks of the kernels share: a scene that is loaded on the device, and the pool as the
+ * device made it. All lengths are in bounds. */
+#ifndef AORESP_TOOLS_RIG_H
+#define AORESP_TOOLS_RIG_H
+
+#include "context.h"
+#include "fit.h"
+#include "scene.h"
+#include "selftest.h"
+
+typedef struct {
+    vec3 source, target;
+    double weight, clump;
+} match_t;
+
+enum { MAX_BLOCKS_HELD = 16 };
+
+typedef struct {
+    aoresp_context *context;
+    workspace_t *work;
+    outcome_t *outcome;
+    scene_t scene;
+    size_t count;
+    float *weights; /* NULL if the check has none */
+    int32_t *labels;
+    pool_state_t whole;
+    match_t *sample, *pool;
+    report_t report;
+    void *blocks[MAX_BLOCKS_HELD];
+    size_t block_count;
+} rig_t;
+
+/* Records the first problem. Returns `holds`. */
+__attribute__((format(printf, 3, 4))) bool expect(rig_t *rig, bool holds, const char *format, ...);
+bool expect_near(rig_t *rig, const char *what, double got, double wanted, double tolerance);
+
+/* Zeroed memory, and a copy of the start of a buffer. Both last until the check ends, and are NULL
+ * after a problem. */
+void *hold(rig_t *rig, size_t bytes);
+void *fetch(rig_t *rig, const buffer_t *buffer, size_t bytes);
+
+/* Draws a pool, and fills in the rig's sample, pool and report. */
+bool draw(rig_t *rig, pool_state_t state);
+
+/* A row of the input as kernels should see it. One that is not finite has the weight 0. */
+match_t input_row(const rig_t *rig, size_t row);
+
+pose_t true_pose(const rig_t *rig, size_t model);
+
+candidate_t candidate_at(pose_t pose, double spread);
+vec3 lever_of(pose_t pose, vec3 source);
+vec3 residual_of(pose_t pose, vec3 source, vec3 target);
+
+bool check_survey(rig_t *rig);
+bool check_sample(rig_t *rig);
+bool check_screen(rig_t *rig);
+bool check_clumps(rig_t *rig);
+bool check_vote(rig_t *rig);
+bool check_merge(rig_t *rig);
+bool check_peaks(rig_t *rig);
+bool check_angles(rig_t *rig);
+bool check_polish(rig_t *rig);
+bool check_anchor(rig_t *rig);
+bool check_rank(rig_t *rig);
+bool check_judge(rig_t *rig);
+bool check_refit(rig_t *rig);
+
+#endif
