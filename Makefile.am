@@ -11,3 +11,4 @@ include lib/Makefile.inc
 if TOOLS
 include tools/Makefile.inc
 endif
+include tests/Makefile.inc

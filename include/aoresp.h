@@ -8,9 +8,9 @@
  *
  * The simplest use is aoresp_create(), aoresp_estimate() and aoresp_get_model().
  *
- * The library never prints, exits or aborts, and has no global state. A context serves one thread
- * at a time, and any number of contexts may work at once. OpenCL drivers do not survive fork():
- * create contexts after it, in a process whose parent has made none.
+ * The library never prints, exits or aborts, and contexts share no state. A context serves one
+ * thread at a time, and any number of contexts may work at once. OpenCL drivers do not survive
+ * fork(): create contexts after it, in a process whose parent has made none.
  *
  * Structs that you allocate start with their size: zero them, then set `size` to their sizeof. Zero
  * is the default of every other field. Structs that the library hands out may grow at their end, so

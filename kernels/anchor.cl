@@ -64,7 +64,7 @@ TEAM_KERNEL void anchor(global float *columns, uint stride, global const report_
         float3 pivot = pool_point(pool, 0, exists ? first + k : 0);
         float3 image = pool_point(pool, 3, exists ? first + k : 0);
 
-        gather_t near = gather_begin(scratch);
+        gather_t near = gather_begin(scratch, pool);
         while (gather_goes_on(&near, pool)) {
             matchv m = gather_next(&near, pool);
             gather_keep(&team, &near, &m,

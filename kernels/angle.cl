@@ -28,10 +28,13 @@ TEAM_KERNEL void vote_angle(global float *columns, uint stride, global const rep
     }
 }
 
-/* A peak is the best window of this many bins, and shuts out the windows that overlap it. */
-enum { ANGLE_WINDOW = 3 };
+INLINE uint next_bin(uint bin)
+{
+    return bin + 1 < ANGLE_BINS ? bin + 1 : 0;
+}
 
-/* One team for each axis turns its `per_axis` best angles into seeds. */
+/* One team for each axis turns its `per_axis` best angles into seeds. A peak is a window of three
+ * bins, whose votes are then used up. */
 TEAM_KERNEL void pick_angles(global uint *histograms, global const candidate_t *axes,
                              global candidate_t *seeds, uint first, uint per_axis)
 {
@@ -41,16 +44,14 @@ TEAM_KERNEL void pick_angles(global uint *histograms, global const candidate_t *
     candidate_t half_turn = axes[team_number()];
     for (uint k = 0; k < per_axis; k++) {
         uint most = 0, best = 0;
+#pragma unroll 1 /* unrolled, it spills */
         for (uint b = 0; b < ANGLE_BINS; b++) {
-            uint votes = 0;
-            for (uint i = 0; i < ANGLE_WINDOW; i++)
-                votes += bins[(b + i) % ANGLE_BINS];
+            uint votes = bins[b] + bins[next_bin(b)] + bins[next_bin(next_bin(b))];
             best = votes > most ? b : best;
             most = max(most, votes);
         }
-        for (uint i = 0; i < ANGLE_WINDOW; i++)
-            bins[(best + i) % ANGLE_BINS] = 0;
-        float half_angle = ((best + ANGLE_WINDOW * 0.5f) * BIN_WIDTH - M_PI_F) / 2;
+        bins[best] = bins[next_bin(best)] = bins[next_bin(next_bin(best))] = 0;
+        float half_angle = ((best + 1.5f) * BIN_WIDTH - M_PI_F) / 2;
         float4 q = (float4)(to_float3(half_turn.quaternion) * sin(half_angle), cos(half_angle));
         seeds[first + team_number() * per_axis + k] =
             seed(q, half_turn.spread + BIN_WIDTH, most == 0);

@@ -122,7 +122,7 @@ TEAM_KERNEL void polish(global float *columns, uint stride, global const report_
     for (uint pass = 0; pass < MAX_GATHERS && strayed; pass++) {
         candidate_t start = c;
         motion_t motion = motion_of(&c);
-        near = gather_begin(scratch);
+        near = gather_begin(scratch, pool);
         while (gather_goes_on(&near, pool)) {
             matchv m = gather_next(&near, pool);
             pointv p = lever(&motion, m.source);

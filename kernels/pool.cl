@@ -72,10 +72,11 @@ typedef struct {
     uint scanned;
 } gather_t;
 
-INLINE gather_t gather_begin(global float *scratch)
+INLINE gather_t gather_begin(global float *scratch, pool_t pool)
 {
-    global float *mine = scratch + team_number() * GATHER_FLOATS;
-    gather_t g = {{(global uint *)mine}, {mine + GATHER_STRIDE, GATHER_STRIDE, 0}, 0};
+    uint stride = min(pool.stride, (uint)MAX_SCRATCH_STRIDE);
+    global float *mine = scratch + team_number() * SCRATCH_COLUMNS * stride;
+    gather_t g = {{(global uint *)mine}, {mine + stride, stride, 0}, 0};
     return g;
 }
 
@@ -98,7 +99,7 @@ INLINE void gather_keep(local team_t *team, gather_t *g, const matchv *m, intv k
 INLINE void gather_end(gather_t *g, pool_t pool)
 {
     g->scanned = min(g->scanned, pool.count);
-    g->rows = copy_rows(pool, &g->list, g->rows.columns, GATHER_STRIDE);
+    g->rows = copy_rows(pool, &g->list, g->rows.columns, g->rows.stride);
 }
 
 /* A model takes the matches this near out of the search for others. It is past the bound so that

@@ -5,7 +5,7 @@
 #ifndef AORESP_KERNELS_SHARED_H
 #define AORESP_KERNELS_SHARED_H
 
-#ifdef __OPENCL_VERSION__
+#ifdef __OPENCL_C_VERSION__
 typedef uint uint32_t;
 typedef ulong uint64_t;
 #else
@@ -30,9 +30,10 @@ enum {
     CLUMP_TABLES = CLUMP_GRIDS + 2,
     PEAK_BLOCK = 128,   /* tiles that one team searches */
     CELL_BLOCK = 16384, /* cells that one team clears or merges */
-    /* A team's scratch: row numbers, then a small pool. Appending may overshoot by one step. */
-    GATHER_STRIDE = GATHER_ROWS + GPU_TEAM + MAX_LANES,
-    GATHER_FLOATS = (1 + POOL_COLUMNS) * GATHER_STRIDE
+    /* A team's scratch is a column of row numbers, then a small pool. Its columns are as long as
+     * the pool's, or as this, which allows for the step by which appending may overshoot. */
+    SCRATCH_COLUMNS = 1 + POOL_COLUMNS,
+    MAX_SCRATCH_STRIDE = GATHER_ROWS + GPU_TEAM + MAX_LANES
 };
 
 /* Beyond this length a float's rounding is a good part of the bound. */

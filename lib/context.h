@@ -44,7 +44,8 @@ typedef struct {
 typedef struct {
     buffer_t sample, pool, list, clumps, report, found, votes, peaks, axes, histograms, anchored,
         seeds, ranked, scratch, models, deferred, sums;
-    uint32_t stride; /* floats from one column of the sample or the pool to the next */
+    uint32_t stride;   /* floats from one column of the sample or the pool to the next */
+    size_t vote_cells; /* that `votes` has room for */
     pool_state_t pool_state;
     void *host_sums; /* room for what `sums` holds */
     size_t host_sums_bytes;

@@ -5,10 +5,13 @@
  * The sums are of residuals, not of coordinates, so float keeps the digits that matter. */
 #include "fit.h"
 
-/* A step is dropped if it adds less than 3 % to the squared error that the noise leaves anyway. */
-#define NEGLIGIBLE 0.03
+/* A step is dropped if it adds less than this share to the squared error that the noise leaves
+ * anyway. Where passes are cheap and steps are whole, they go on until the starting point no longer
+ * shows. */
+#define LONG_TOLERANCE 0.03
+#define SHORT_TOLERANCE 1e-5
 
-/* So is one that floats cannot see. */
+/* A step this small is lost in the rounding of floats. */
 #define FLOAT_TURN 1.5e-7
 
 /* The gain is one number for all directions, and from 2 on the stiffest would oscillate. */
@@ -59,13 +62,14 @@ static system_t system_of(const fit_t *fit, bool rigid)
      * has not counted stands the weight in for the inliers. */
     double coordinates = 2 * (sums[SUM_INLIERS] > 0 ? sums[SUM_INLIERS] : weight),
            used = rigid ? 10 : 6;
-    s.variance = (1 + NEGLIGIBLE) * s.gain * s.gain * sums[SUM_NOISE] / raw_trace / weight *
+    s.variance = (1 + LONG_TOLERANCE) * s.gain * s.gain * sums[SUM_NOISE] / raw_trace / weight *
                  fmax(coordinates, 1) / fmax(coordinates - used, 1);
     return s;
 }
 
-step_t aoresp__step(const fit_t *fit, bool rigid)
+step_t aoresp__step(const problem_t *problem, const fit_t *fit)
 {
+    bool rigid = problem->rigid;
     system_t s = system_of(fit, rigid);
     step_t step = {.pose = fit->pose, .is_negligible = true};
     if (!s.solvable)
@@ -89,8 +93,10 @@ step_t aoresp__step(const fit_t *fit, bool rigid)
     step.squared_move = vec_dot(turn, mat_apply(s.inertia, turn)) + vec_dot(shift, shift);
     step.is_whole = s.gain < WHOLE_GAIN;
     /* What counts is how far the optimum still is, though only part of the way may be gone. */
+    double tolerance =
+        problem->count <= SHORT_INPUT && step.is_whole ? SHORT_TOLERANCE : LONG_TOLERANCE;
     step.is_negligible = step.squared_move * pow(s.gain / gain, 2) <=
-                         NEGLIGIBLE * (rigid ? 6 : 3) * s.variance + pow(FLOAT_TURN * extent, 2);
+                         tolerance * (rigid ? 6 : 3) * s.variance + pow(FLOAT_TURN * extent, 2);
     return step;
 }
 

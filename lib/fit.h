@@ -4,6 +4,9 @@
 
 #include "context.h"
 
+/* Up to this many matches, a pass over them costs less than the wait for it. */
+enum { SHORT_INPUT = 20000 };
+
 /* target = R (source - pivot) + image, in the device's frame. */
 typedef struct {
     quat rotation;
@@ -40,7 +43,7 @@ typedef struct {
 } step_t;
 
 /* One Newton step from the fit's sums. */
-step_t aoresp__step(const fit_t *fit, bool rigid);
+step_t aoresp__step(const problem_t *problem, const fit_t *fit);
 
 /* The fit in the caller's units, with its covariance. */
 aoresp_model aoresp__finish_model(const problem_t *problem, const fit_t *fit);

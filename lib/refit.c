@@ -9,7 +9,6 @@ enum {
     MAX_PASSES = MAX_STEPS + 2, /* the last are for the order of the models */
     FEW_INLIERS = 24,           /* four for each unknown of a rigid motion */
     MANY_INLIERS = 4000,        /* a thin pass then sees several times more than the search did */
-    SHORT_INPUT = 20000         /* below this a pass costs less than its wait */
 };
 
 static refit_model_t device_model(const fit_t *fit)
@@ -98,12 +97,12 @@ static bool sort_fits(fit_t *fits, size_t count)
 }
 
 /* Moves every fit, unless all have settled. True if they had. */
-static bool step_fits(fit_t *fits, size_t count, bool rigid)
+static bool step_fits(const problem_t *problem, fit_t *fits, size_t count)
 {
     step_t steps[AORESP_MAX_MODELS];
     bool settled = true;
     for (size_t k = 0; k < count; k++) {
-        steps[k] = aoresp__step(&fits[k], rigid);
+        steps[k] = aoresp__step(problem, &fits[k]);
         settled &= steps[k].is_negligible;
     }
     for (size_t k = 0; k < count && !settled; k++)
@@ -119,7 +118,7 @@ static void start_wide(aoresp_context *context, fit_t *fit)
     wide.radius = 2;
     for (int step = 0; step < MAX_STEPS; step++)
         if (!aoresp__refit_pass(context, &wide, 1, PASS_MOMENTS) ||
-            step_fits(&wide, 1, context->problem.rigid))
+            step_fits(&context->problem, &wide, 1))
             break;
     fit->pose = wide.pose;
 }
@@ -133,7 +132,7 @@ static void start_thin(aoresp_context *context, const leads_t *leads, fit_t *fit
         /* In a sorted file it may have met a model by a few rows only. */
         if (fits[k].sums[SUM_WEIGHT] < leads->leads[k].inliers / (4 * THINNING))
             continue;
-        step_t step = aoresp__step(&fits[k], context->problem.rigid);
+        step_t step = aoresp__step(&context->problem, &fits[k]);
         fits[k].pose = step.pose;
         fits[k].margin = step.doubt;
     }
@@ -145,7 +144,7 @@ static bool finish_in_one_pass(aoresp_context *context, fit_t *fit, uint32_t out
 {
     if (!aoresp__refit_pass(context, fit, 1, PASS_MOMENTS | PASS_COUNTS | PASS_DEFER | outcome))
         return false;
-    step_t step = aoresp__step(fit, context->problem.rigid);
+    step_t step = aoresp__step(&context->problem, fit);
     fit->pose = step.pose;
     fit_t edge = *fit;
     bool fair_moments = fit->sums[SUM_BASE] > fit->sums[SUM_WEIGHT] / THINNING;
@@ -168,7 +167,7 @@ static void iterate(aoresp_context *context, fit_t *fits, size_t count, uint32_t
          aoresp__refit_pass(context, fits, count, PASS_MOMENTS | PASS_COUNTS | outcome) &&
          pass < MAX_PASSES;
          pass++) {
-        bool settled = pass > MAX_STEPS || step_fits(fits, count, context->problem.rigid);
+        bool settled = pass > MAX_STEPS || step_fits(&context->problem, fits, count);
         if ((sort_fits(fits, count) && settled) ||
             !aoresp__report_progress(context, 0.9 + 0.1 * pass / MAX_PASSES))
             return;

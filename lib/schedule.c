@@ -46,15 +46,26 @@ static bool votes_by_axis(const problem_t *problem)
     return problem->options.method == AORESP_METHOD_AXIS_ANGLE;
 }
 
-/* Finer cells than this would be smaller than the noise, or empty. */
+/* Finer cells than this would be empty. */
+static double tiles_for(double voters)
+{
+    return COARSEST_TILES + 0.3 * sqrt(voters);
+}
+
+size_t aoresp__finest_tiles(size_t count)
+{
+    return (size_t)clamp(tiles_for((double)count), (double)LEVELS[OPENING + 1].ball_tiles,
+                         MAX_BALL_TILES);
+}
+
+/* Nor should they be smaller than the noise. */
 static size_t useful_tiles(const problem_t *problem, const report_t *report, size_t sampled)
 {
     double voters =
         (double)report->count * (double)aoresp__largest_sample(problem) / (double)sampled;
-    double tiles = fmin(report->length, COARSEST_TILES + 0.3 * sqrt(voters));
     size_t finest =
         votes_by_axis(problem) ? LEVELS[TOP_LEVEL].disc_tiles : LEVELS[TOP_LEVEL].ball_tiles;
-    return (size_t)clamp(tiles, COARSEST_TILES, (double)finest);
+    return (size_t)clamp(fmin(report->length, tiles_for(voters)), COARSEST_TILES, (double)finest);
 }
 
 static bool wants_anchors(const problem_t *problem, const report_t *report)

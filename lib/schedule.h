@@ -14,6 +14,9 @@ typedef struct {
     size_t wanted; /* models still to find */
 } round_t;
 
+/* The most tiles along the edge of any ball that this many matches will vote in. */
+size_t aoresp__finest_tiles(size_t count);
+
 round_t aoresp__first_round(const problem_t *problem);
 
 /* Is there nothing more to gain from a larger sample, a finer vote or more anchors? */

@@ -1,7 +1,6 @@
 #include "vote.h"
 
 #include "sample.h"
-#include "workspace.h"
 
 /* A vote of weight 1, so that weights of down to an eighth still differ. */
 #define VOTE_UNIT 8.0
@@ -33,11 +32,11 @@ void aoresp__merge_votes(aoresp_context *context, const buffer_t *buffer, size_t
 
 /* A private copy pays when it takes more votes than it has cells. Votes are integers, so the number
  * of copies cannot change their sum. */
-static size_t cpu_teams(const device_t *device, grid_t grid, size_t rows)
+static size_t cpu_teams(const aoresp_context *context, grid_t grid, size_t rows)
 {
     size_t worthwhile = 1 + rows * grid.steps / grid.cells;
-    return larger(
-        1, smaller(smaller(device->info.compute_units, worthwhile), VOTE_CELLS / grid.cells));
+    return larger(1, smaller(smaller(context->device.info.compute_units, worthwhile),
+                             context->work.vote_cells / grid.cells));
 }
 
 void aoresp__vote(aoresp_context *context, pool_state_t pool, grid_t grid)
@@ -46,8 +45,8 @@ void aoresp__vote(aoresp_context *context, pool_state_t pool, grid_t grid)
     size_t ballots = aoresp__ballot_count(&context->problem, pool);
     size_t rows = ballots > 1 ? aoresp__pool_capacity(&context->problem) : pool.sampling.count;
     bool cpu = context->device.shape != SHAPE_GPU;
-    size_t teams = cpu ? cpu_teams(&context->device, grid, rows)
-                       : smaller(GPU_TEAMS, blocks_of(rows, GPU_TEAM));
+    size_t teams =
+        cpu ? cpu_teams(context, grid, rows) : smaller(GPU_TEAMS, blocks_of(rows, GPU_TEAM));
     size_t copies = cpu ? teams : 1;
 
     aoresp__merge_votes(context, &work->votes, copies * grid.cells + GRID_OVERREAD, 0);

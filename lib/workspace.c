@@ -4,36 +4,54 @@
 
 #include "input.h"
 #include "sample.h"
+#include "schedule.h"
+
+/* Room for the grids of any one vote: the private copies of the finest that this many matches get,
+ * one for each team of anchors, or the picture's. */
+static size_t vote_cells(const device_t *device, size_t count)
+{
+    size_t ball = aoresp__grid(aoresp__finest_tiles(count), true, 1).cells;
+    size_t copies = device->shape == SHAPE_GPU ? 1 : larger(1, device->info.compute_units);
+    size_t anchors = smaller(MAX_SEEDS, count + MAX_LANES) *
+                     (aoresp__grid(ANCHOR_TILES, true, 1).cells + GRID_OVERREAD);
+    return larger(larger(smaller(ball * copies, VOTE_CELLS), anchors),
+                  aoresp__grid(MAX_DISC_TILES, false, 1).cells);
+}
 
 bool aoresp__reserve_workspace(aoresp_context *context)
 {
     device_t *device = &context->device;
     workspace_t *work = &context->work;
+    size_t count = context->problem.count, tiles = aoresp__finest_tiles(count);
     /* An odd multiple of 16 floats, so that the columns fall in different cache sets. It leaves
      * room for the rows of zeros. */
     size_t stride = 32 * blocks_of(aoresp__pool_capacity(&context->problem), 32) + 48;
-    size_t tiles = (size_t)MAX_BALL_TILES * MAX_BALL_TILES * MAX_BALL_TILES;
     size_t sums =
         aoresp__block_count(&context->input) * AORESP_MAX_MODELS * REFIT_SUMS * sizeof(float);
+    work->vote_cells = vote_cells(device, count);
     work->stride = (uint32_t)stride;
     work->pool_state = (pool_state_t){0};
 
     aoresp__reserve(device, &work->sample, POOL_COLUMNS * stride * sizeof(float));
     aoresp__reserve(device, &work->pool, POOL_COLUMNS * stride * sizeof(float));
     aoresp__reserve(device, &work->list, stride * sizeof(uint32_t));
-    aoresp__reserve(device, &work->clumps, (sizeof(uint32_t) * CLUMP_TABLES) << MAX_CLUMP_BITS);
+    aoresp__reserve(device, &work->clumps,
+                    (sizeof(uint32_t) * CLUMP_TABLES) << aoresp__clump_bits(count));
     aoresp__reserve(device, &work->report, sizeof(report_t));
     aoresp__reserve(device, &work->found, MAX_FINDINGS * sizeof(candidate_t));
-    aoresp__reserve(device, &work->votes, (VOTE_CELLS + GRID_OVERREAD) * sizeof(uint32_t));
-    aoresp__reserve(device, &work->peaks, tiles * sizeof(peak_t));
+    aoresp__reserve(device, &work->votes, (work->vote_cells + GRID_OVERREAD) * sizeof(uint32_t));
+    aoresp__reserve(device, &work->peaks, tiles * tiles * tiles * sizeof(peak_t));
     aoresp__reserve(device, &work->axes, MAX_AXES * sizeof(candidate_t));
     aoresp__reserve(device, &work->histograms, sizeof(uint32_t) * MAX_AXES * ANGLE_BINS);
-    aoresp__reserve(device, &work->anchored, ANCHOR_BATCH * sizeof(candidate_t));
+    aoresp__reserve(device, &work->anchored,
+                    smaller(ANCHOR_BATCH, count + MAX_LANES) * sizeof(candidate_t));
     aoresp__reserve(device, &work->seeds, MAX_SEEDS * sizeof(candidate_t));
     aoresp__reserve(device, &work->ranked, MAX_FINDINGS * sizeof(candidate_t));
-    aoresp__reserve(device, &work->scratch, sizeof(float) * MAX_SEEDS * GATHER_FLOATS);
+    aoresp__reserve(device, &work->scratch,
+                    sizeof(float) * MAX_SEEDS * SCRATCH_COLUMNS *
+                        smaller(stride, MAX_SCRATCH_STRIDE));
     aoresp__reserve(device, &work->models, AORESP_MAX_MODELS * sizeof(refit_model_t));
-    aoresp__reserve(device, &work->deferred, blocks_of(context->problem.count, device->shape));
+    aoresp__reserve(device, &work->deferred, blocks_of(count, device->shape));
     aoresp__reserve(device, &work->sums, sums);
     if (work->host_sums_bytes < sums && aoresp__resize(&context->fault, &work->host_sums, sums))
         work->host_sums_bytes = sums;

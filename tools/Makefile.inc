@@ -1,9 +1,8 @@
-TOOL_CPPFLAGS = $(AM_CPPFLAGS) -I$(srcdir)/tools -D_XOPEN_SOURCE=700 \
-	$(JANSSON_CFLAGS) $(PNG_CFLAGS) $(LZF_CFLAGS)
+AM_CPPFLAGS += -I$(srcdir)/tools -D_XOPEN_SOURCE=700 $(JANSSON_CFLAGS) $(PNG_CFLAGS) $(LZF_CFLAGS) \
+	$(CHECK_CFLAGS)
 
 # What the tests share with the command.
 noinst_LTLIBRARIES += tools/libtools.la
-tools_libtools_la_CPPFLAGS = $(TOOL_CPPFLAGS)
 tools_libtools_la_SOURCES = \
 	tools/scene.c tools/scene.h \
 	tools/read/binary.c tools/read/columns.c tools/read/dialect.c tools/read/dialect.h \
@@ -14,7 +13,6 @@ tools_libtools_la_SOURCES = \
 tools_libtools_la_LIBADD = lib/libcore.la $(LZF_LIBS)
 
 bin_PROGRAMS = aoresp
-aoresp_CPPFLAGS = $(TOOL_CPPFLAGS)
 aoresp_SOURCES = \
 	tools/bench.c tools/bench_pairs.c tools/canvas.c tools/canvas.h tools/cli.c tools/cli.h \
 	tools/devices.c tools/estimate.c tools/generate.c tools/json.c tools/json.h tools/main.c \

@@ -1,5 +1,6 @@
 /* Lists the OpenCL devices and picks one. */
 #include <ctype.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,7 +17,7 @@ typedef struct {
 
 /* A platform that cannot list its devices is passed over: one broken driver must not hide the
  * others. */
-static bool list_devices(fault_t *fault, device_list_t *list)
+static bool ask_platforms(fault_t *fault, device_list_t *list)
 {
     cl_platform_id platforms[MAX_PLATFORMS];
     list->count = list->platforms = 0;
@@ -33,6 +34,18 @@ static bool list_devices(fault_t *fault, device_list_t *list)
             list->count += found < room ? found : room;
     }
     return true;
+}
+
+/* A driver starts when it is first asked for its devices, and PoCL 3 hands a second thread devices
+ * that are only half set up. This lock is the library's only global. */
+static bool list_devices(fault_t *fault, device_list_t *list)
+{
+    static atomic_flag listing_lock = ATOMIC_FLAG_INIT;
+    while (atomic_flag_test_and_set(&listing_lock))
+        continue;
+    bool listed = ask_platforms(fault, list);
+    atomic_flag_clear(&listing_lock);
+    return listed;
 }
 
 bool aoresp__describe(fault_t *fault, cl_device_id id, aoresp_device_info *info)

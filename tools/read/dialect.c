@@ -48,28 +48,31 @@ static void parse_row(text_t line, char separator, row_t *row)
     row->width = split_fields(content_of(line, separator), separator, row->fields);
     row->numbers = 0;
     for (size_t k = 0; k < row->width; k++) {
-        row->forms[k] = parse_number(row->fields[k], &row->values[k]);
+        row->forms[k] = parse_cell(row->fields[k], &row->values[k]);
         row->numbers += row->forms[k] != NOT_A_NUMBER;
     }
 }
 
-/* The one that gives the most numbers. A tab wins over blanks only if it leaves no cell empty, for
- * it may just be lining columns up. */
-static char choose_separator(const probe_t *probe)
+/* The one that gives the most numbers. Tabs that give enough win outright, since a cell may hold
+ * blanks, unless they leave cells empty, for then they just line the columns up. */
+static char choose_separator(const probe_t *probe, size_t wanted)
 {
     char best = ' ';
     size_t most = 0;
     row_t row;
     for (const char *separator = "\t ;,|"; *separator; separator++) {
-        size_t numbers = 0, gaps = 0;
+        size_t numbers = 0, gaps = 0, enough = 0;
         for (size_t i = 0; i < probe->count; i++) {
             parse_row(probe->lines[i], *separator, &row);
             numbers += row.numbers;
+            enough += row.numbers >= wanted && row.width > 1;
             for (size_t k = 0; k < row.width && row.numbers > 0; k++)
                 gaps += text_length(row.fields[k]) == 0;
         }
         if (*separator == '\t' && 2 * gaps >= probe->count)
             continue;
+        if (*separator == '\t' && 2 * enough > probe->count)
+            return *separator;
         if (numbers > most) {
             most = numbers;
             best = *separator;
@@ -139,17 +142,16 @@ static void offer_header(text_t line, bool is_comment, dialect_t *dialect)
     for (size_t i = 0; i < sizeof separators; i++) {
         size_t width = split_fields(bare, separators[i], names);
         bool coordinates = names_coordinates(names, width);
-        /* R leaves the column of row names unnamed. Other columns may lack a name at the end. */
+        /* R leaves the column of row names unnamed.  */
         size_t shift = width + 1 == dialect->width && dialect->row_names;
-        if (width > dialect->width ||
-            (!coordinates && (is_comment || i > 0 || width != dialect->width)) ||
-            (width + shift < dialect->width && is_comment))
+        bool fits = width + shift == dialect->width;
+        if (coordinates ? is_comment && !fits : is_comment || i > 0 || width != dialect->width)
             continue;
         for (size_t k = 0; k < dialect->width; k++)
             dialect->names[k] =
                 k >= shift && k - shift < width ? names[k - shift] : (text_t){line.at, line.at};
         dialect->header = line;
-        dialect->misfit_header = width + shift < dialect->width;
+        dialect->header_width = fits ? dialect->width : width;
         return;
     }
 }
@@ -215,7 +217,7 @@ bool sniff_dialect(reader_t *reader, dialect_t *dialect)
     probe_t probe;
     if (!take_probe(*reader, &probe))
         return false;
-    *dialect = (dialect_t){.separator = choose_separator(&probe)};
+    *dialect = (dialect_t){.separator = choose_separator(&probe, reader->request->wanted)};
     size_t numeric = find_body(&probe, dialect),
            first = skip_preamble(reader, &probe, numeric, dialect);
     if (probe.count == 0)

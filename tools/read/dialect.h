@@ -12,9 +12,9 @@ typedef struct {
     bool numeric[MAX_COLUMNS + 1];
     text_t header; /* the line of names; empty if there is none */
     text_t names[MAX_COLUMNS + 1];
-    bool row_names;     /* the first column counts or names the rows */
-    bool misfit_header; /* it has fewer names than the rows have fields */
-    bool counted;       /* a line with the number of rows comes first, as in PTS */
+    bool row_names;      /* the first column counts or names the rows */
+    size_t header_width; /* names in the header, which should be as many as fields in a row */
+    bool counted;        /* a line with the number of rows comes first, as in PTS */
     size_t count;
     bool points_first;
 } dialect_t;
@@ -27,6 +27,9 @@ text_t content_of(text_t line, char separator);
 bool next_field(text_t *line, char separator, text_t *field);
 /* Splits into at most MAX_COLUMNS + 1 fields, and leaves out empty ones at the end. */
 size_t split_fields(text_t line, char separator, text_t *fields);
+
+/* parse_number(), which also takes thousands separators before a decimal mark. */
+number_form parse_cell(text_t cell, double *value);
 
 /* dialect.c. Looks at the first lines, and leaves the reader where it was. */
 bool sniff_dialect(reader_t *reader, dialect_t *dialect);

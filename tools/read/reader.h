@@ -4,6 +4,7 @@
 
 #include <stdint.h>
 #include <string.h>
+#include <strings.h>
 
 #include "read.h"
 
@@ -37,6 +38,12 @@ static inline bool text_starts(text_t text, const char *start)
 static inline bool text_is(text_t text, const char *word)
 {
     return text_length(text) == strlen(word) && text_starts(text, word);
+}
+
+/* In any case. */
+static inline bool text_is_like(text_t text, const char *word)
+{
+    return text_length(text) == strlen(word) && strncasecmp(text.at, word, strlen(word)) == 0;
 }
 
 /* The arguments of "%.*s", cut to a length that suits a message. */

@@ -2,7 +2,6 @@
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
-#include <strings.h>
 
 #include "reader.h"
 
@@ -64,12 +63,23 @@ text_t trimmed(text_t text)
     return text;
 }
 
+/* Are all of eight bytes from '!' to 0x7f? Adding 0x5f sets the top bit of just those. */
+static inline bool are_printable(const char *at)
+{
+    const uint64_t ones = 0x0101010101010101u;
+    uint64_t bytes = 0;
+    memcpy(&bytes, at, sizeof bytes);
+    return ((bytes + 0x5f * ones) & ~bytes & 0x80 * ones) == 0x80 * ones;
+}
+
 bool next_word(text_t *line, text_t *word)
 {
-    word->at = word->end = after_blanks(*line);
-    while (word->end < line->end && !blank_at(word->end, line->end))
-        word->end++;
-    line->at = word->end;
+    const char *at = word->at = after_blanks(*line), *end = line->end;
+    while (end - at >= 8 && are_printable(at))
+        at += 8;
+    while (at < end && !blank_at(at, end))
+        at++;
+    line->at = word->end = at;
     return word->at < word->end;
 }
 
@@ -96,8 +106,7 @@ static bool parse_special(text_t text, double *value)
         double value;
     } words[] = {{"nan", NAN}, {"nan(ind)", NAN}, {"inf", INFINITY}, {"infinity", INFINITY}};
     for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
-        if (text_length(text) == strlen(words[i].word) &&
-            strncasecmp(text.at, words[i].word, text_length(text)) == 0) {
+        if (text_is_like(text, words[i].word)) {
             *value = words[i].value;
             return true;
         }
@@ -148,25 +157,31 @@ static bool parse_exponent(text_t text, long *exponent)
     return true;
 }
 
+/* Appends the digits at *at to *digits, and returns how many there were. */
+static inline long take_digits(const char **at, const char *end, uint64_t *digits)
+{
+    const char *start = *at, *next = start;
+    uint64_t number = *digits;
+    for (; digit_at(next, end); next++)
+        number = 10 * number + (uint64_t)(*next - '0');
+    *at = next;
+    *digits = number;
+    return next - start;
+}
+
 static number_form parse_unsigned(text_t text, double *value)
 {
     enum { EXACT_DIGITS = 19 };
     number_form form = NUMBER_WHOLE;
     uint64_t digits = 0;
-    long exponent = 0, significant = 0, seen = 0;
     const char *at = text.at;
-    for (; at < text.end; at++) {
-        if (digit_at(at, text.end)) {
-            digits = 10 * digits + (uint64_t)(*at - '0');
-            significant += significant || digits;
-            exponent -= form != NUMBER_WHOLE;
-            seen++;
-        } else if (form == NUMBER_WHOLE &&
-                   (*at == '.' || (*at == ',' && digit_at(at + 1, text.end)))) {
-            form = *at == '.' ? NUMBER_POINT : NUMBER_COMMA;
-        } else {
-            break;
-        }
+    long seen = take_digits(&at, text.end, &digits), exponent = 0;
+    long significant = seen == 1 && digits == 0 ? 0 : seen;
+    if (at < text.end && (*at == '.' || (*at == ',' && digit_at(at + 1, text.end)))) {
+        form = *at++ == '.' ? NUMBER_POINT : NUMBER_COMMA;
+        exponent = -take_digits(&at, text.end, &digits);
+        seen -= exponent;
+        significant -= exponent;
     }
     if (seen == 0)
         return parse_special(text, value) ? NUMBER_OTHER : NOT_A_NUMBER;

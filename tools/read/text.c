@@ -19,14 +19,14 @@ static bool may_be_thousands(text_t field)
 static bool read_number(text_reader_t *t, text_t field, size_t column, double *value)
 {
     reader_t *reader = t->reader;
-    number_form form = parse_number(field, value);
+    number_form form = parse_cell(field, value);
     if (text_length(field) == 0)
         return refuse(reader, "column %zu is empty: write nan there to skip the row", column + 1);
     if (form == NOT_A_NUMBER)
-        return refuse(reader,
-                      "\"%.*s\" in column %zu is not a number: correct it (no units or thousands "
-                      "separators), or write nan to skip the row",
-                      QUOTED(field), column + 1);
+        return refuse(
+            reader,
+            "\"%.*s\" in column %zu is not a number: correct it, or write nan to skip the row",
+            QUOTED(field), column + 1);
     if (form == NUMBER_POINT && !t->point_line)
         t->point_line = reader->line;
     if (form == NUMBER_COMMA) {
@@ -81,6 +81,16 @@ static size_t split_row(const dialect_t *dialect, text_t row, text_t *fields)
     return dialect->separator == '\t' ? split_fields(row, ' ', fields) : width;
 }
 
+static bool is_summary(text_t cell)
+{
+    static const char *const words[] = {"total", "totals", "sum", "mean", "average"};
+    for (size_t i = 0; text_length(cell) > 0 && *cell.at > '9' && i < sizeof words / sizeof *words;
+         i++)
+        if (text_is_like(cell, words[i]))
+            return true;
+    return false;
+}
+
 static bool read_rows(text_reader_t *t, const size_t *chosen)
 {
     reader_t *reader = t->reader;
@@ -102,6 +112,8 @@ static bool read_rows(text_reader_t *t, const size_t *chosen)
                           "the line has %zu field%s where the others have %zu: correct it, or "
                           "start it with # (\"%.*s\")",
                           width, width == 1 ? "" : "s", dialect->width, QUOTED(row));
+        if (is_summary(fields[0]) || (width > 1 && is_summary(fields[1])))
+            return refuse(reader, "this looks like a row of totals: delete it, or start it with #");
         for (size_t k = 0; k < reader->request->wanted; k++)
             if (!read_number(t, fields[chosen[k]], chosen[k], &values[k]))
                 return false;
@@ -159,11 +171,11 @@ static bool read_upright(text_reader_t *t)
     if (dialect->width > MAX_COLUMNS)
         return refuse(reader, "it has more columns than the limit of %d, and is not %zu x N",
                       MAX_COLUMNS, reader->request->wanted);
-    if (dialect->misfit_header && !reader->request->columns)
+    if (heading.names && dialect->header_width != dialect->width && !reader->request->columns)
         return refuse(reader,
-                      "the header has fewer names than the %zu columns, as happens with decimal "
-                      "commas in a comma-separated file: choose with --columns, or save it anew",
-                      dialect->width);
+                      "the header has %zu names, but the rows have %zu fields: look for a missing "
+                      "column or for decimal commas between commas, or choose with --columns",
+                      dialect->header_width, dialect->width);
     return choose_columns(reader, heading, chosen) && read_rows(t, chosen);
 }
 

@@ -1,0 +1,32 @@
+EXTRA_DIST += tests/command.sh tests/exported-symbols tests/fuzz/fuzz_reader.c tests/fuzz/run \
+	tests/install.sh tests/leaks.supp tests/symbols.sh
+TESTS = tests/symbols.sh
+
+# PoCL's handler of SIGFPE would hide an integer division by zero in the host too. Its cache goes in
+# the build tree, which is writable where a home folder may not be.
+AM_TESTS_ENVIRONMENT = POCL_SIGFPE_HANDLER=0; : "$${POCL_CACHE_DIR=$(abs_builddir)/tests/kernel-cache}"; \
+	LSAN_OPTIONS=suppressions=$(abs_srcdir)/tests/leaks.supp:print_suppressions=0; \
+	export POCL_SIGFPE_HANDLER POCL_CACHE_DIR LSAN_OPTIONS;
+
+clean-local:
+	rm -rf tests/kernel-cache
+
+if HAVE_CHECK
+check_LTLIBRARIES = tests/libsupport.la
+tests_libsupport_la_SOURCES = tests/support.c tests/support.h
+tests_libsupport_la_LIBADD = tools/libtools.la $(CHECK_LIBS)
+LDADD = tests/libsupport.la
+
+check_PROGRAMS = tests/test_abi tests/test_readers tests/test_kernels tests/test_geometry \
+	tests/test_laws tests/test_models tests/test_verdict tests/test_refusals tests/test_memory \
+	tests/test_driver
+tests_test_memory_LDADD = $(LDADD) -lpthread
+tests_test_driver_SOURCES = tests/test_driver.c tests/spy.c tests/spy.h
+tests_test_driver_LDADD = $(LDADD) -ldl
+TESTS += $(check_PROGRAMS) tests/command.sh
+else
+if TOOLS
+check-local:
+	@echo 'The tests need Check: install it (Debian: check), and configure again.' >&2; false
+endif
+endif

@@ -1,0 +1,151 @@
+#!/bin/sh
+# The aoresp command, as a user runs it.
+set -u
+aoresp=$PWD/aoresp
+kernels=$(cd "${srcdir:-.}/kernels" && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work" || exit 99
+passed=0 failed=0
+
+holds() {
+    if "$@"; then
+        passed=$((passed + 1))
+    else
+        failed=$((failed + 1))
+        echo "FAIL: $*"
+        cat out err
+    fi
+}
+
+# gives STATUS PATTERN COMMAND...: results go to standard output, and all else to standard error.
+gave() {
+    status=$1 pattern=$2
+    shift 2
+    "$@" >out 2>err
+    [ $? -eq "$status" ] || return 1
+    case $status in
+    0) [ ! -s err ] && grep -q -e "$pattern" out ;;
+    1) [ -s err ] && grep -q -e "$pattern" out ;;
+    *) [ ! -s out ] && grep -q -e "$pattern" err ;;
+    esac
+}
+gives() { holds gave "$@"; }
+estimate() { "$aoresp" estimate --noise-bound 0.035 "$@"; }
+with() { (export "${1?}" && shift && "$@"); }
+lines() { grep -c -e "$1" "$2"; }
+no_time() { sed 's/"time_ms": [^,]*//' "$@"; }
+
+"$aoresp" generate --matches 2000 --outliers 0.8 --truth truth.json --labels owners.txt pairs.txt
+"$aoresp" generate --matches 4e4 --models 2 --truth two.json two.npy
+"$aoresp" generate --matches 500 --outliers 1 --truth /dev/null noise.npy
+"$aoresp" generate --matches 500 --outliers 0 --shape line --truth /dev/null line.npy
+"$aoresp" generate --matches 500 --outliers 0.5 --shape cloud --rigid --truth moved.json moved.npy
+cut -d ' ' -f 1-3 pairs.txt >source.txt
+cut -d ' ' -f 4-6 pairs.txt >target.txt
+right='error from true model 0: 0\.[01]'
+
+# Usage
+gives 0 '^aoresp [0-9]' "$aoresp" --version
+gives 0 'selftest' "$aoresp" --help
+gives 0 '--noise-bound' "$aoresp" estimate --help
+gives 0 '^0  ' "$aoresp" devices
+gives 2 'Usage' "$aoresp"
+gives 2 'not a command' "$aoresp" solve
+gives 2 '--noise-bound is needed' "$aoresp" estimate pairs.txt
+gives 2 'option --nonsense' estimate --nonsense pairs.txt
+gives 2 '--seed needs a value' estimate pairs.txt --seed
+gives 2 'not "0,1"' estimate --noise-bound 0,1 pairs.txt
+gives 2 'positive and finite' estimate --noise-bound 0 pairs.txt
+gives 2 'from 1 to 32' estimate --models -1 pairs.txt
+gives 2 'auto, axis-angle, joint' estimate --method fast pairs.txt
+gives 2 'three numbers' estimate --translation 1,2 pairs.txt
+gives 2 'leave out' estimate --translation 0,0,0 --rigid pairs.txt
+
+# Answers
+gives 0 "$right" estimate --truth truth.json pairs.txt
+gives 0 "$right" estimate --truth truth.json --repeat 3 --device cpu source.txt target.txt
+gives 0 "$right" estimate --truth truth.json --columns 1,2,3,4,5,6 pairs.txt pairs.txt
+gives 0 "$right" estimate --truth truth.json --method axis-angle --vote-all --directions - <pairs.txt
+gives 0 'true model 1: 0\.0' estimate --truth two.json --models 3 two.npy
+gives 0 '^{"status": "ok", "matches": 2000, "skipped": 0, "device": ".*"time_ms": .*"stddev_deg"' \
+    estimate --json pairs.txt
+gives 1 '"no_consensus".*"models": \[\], "best_guess": {"rotation"' estimate --json noise.npy
+gives 1 '"degenerate".*"models": \[\]}' estimate --json --plot line.png line.npy
+estimate --json --models 2 two.npy | no_time >all-threads
+with POCL_MAX_PTHREAD_COUNT=1 estimate --json --models 2 two.npy | no_time >one-thread
+holds cmp all-threads one-thread
+
+# Indices and weights
+awk '{ print NR, 2001 - NR }' pairs.txt >indices.txt
+awk '{ line[NR] = $0 } END { while (NR) print line[NR--] }' target.txt >reversed.txt
+gives 0 "$right" estimate --truth truth.json --matches indices.txt --one-based source.txt reversed.txt
+gives 2 'indices.txt:2000: the index 2000 is out of range.*--one-based' \
+    estimate --matches indices.txt source.txt reversed.txt
+awk '{ print $1 < 0 ? 1e300 : 0 }' owners.txt >weights.txt
+gives 1 'no_consensus' estimate --weights weights.txt pairs.txt
+gives 2 'owners.txt:[0-9]*: the weight is -1' estimate --weights owners.txt pairs.txt
+gives 2 '2000 weights for 500 matches' estimate --weights weights.txt noise.npy
+
+# Bad input
+head -n 1999 target.txt >short.txt
+gives 2 'row i of the source must match row i of the target' estimate source.txt short.txt
+gives 2 'missing.txt: cannot open' estimate missing.txt
+gives 2 'cannot read' estimate .
+printf '1 2 3 4 5 \033[31m\n' | cat pairs.txt - >escape.txt
+gives 2 'escape.txt:2001: "\\x1b\[31m"' estimate escape.txt
+
+# Output files
+gives 0 'transform' estimate --rigid --transform matrix.txt --labels labels.txt --plot plot.png moved.npy
+holds test "$(lines '^[-0-9.e]* [-0-9.e]* [-0-9.e]* [-0-9.e]*$' matrix.txt)" -eq 4
+holds test "$(lines '^0$' labels.txt)" -eq "$(sed -n 's/^model 0: \([0-9]*\) .*/\1/p' out)"
+holds grep -q PNG plot.png
+gives 1 'best guess' estimate --transform none.txt noise.npy
+holds test ! -e none.txt
+ln -s pairs.txt link.txt
+gives 2 'is an input' estimate --labels link.txt pairs.txt
+gives 2 'two outputs' estimate --labels same --plot ./same pairs.txt
+gives 2 'cannot write nowhere/labels' estimate --labels nowhere/labels pairs.txt
+gives 3 'No space left' estimate --labels /dev/full pairs.txt
+into_full() { "$@" >/dev/full; }
+gives 3 'standard output' into_full estimate pairs.txt
+{
+    "$aoresp" generate --truth /dev/null - 2>err
+    echo $? >status
+} | head -n 1 >out
+holds test "$(cat status)" -eq 3
+echo before >kept.txt
+limited() { (ulimit -f 8 && "$@"); }
+gives 3 'cannot write kept.txt' limited "$aoresp" generate kept.txt
+holds test "$(cat kept.txt)$(find . -name '.aoresp-*')" = before
+
+# Devices and kernels
+mkdir no-drivers
+gives 3 'no OpenCL driver' with OCL_ICD_VENDORS="$work/no-drivers" estimate pairs.txt
+gives 3 'POCL_CACHE_DIR' with POCL_CACHE_DIR=/dev/null/cache estimate pairs.txt
+gives 3 'no OpenCL device matches "abacus"' with AORESP_DEVICE=abacus estimate pairs.txt
+gives 3 'no OpenCL device matches "99"' estimate --device 99 pairs.txt
+gives 3 'cannot read .*shared.h' with AORESP_KERNEL_DIR=no-drivers estimate pairs.txt
+cp -R "$kernels" edited && chmod -R u+w edited
+echo 'nonsense;' >>edited/vote.cl
+gives 3 'vote.cl:[0-9]*:' with AORESP_KERNEL_DIR=edited estimate pairs.txt
+
+# The self-test passes, and fails when a kernel is wrong.
+gives 0 '^19 passed, 0 failed' "$aoresp" selftest
+sed 's/phasev at = {sqrt(1 - dip \* dip), -dip}/phasev at = {1, 0}/' "$kernels/vote.cl" >edited/vote.cl
+with AORESP_KERNEL_DIR=edited "$aoresp" selftest --quick >out 2>err
+holds test $? -eq 3
+holds grep -q '^FAIL kernel: vote,' out
+
+# Benchmarks
+gives 0 '^size,1000,0.9,1,3,1,1,0,' "$aoresp" bench size --trials 3 --max-matches 1000 --csv
+gives 0 ' refit ' "$aoresp" bench models-size --trials 1 --max-matches 1000 --profile
+estimate --rigid --transform matrix.txt moved.npy >out
+printf 'set\tfile\tnoise_bound\tinlier_share\tpose\n=a,b\tmoved.npy\t0.035\t0.5\t%s\n' \
+    "$(head -n 3 matrix.txt | tr '\n' ' ')" >pairs.tsv
+gives 0 "^\"'=a,b\",500,0.5,1,1,1,1,0," "$aoresp" bench --pairs . --csv
+echo 'broken' >>pairs.tsv
+gives 2 'pairs.tsv:3:' "$aoresp" bench --pairs .
+
+echo "command: $passed passed, $failed failed"
+[ $failed -eq 0 ]

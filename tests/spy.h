@@ -1,0 +1,18 @@
+/* Stands between the library and OpenCL, to count its calls and to make one of them fail. */
+#ifndef AORESP_TESTS_SPY_H
+#define AORESP_TESTS_SPY_H
+
+#include <stddef.h>
+
+typedef struct {
+    long calls;
+    long failing_call; /* counted from 1; 0 for none */
+    long live_objects;
+    long allocations; /* buffers that are not views of host memory */
+    long waits;
+    size_t bytes_written, bytes_read;
+} spy_t;
+
+extern spy_t spy;
+
+#endif

@@ -1,0 +1,30 @@
+#!/bin/sh
+# The shared library exports exactly the pinned functions and needs only OpenCL and the C library.
+# The static one has no global name without the prefix, and no writable data but one lock.
+set -eu
+: "${srcdir:=.}"
+shared=.libs/libaoresp.so static=.libs/libaoresp.a
+test -e $shared || test -e $static
+
+fail_on_output() {
+    found=$(cat)
+    [ -z "$found" ] || {
+        echo "$1: $found" >&2
+        exit 1
+    }
+}
+
+if [ -e $shared ]; then
+    nm -D --defined-only $shared | awk '{ print $3 }' | LC_ALL=C sort |
+        diff "$srcdir/tests/exported-symbols" -
+    objdump -p $shared | awk '$1 == "NEEDED" && $2 !~ /^(lib(OpenCL|m|c|asan|ubsan)\.|ld-)/' |
+        fail_on_output 'other libraries'
+    nm -D --undefined-only $shared | awk '$2 ~ /^(printf|fprintf|puts|perror|exit|abort)(@|$)/' |
+        fail_on_output 'printing or exiting'
+fi
+if [ -e $static ]; then
+    nm -g --defined-only $static | awk 'NF == 3 && $3 !~ /^(aoresp_|__odr_asan)/' |
+        fail_on_output 'no prefix'
+    objdump -t $static | awk '/ O \.(data|bss)\t/ && $NF !~ /^(__odr_asan|\.L)|listing_lock/' |
+        fail_on_output 'global state'
+fi

@@ -1,0 +1,128 @@
+/* What the library asks of the driver, and what it does when the driver fails. */
+#include "context.h"
+#include "input.h"
+#include "spy.h"
+#include "support.h"
+#include "workspace.h"
+
+START_TEST(a_failure_anywhere_in_opening_gives_a_status_and_leaks_nothing)
+{
+    long live = spy.live_objects, call = 1;
+    for (aoresp_status status = AORESP_ERROR_DEVICE; status != AORESP_OK; call++) {
+        aoresp_context *context = NULL;
+        spy.calls = 0;
+        spy.failing_call = call;
+        status = aoresp_create(&context, NULL);
+        ck_assert_int_eq(status, spy.calls >= call ? AORESP_ERROR_DEVICE : AORESP_OK);
+        assert_contains(aoresp_message(context), status ? "OpenCL error -5" : "");
+        aoresp_destroy(context);
+        ck_assert_int_eq(spy.live_objects, live);
+    }
+    spy.failing_call = 0;
+    ck_assert_int_gt(call, KERNEL_COUNT);
+}
+END_TEST
+
+/* Makes the next call allocate all its buffers anew. */
+static void drop_buffers(aoresp_context *context)
+{
+    aoresp__free_input(&context->input);
+    aoresp__free_workspace(&context->work);
+    context->input = (input_t){0};
+    context->work = (workspace_t){0};
+}
+
+START_TEST(a_failure_anywhere_in_an_estimate_gives_a_status_and_leaks_nothing)
+{
+    static const uint32_t flags[] = {AORESP_KEEP_VOTES | AORESP_PROFILE, AORESP_RIGID};
+    aoresp_context *context = context_in(_i % 2);
+    const scene_t *scene = scene_from(even_recipe(100, 1, 0.3, 1));
+    float *weights = block_of(scene->count, sizeof *weights);
+    int32_t *labels = block_of(scene->count, sizeof *labels);
+    for (size_t row = 0; row < scene->count; row++)
+        weights[row] = 1;
+    aoresp_options options = WITH(.flags = flags[_i / 2]);
+    drop_buffers(context);
+    long live = spy.live_objects;
+    spy.calls = 0;
+    ck_assert_int_eq(solve_weighted(context, scene, options, weights, labels), AORESP_OK);
+    aoresp_model right = *aoresp_get_model(context, 0);
+
+    for (long call = spy.calls; call > 0; call--) {
+        drop_buffers(context);
+        ck_assert_int_eq(spy.live_objects, live);
+        spy.calls = 0;
+        spy.failing_call = call;
+        ck_assert_int_eq(solve_weighted(context, scene, options, weights, labels),
+                         AORESP_ERROR_DEVICE);
+        ck_assert_ptr_null(aoresp_get_model(context, 0));
+        spy.failing_call = 0;
+        solve_weighted(context, scene, options, weights, labels);
+        assert_same_model(&right, aoresp_get_model(context, 0));
+    }
+}
+END_TEST
+
+START_TEST(a_warm_call_allocates_nothing_however_hard_it_is)
+{
+    aoresp_context *context = context_in(_i);
+    drop_buffers(context);
+    assert_solves(context, scene_from(even_recipe(20000, 1, 0, 1)), DEFAULTS, 0.1);
+    const scene_t *scene = scene_from(even_recipe(19000, 2, 0.9, 2));
+    int32_t *labels = block_of(scene->count, sizeof *labels);
+    spy.allocations = 0;
+    ck_assert_int_eq(solve_weighted(context, scene,
+                                    WITH(.max_models = 8, .flags = AORESP_KEEP_VOTES), NULL,
+                                    labels),
+                     AORESP_OK);
+    ck_assert_int_eq(solve(context, scene, WITH(.flags = AORESP_RIGID)), AORESP_OK);
+    ck_assert_int_eq(spy.allocations, 0);
+}
+END_TEST
+
+/* docs/devices.md gives these counts. */
+START_TEST(the_input_crosses_the_bus_once_and_the_waits_are_few)
+{
+    enum { N = 200000, CHATTER = 64 << 10 };
+    static const struct {
+        double outliers;
+        long waits;
+    } cases[] = {{0.1, 5}, {0.9, 6}, {1, 7 + 16 + 1}};
+    int32_t *labels = block_of(N, sizeof *labels);
+    aoresp_context *context = context_in(_i);
+    for (int i = 0; i < LENGTH(cases); i++) {
+        const scene_t *scene = scene_from(even_recipe(N, 1, cases[i].outliers, 3));
+        spy = (spy_t){.live_objects = spy.live_objects};
+        ck_assert_int_ge(solve_weighted(context, scene, DEFAULTS, NULL, labels), 0);
+        ck_assert_int_le(spy.waits, cases[i].waits);
+        ck_assert_uint_lt(spy.bytes_written,
+                          (context->device.reads_host_memory ? 0 : 24 * N) + CHATTER);
+        ck_assert_uint_lt(spy.bytes_read, sizeof *labels * N + (size_t)spy.waits * CHATTER / 4);
+    }
+}
+END_TEST
+
+START_TEST(the_workspace_stays_within_its_stated_size)
+{
+    aoresp_context *context = context_in(_i);
+    const workspace_t *work = &context->work;
+    drop_buffers(context);
+    context->problem = (problem_t){.count = 100000000, .options.min_inlier_share = 0.0005};
+    ck_assert(aoresp__cut_chunks(context, SIZE_MAX) && aoresp__reserve_workspace(context));
+    size_t bytes = work->host_sums_bytes;
+    for (const buffer_t *buffer = &work->sample; buffer <= &work->sums; buffer++)
+        bytes += buffer->bytes;
+    ck_assert_uint_lt(bytes, (64 << 20) + 2 * context->problem.count);
+    drop_buffers(context);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_test(tests, a_failure_anywhere_in_opening_gives_a_status_and_leaks_nothing);
+    tcase_add_loop_test(tests, a_failure_anywhere_in_an_estimate_gives_a_status_and_leaks_nothing,
+                        0, 4);
+    add_in_both_shapes(tests, a_warm_call_allocates_nothing_however_hard_it_is);
+    add_in_both_shapes(tests, the_input_crosses_the_bus_once_and_the_waits_are_few);
+    add_in_both_shapes(tests, the_workspace_stays_within_its_stated_size);
+}
