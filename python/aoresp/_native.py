@@ -1,0 +1,130 @@
+"""aoresp.h, for ctypes. Calls through a CDLL release the GIL."""
+
+import ctypes
+import os
+from ctypes import (
+    POINTER,
+    c_char,
+    c_char_p,
+    c_double,
+    c_float,
+    c_int,
+    c_size_t,
+    c_ssize_t,
+    c_uint32,
+    c_uint64,
+    c_void_p,
+)
+from pathlib import Path
+
+ERROR_ARGUMENT, ERROR_MEMORY, ERROR_NO_DEVICE = -1, -2, -3
+RIGID, DIRECTIONS, VOTE_ALL, KEEP_VOTES, PROFILE = 1, 2, 4, 8, 16
+METHODS = {"auto": 0, "axis-angle": 1, "joint": 2}
+DEVICE_KINDS = ("other", "cpu", "gpu")
+
+Progress = ctypes.CFUNCTYPE(c_int, c_void_p, c_double)
+
+
+class DeviceInfo(ctypes.Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("memory", c_uint64),
+        ("kind", c_int),
+        ("compute_units", c_uint32),
+        ("name", c_char * 256),
+        ("platform", c_char * 256),
+        ("driver", c_char * 256),
+    )
+
+
+class Points(ctypes.Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("data", c_void_p),
+        ("count", c_size_t),
+        ("row_stride", c_ssize_t),
+        ("axis_stride", c_ssize_t),
+        ("type", c_int),
+        ("reserved", c_uint32),
+    )
+
+
+class Options(ctypes.Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("noise_bound", c_double),
+        ("translation", c_double * 3),
+        ("min_inlier_share", c_double),
+        ("seed", c_uint64),
+        ("progress", Progress),
+        ("progress_user", c_void_p),
+        ("max_models", c_uint32),
+        ("flags", c_uint32),
+        ("method", c_int),
+        ("reserved", c_uint32),
+    )
+
+
+class Model(ctypes.Structure):
+    _fields_ = (
+        ("rotation", c_double * 3 * 3),
+        ("translation", c_double * 3),
+        ("quaternion", c_double * 4),
+        ("axis", c_double * 3),
+        ("angle", c_double),
+        ("inliers", c_uint64),
+        ("expected_by_chance", c_double),
+        ("rms", c_double),
+        ("stddev", c_double),
+        ("covariance", c_double * 6 * 6),
+    )
+
+
+class Votes(ctypes.Structure):
+    _fields_ = (
+        ("disc", POINTER(c_float)),
+        ("side", c_size_t),
+        ("radius", c_double),
+        ("angles", POINTER(c_float)),
+        ("histograms", c_size_t),
+        ("bins", c_size_t),
+        ("voters", c_size_t),
+    )
+
+
+class Stage(ctypes.Structure):
+    _fields_ = (("name", c_char_p), ("launches", c_uint64), ("seconds", c_double))
+
+
+def _load() -> ctypes.CDLL:
+    path = os.environ.get("AORESP_LIBRARY") or str(Path(__file__).with_name("libaoresp.so"))
+    try:
+        loaded = ctypes.CDLL(path)
+    except OSError as error:
+        raise ImportError(
+            f"cannot load libaoresp ({error}): it needs the OpenCL loader and a driver "
+            "(Debian: ocl-icd-libopencl1, and pocl-opencl-icd or your GPU's)"
+        ) from error
+    points = POINTER(Points)
+    for name, result, *arguments in (
+        ("version", c_char_p),
+        ("status_name", c_char_p, c_int),
+        ("describe_device", c_int, c_size_t, POINTER(DeviceInfo)),
+        ("create", c_int, POINTER(c_void_p), c_char_p),
+        ("destroy", None, c_void_p),
+        ("message", c_char_p, c_void_p),
+        ("device_name", c_char_p, c_void_p),
+        ("estimate", c_int, c_void_p, points, points, c_void_p, POINTER(Options), c_void_p),
+        ("model_count", c_size_t, c_void_p),
+        ("get_model", POINTER(Model), c_void_p, c_size_t),
+        ("get_best_guess", POINTER(Model), c_void_p),
+        ("skipped_count", c_size_t, c_void_p),
+        ("get_votes", POINTER(Votes), c_void_p),
+        ("get_stage", POINTER(Stage), c_void_p, c_size_t),
+    ):
+        function = getattr(loaded, f"aoresp_{name}")
+        function.restype, function.argtypes = result, arguments
+    return loaded
+
+
+library = _load()
