@@ -4,7 +4,20 @@ AM_CPPFLAGS = -I$(srcdir)/include -I$(srcdir)/lib -I$(srcdir)/kernels \
 AM_CFLAGS = $(STRICT_CFLAGS)
 AM_DISTCHECK_CONFIGURE_FLAGS = --enable-werror
 
-EXTRA_DIST = build-aux/embed-kernels
+dist_doc_DATA = README.md
+manualdir = $(docdir)/docs
+dist_manual_DATA = docs/c-interface.md docs/command.md docs/development.md docs/devices.md \
+	docs/files.md docs/method.md docs/noise-bound.md docs/performance.md docs/python.md \
+	docs/race.png docs/votes.png
+
+EXTRA_DIST = bootstrap build-aux/embed-kernels build-aux/kernel-files \
+	python/pyproject.toml python/requirements-dev.txt python/setup.py \
+	python/aoresp/__init__.py python/aoresp/_arrays.py python/aoresp/_context.py \
+	python/aoresp/_errors.py python/aoresp/_native.py python/aoresp/_progress.py \
+	python/aoresp/_result.py python/aoresp/py.typed python/examples/register_clouds.py \
+	python/tests/scenes.py python/tests/test_estimate.py python/tests/test_example.py \
+	python/tests/test_processes.py \
+	tools/race/opengv_peer.cpp tools/race/peers.py tools/race/race.py tools/race/tuned_ransac.c
 CLEANFILES =
 
 include lib/Makefile.inc

@@ -147,7 +147,7 @@ double aoresp__reach(const problem_t *problem, const round_t *round, const repor
         reach = fmax(MIN_PEAK, report->count / 2.0); /* the axis vote is blind to small angles */
     else if (round->disc_tiles || round->ball_tiles)
         /* Even on the highest background, its peak would have beaten the last one picked. */
-        reach = MIN_PEAK + (fmax(report->last_score, 2) + 1) * sqrt(report->background);
+        reach = MIN_PEAK + (fmax(report->last_score, 2) + 1) * sqrtf(report->background);
     if (anchors_tried(round) > 0) {
         double rows = fmin(report->count, (double)round->anchor_rows);
         double share = fmax(ANCHOR_HITS / (double)anchors_tried(round), MIN_PEAK / fmax(rows, 1));

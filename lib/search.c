@@ -154,7 +154,7 @@ static void accept(search_t *s, const finding_t *f, const verdict_t *verdict)
 {
     bool is_model = verdict->kind == VERDICT_MODEL;
     s->found_per_row[s->found_count] =
-        is_model ? f->candidate.score / s->round.pool.sampling.count : 0;
+        is_model ? (double)f->candidate.score / s->round.pool.sampling.count : 0;
     s->found[s->found_count++] = f->candidate;
     if (is_model)
         s->leads->leads[s->leads->count++] = lead_of(s, f, verdict);

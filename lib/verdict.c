@@ -33,7 +33,8 @@ static double chance_rate(const evidence_t *e, bool rigid)
     double wide = e->wide_pair_hits / pow(WIDE_RADIUS, rigid ? 3 : 2);
     /* Hits are taken at their upper limit. On a sphere the wide count is sound, and a few hits
      * overrule it only if they must. A body may be a volume or a surface, and there it is not. */
-    double hits = e->pair_hits + (!rigid && e->pair_hits < FEW_HITS ? -1 : 1) * sqrt(e->pair_hits);
+    double hits =
+        e->pair_hits + (!rigid && e->pair_hits < FEW_HITS ? -1 : 1) * sqrt((double)e->pair_hits);
     double measured = fmax(hits, wide) / pairs;
     return clamp(rigid ? measured + fmin(isotropic, 1 / pairs) : fmax(measured, isotropic), 1e-30,
                  1);
@@ -47,7 +48,7 @@ static bool beats_chance(const evidence_t *e, double rows, int chosen, bool rigi
         return false;
     /* Each pair of chosen matches must agree in its distance: one pair, or three. */
     double rate = chance_rate(e, rigid), agreement = rigid ? 8 * rate : 4 * sqrt(rate);
-    double log_poses = log(fmin(agreement, 1)) + log(e->inlier_mass);
+    double log_poses = log(fmin(agreement, 1)) + log((double)e->inlier_mass);
     for (int k = 0; k < chosen; k++)
         log_poses += log(fmax(rows - k, 1) / (k + 1));
     return log_poses + log_tail((double)e->inlier_mass - chosen, rate * e->mass) <

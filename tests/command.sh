@@ -34,7 +34,7 @@ gives() { holds gave "$@"; }
 estimate() { "$aoresp" estimate --noise-bound 0.035 "$@"; }
 with() { (export "${1?}" && shift && "$@"); }
 lines() { grep -c -e "$1" "$2"; }
-no_time() { sed 's/"time_ms": [^,]*//' "$@"; }
+no_time() { sed 's/"time_ms": [^,]*//'; }
 
 "$aoresp" generate --matches 2000 --outliers 0.8 --truth truth.json --labels owners.txt pairs.txt
 "$aoresp" generate --matches 4e4 --models 2 --truth two.json two.npy

@@ -151,7 +151,7 @@ START_TEST(points_that_are_already_on_the_device)
                     "the target buffer has 140028 bytes, but its rows need 140032");
 
     aoresp_destroy(context);
-    for (int i = 0; i < LENGTH(buffers); i++)
+    for (size_t i = 0; i < sizeof buffers / sizeof(cl_mem); i++)
         clReleaseMemObject(buffers[i]);
     clReleaseCommandQueue(queue);
     clReleaseContext(owner);

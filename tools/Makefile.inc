@@ -19,3 +19,4 @@ aoresp_SOURCES = \
 	tools/matches.c tools/matches.h tools/output.c tools/output.h tools/plot.c tools/plot.h \
 	tools/report.c tools/report.h tools/selftest.c tools/tally.c tools/tally.h
 aoresp_LDADD = tools/libtools.la $(JANSSON_LIBS) $(PNG_LIBS)
+dist_man_MANS = docs/aoresp.1

@@ -157,7 +157,7 @@ bool choose_columns(reader_t *reader, heading_t heading, size_t *chosen)
     size_t wanted = reader->request->wanted, found = 0;
     if (reader->request->columns)
         return choose_as_told(reader, heading, chosen);
-    group_t groups[MAX_GROUPS];
+    group_t groups[MAX_GROUPS] = {0};
     size_t count =
         heading.names && wanted >= 3 ? find_groups(heading.names, heading.width, groups) : 0;
     if (count > 0)

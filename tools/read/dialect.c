@@ -214,7 +214,7 @@ static size_t skip_preamble(reader_t *reader, const probe_t *probe, size_t numer
 
 bool sniff_dialect(reader_t *reader, dialect_t *dialect)
 {
-    probe_t probe;
+    probe_t probe = {0};
     if (!take_probe(*reader, &probe))
         return false;
     *dialect = (dialect_t){.separator = choose_separator(&probe, reader->request->wanted)};

@@ -5,18 +5,18 @@
 #include "reader.h"
 
 typedef struct {
-    char separator;    /* ' ' stands for any run of blanks */
-    size_t first_line; /* of data. What comes before is a title, a header or a count. */
-    size_t rows;       /* of data, counted only up to a few dozen */
-    size_t width;      /* fields in a row, counted only up to MAX_COLUMNS + 1 */
-    bool numeric[MAX_COLUMNS + 1];
-    text_t header; /* the line of names; empty if there is none */
+    size_t first_line;   /* of data. What comes before is a title, a header or a count. */
+    size_t rows;         /* of data, counted only up to a few dozen */
+    size_t width;        /* fields in a row, counted only up to MAX_COLUMNS + 1 */
+    size_t count;        /* of rows, as promised */
+    text_t header;       /* the line of names; empty if there is none */
+    size_t header_width; /* names in it, which should be as many as fields in a row */
     text_t names[MAX_COLUMNS + 1];
-    bool row_names;      /* the first column counts or names the rows */
-    size_t header_width; /* names in the header, which should be as many as fields in a row */
-    bool counted;        /* a line with the number of rows comes first, as in PTS */
-    size_t count;
-    bool points_first;
+    bool numeric[MAX_COLUMNS + 1];
+    char separator;    /* ' ' stands for any run of blanks */
+    bool row_names;    /* the first column counts or names the rows */
+    bool counted;      /* a line with the number of rows comes first, as in PTS */
+    bool points_first; /* x, y and z lead, and the rest are attributes */
 } dialect_t;
 
 /* fields.c */

@@ -96,7 +96,7 @@ static bool parse_header(reader_t *reader, ply_t *ply)
         if (text_is(key, "end_header")) {
             /* After a header of bare CRs, an LF is the first byte of the data. */
             reader->rest.at -= bare_cr && !ply->ascii && reader->rest.at[-1] == '\n';
-            return ply->vertices || refuse(reader, "the PLY header has no vertex element");
+            return true;
         }
         if ((text_is(key, "format") && !parse_format(reader, ply, words[0])) ||
             (text_is(key, "element") && !parse_element(reader, ply, words)) ||
@@ -179,6 +179,8 @@ static bool read_element(reader_t *reader, const ply_t *ply, const element_t *el
 static bool choose_properties(reader_t *reader, ply_t *ply)
 {
     const element_t *vertices = ply->vertices;
+    if (!vertices)
+        return refuse(reader, "the PLY header has no vertex element");
     heading_t heading = {.width = vertices->width, .names = ply->names + vertices->first};
     if (!choose_named_columns(reader, heading, ply->chosen))
         return false;
