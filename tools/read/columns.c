@@ -90,7 +90,7 @@ static int side_of(const char *tag)
 
 static bool choose_groups(reader_t *reader, const group_t *groups, size_t count, size_t *chosen)
 {
-    size_t wanted = reader->request->wanted / 3, order[2] = {0, 1}, untagged = 0;
+    size_t wanted = reader->request->wanted == MAX_WANTED ? 2 : 1, order[2] = {0, 1}, untagged = 0;
     for (size_t g = 0; g < count; g++) {
         untagged += !groups[g].tag[0];
         if (wanted == 1 && !groups[g].tag[0])
