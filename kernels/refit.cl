@@ -20,13 +20,14 @@ typedef struct {
 } variant_t;
 
 /* The nearest of all models to each match; the first on a tie. */
-INLINE intv nearest_model(const pass_t *pass, const matchv *m, floatv *least)
+INLINE intv nearest_model(const pass_t *pass, const matchv *m, bool rigid, floatv *least)
 {
     intv nearest = 0;
     *least = INFINITY;
     for (uint k = 0; k < pass->model_count; k++) {
         motion_t motion = pass->models[k].motion;
-        floatv r2 = squared_residual(&motion, m->source, m->target);
+        floatv r2 = rigid ? squared_residual(&motion, m->source, m->target)
+                          : squared(minus(m->target, rotated(motion.rotation, m->source)));
         nearest = r2 < *least ? (intv)k : nearest;
         *least = r2 < *least ? r2 : *least;
     }
@@ -64,9 +65,13 @@ INLINE intv refit_matches(const pass_t *pass, uint row, matchv m, intv real, flo
     if (!variant.alone) {
         if (!any_lane(mine) && !pass->writes)
             return -1;
-        nearest = nearest_model(pass, &m, &least);
+        nearest = nearest_model(pass, &m, variant.rigid, &least);
         mine &= nearest == (int)pass->model;
     }
+    intv label = (real & (least <= pass->label_limit)) ? nearest : (intv)-1;
+    /* A lone model does not skip, so that its time does not depend on how many inliers it has. */
+    if (!variant.alone && !any_lane(mine))
+        return label;
     if (counts) {
         intv inlier = mine & (least <= 1);
         sums[SUM_INLIERS] += where(inlier, 1);
@@ -89,7 +94,7 @@ INLINE intv refit_matches(const pass_t *pass, uint row, matchv m, intv real, flo
         sums[SUM_SLOPE] += slope * squared(g) * (2 / limit);
         sums[SUM_NOISE] += w * w * squared(g);
     }
-    return (real & (least <= pass->label_limit)) ? nearest : (intv)-1;
+    return label;
 }
 
 INLINE void refit_vector(const pass_t *pass, const input_t *in, uint row, floatv *sums,

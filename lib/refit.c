@@ -8,7 +8,7 @@ enum {
     MAX_STEPS = 14,             /* Gaussian noise takes one; real matches take about three */
     MAX_PASSES = MAX_STEPS + 2, /* the last are for the order of the models */
     FEW_INLIERS = 24,           /* four for each unknown of a rigid motion */
-    MANY_INLIERS = 4000,        /* a thin pass then sees several times more than the search did */
+    MANY_INLIERS = 3000,        /* a thin pass then sees several times more than the search did */
 };
 
 static refit_model_t device_model(const fit_t *fit)
@@ -160,15 +160,18 @@ static bool finish_in_one_pass(aoresp_context *context, fit_t *fit, uint32_t out
     return true;
 }
 
-/* The last pass moves nothing, so labels, counts and poses agree exactly. */
+/* The last pass moves nothing, so labels, counts and poses agree exactly. On a long input the first
+ * is seldom the last, and leaves the labels alone. */
 static void iterate(aoresp_context *context, fit_t *fits, size_t count, uint32_t outcome)
 {
-    for (int pass = 1;
-         aoresp__refit_pass(context, fits, count, PASS_MOMENTS | PASS_COUNTS | outcome) &&
-         pass < MAX_PASSES;
-         pass++) {
+    for (int pass = 1;; pass++) {
+        bool labels = pass > 1 || context->problem.count <= SHORT_INPUT;
+        if (!aoresp__refit_pass(context, fits, count,
+                                PASS_MOMENTS | (labels ? PASS_COUNTS | outcome : 0)) ||
+            pass == MAX_PASSES)
+            return;
         bool settled = pass > MAX_STEPS || step_fits(&context->problem, fits, count);
-        if ((sort_fits(fits, count) && settled) ||
+        if ((sort_fits(fits, count) && settled && labels) ||
             !aoresp__report_progress(context, 0.9 + 0.1 * pass / MAX_PASSES))
             return;
     }
