@@ -1,22 +1,5 @@
-#include "judge.h"
-
+#include "candidates.h"
 #include "sample.h"
-
-void aoresp__polish(aoresp_context *context, size_t count)
-{
-    workspace_t *work = &context->work;
-    LAUNCH(&context->device, KERNEL_POLISH, count, ARGS_POOL(work),
-           ARG_UINT(context->problem.rigid), ARG_BUFFER(work->seeds), ARG_BUFFER(work->scratch));
-}
-
-void aoresp__rank(aoresp_context *context, const buffer_t *candidates, size_t count,
-                  const buffer_t *ranked, slots_t slots)
-{
-    workspace_t *work = &context->work;
-    LAUNCH(&context->device, KERNEL_RANK, 1, ARG_BUFFER(*candidates), ARG_UINT(count),
-           ARG_BUFFER(work->found), ARG(work->pool_state.found_count), ARG_BUFFER(*ranked),
-           ARG_UINT(slots.first), ARG_UINT(slots.count));
-}
 
 void aoresp__judge(aoresp_context *context, size_t count, report_t *report)
 {

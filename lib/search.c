@@ -4,7 +4,7 @@
  * A round queues all its kernels and waits once. */
 #include "search.h"
 
-#include "judge.h"
+#include "candidates.h"
 #include "problem.h"
 #include "sample.h"
 #include "schedule.h"

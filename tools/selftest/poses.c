@@ -1,5 +1,5 @@
 /* References for the kernels that work on candidates. */
-#include "judge.h"
+#include "candidates.h"
 #include "rig.h"
 
 static double tukey(vec3 residual, double radius)

@@ -1,6 +1,6 @@
 /* From seeds to evidence: polish, rank and judge. All of these only queue work. */
-#ifndef AORESP_JUDGE_H
-#define AORESP_JUDGE_H
+#ifndef AORESP_CANDIDATES_H
+#define AORESP_CANDIDATES_H
 
 #include "vote.h"
 
