@@ -141,22 +141,26 @@ INLINE void count_chance(local team_t *team, pool_t pool, strangers_t strangers,
 {
     uint pairings =
         min(max((uint)MIN_PAIRINGS, PAIRING_BUDGET / max(pool.count, 1u)), strangers.rows.count);
-    floatv parts[2 * CHANCE_SUMS] = {0};
+    enum { NEAR_MISSES = 2 * CHANCE_SUMS, SUMS };
+    floatv parts[SUMS] = {0};
     for (uint row = member_row(); row < pool.count; row += STEP) {
         matchv m = pool_rows(pool, row);
         pointv p = lever(motion, m.source);
         floatv counts[CHANCE_SUMS] = {1, rigid ? 1 / (norm(p) + 1)
                                                : cap_share(norm(p), norm(m.target))};
         pair_with_strangers(strangers, row, pairings, motion, p, rigid, counts);
-        floatv mass = where(lanes_below(row, pool.count), mass_of(&m));
+        floatv mass = where(lanes_below(row, pool.count), mass_of(&m)),
+               r2 = squared(residual(motion, p, m.target));
+        parts[NEAR_MISSES] += where((mass > 0) & (r2 > 1) & (r2 <= 4), 1);
 #pragma unroll
         for (uint k = 0; k < CHANCE_SUMS; k++) {
             parts[k] += mass * counts[k];
             parts[CHANCE_SUMS + k] += where(off_line(line, p), mass * counts[k]);
         }
     }
-    float totals[2 * CHANCE_SUMS];
-    team_sums(team, parts, totals, 2 * CHANCE_SUMS);
+    float totals[SUMS];
+    team_sums(team, parts, totals, SUMS);
+    finding->near_misses = totals[NEAR_MISSES];
     finding->rows = pool.count;
     set_chance(&finding->all, totals, rigid);
     set_chance(&finding->off_line, totals + CHANCE_SUMS, rigid);

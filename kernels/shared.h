@@ -110,8 +110,9 @@ typedef struct {
 
 typedef struct {
     candidate_t candidate;
-    float rows; /* of the pool, that were read */
-    float squared_residuals;
+    float rows;              /* of the pool, that were read */
+    float squared_residuals; /* of the inliers */
+    float near_misses;       /* rows from one bound to two away */
     evidence_t all;
     evidence_t off_line; /* of the rows away from the line that most inliers are near */
 } finding_t;

@@ -65,18 +65,22 @@ bool aoresp__refit_pass(aoresp_context *context, fit_t *fits, size_t count, uint
     return true;
 }
 
-/* Residuals well inside the bound are Gaussian noise, which wants wide weights. Residuals that fill
- * it are those of real matches, where near misses are many and narrow weights do better. */
-static double fit_radius(double rms)
+/* Wide weights waste the least of Gaussian noise: 2 % of the variance, against 5 % for the usual
+ * ones. They are safe only if next to nothing lies just past the bound. Residuals that fill the
+ * bound are those of real matches, where near misses are many and narrow weights do better. */
+static double fit_radius(const lead_t *lead)
 {
-    const double gaussian_rms = 0.5, wide = 1.5, full_rms = 0.6, narrow = 1.2;
-    return wide + (narrow - wide) * clamp((rms - gaussian_rms) / (full_rms - gaussian_rms), 0, 1);
+    const double wide = 1.9, usual = 1.5, narrow = 1.2;
+    const double few_misses = 0.08, gaussian_rms = 0.5, full_rms = 0.6;
+    double start = lead->near_misses <= few_misses ? wide : usual;
+    return start +
+           (narrow - start) * clamp((lead->rms - gaussian_rms) / (full_rms - gaussian_rms), 0, 1);
 }
 
 static fit_t fit_of(const lead_t *lead)
 {
     return (fit_t){.pose = pose_of(&lead->candidate),
-                   .radius = fit_radius(lead->rms),
+                   .radius = fit_radius(lead),
                    .expected_by_chance = lead->expected_by_chance};
 }
 

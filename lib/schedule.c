@@ -7,7 +7,7 @@ typedef struct {
     size_t pool_rows, disc_tiles, ball_tiles, peaks;
 } level_t;
 
-/* Each level can see a share about three times smaller than the one before. Its grid is as fine as
+/* Each level can see a share two or three times smaller than the one before. Its grid is as fine as
  * its votes pay for: a cell costs about as much to clear and search as a vote does to cast. */
 static const level_t LEVELS[] = {
     {128, 8, 0, 2}, /* the opening of `auto`: the axis and angle votes alone */
@@ -168,8 +168,7 @@ round_t aoresp__next_round(const problem_t *problem, const round_t *round, const
     next.pool.found_count = (uint32_t)found_count;
 
     if (wants_anchors(problem, report) && round->level != OPENING) {
-        /* As many as would confirm the lead, within a growth that keeps the rounds few and short.
-         */
+        /* As many as would confirm the lead, growing so that rounds are few and short. */
         double needed = lead > 0 ? 1.1 * ANCHOR_HITS * report->count / lead : INFINITY;
         double so_far = (double)larger(tried, FIRST_ANCHORS);
         /* A claim renumbers the pool, so the anchors start again. */

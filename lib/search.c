@@ -147,7 +147,8 @@ static lead_t lead_of(const search_t *s, const finding_t *f, const verdict_t *ve
         (double)s->context->problem.count * s->report.count / s->round.pool.sampling.count;
     return (lead_t){f->candidate, screened * f->all.inliers / fmax(f->rows, 1),
                     screened * verdict->chance_rate,
-                    sqrt(f->squared_residuals / fmax(f->all.inliers, 1))};
+                    sqrt(f->squared_residuals / fmax(f->all.inliers, 1)),
+                    f->near_misses / fmax(f->all.inliers, 1)};
 }
 
 static void accept(search_t *s, const finding_t *f, const verdict_t *verdict)

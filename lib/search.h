@@ -9,6 +9,7 @@ typedef struct {
     candidate_t candidate;
     double inliers, expected_by_chance; /* in the whole input */
     double rms;                         /* in bounds */
+    double near_misses;                 /* for each inlier */
 } lead_t;
 
 typedef struct {

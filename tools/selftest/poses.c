@@ -170,11 +170,12 @@ bool check_judge(rig_t *rig)
         return false;
 
     evidence_t wanted = {0};
-    double squares = 0;
+    double squares = 0, near_misses = 0;
     for (size_t i = 0; i < rig->report.count; i++) {
         double residual = vec_norm(residual_of(pose, rig->pool[i].source, rig->pool[i].target));
         float mass = (float)sqrt(rig->pool[i].clump);
         wanted.mass += mass;
+        near_misses += residual > 1 && residual <= 2;
         if (residual <= 1) {
             wanted.inliers++;
             wanted.inlier_mass += mass;
@@ -186,6 +187,7 @@ bool check_judge(rig_t *rig)
     double slack = 0.01 + 5e-4 * (double)rig->count; /* rounding, and rows on the bound */
     return expect_near(rig, "the inlier count", got->all.inliers, wanted.inliers, slack) &&
            expect_near(rig, "the inlier mass", got->all.inlier_mass, wanted.inlier_mass, slack) &&
+           expect_near(rig, "the count of near misses", got->near_misses, near_misses, slack) &&
            expect_near(rig, "the mass", got->all.mass, wanted.mass, slack) &&
            expect_near(rig, "the sum of squared residuals", got->squared_residuals, squares,
                        slack) &&
