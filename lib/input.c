@@ -53,17 +53,24 @@ static void release_chunk(chunk_t *chunk)
     aoresp__release(&chunk->own_labels);
 }
 
+void aoresp__read_labels(aoresp_context *context)
+{
+    const input_t *input = &context->input;
+    for (size_t c = 0; input->host_labels && c < input->chunk_count; c++) {
+        const chunk_t *chunk = &input->chunks[c];
+        aoresp__read(&context->device, &chunk->own_labels, 0,
+                     input->host_labels + chunk->span.first, chunk->span.count * sizeof(int32_t));
+    }
+}
+
 void aoresp__finish_input(aoresp_context *context)
 {
     input_t *input = &context->input;
     device_t *device = &context->device;
-    /* For a view of host memory this copies nothing, but OpenCL asks for it. */
-    for (size_t c = 0; input->host_labels && c < input->chunk_count; c++) {
-        const chunk_t *chunk = &input->chunks[c];
-        aoresp__read(device, &chunk->own_labels, 0, input->host_labels + chunk->span.first,
-                     chunk->span.count * sizeof(int32_t));
-    }
-    if (input->host_labels || failed(&context->fault))
+    bool labels_to_come = input->host_labels && !device->reads_host_memory;
+    if (labels_to_come)
+        aoresp__read_labels(context);
+    if (labels_to_come || failed(&context->fault))
         aoresp__wait(device);
     for (size_t c = 0; device->reads_host_memory && c < input->chunk_count; c++)
         release_chunk(&input->chunks[c]);

@@ -15,8 +15,10 @@ bool aoresp__take_device_input(aoresp_context *context, const aoresp_cl_points *
 /* Cuts the problem's rows into chunks of at most `max_rows`, and gives each its span's rows. */
 bool aoresp__cut_chunks(aoresp_context *context, size_t max_rows);
 
-/* Brings the labels to the host if they are wanted there, waits for the device if need be, and lets
- * go of the caller's memory. */
+/* Queues the labels' transfer to the host, if they are wanted there. */
+void aoresp__read_labels(aoresp_context *context);
+
+/* Fetches labels that are still on the device, and lets go of the caller's memory. */
 void aoresp__finish_input(aoresp_context *context);
 
 void aoresp__free_input(input_t *input);

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "input.h"
 #include "problem.h"
 
 enum {
@@ -46,6 +47,9 @@ bool aoresp__refit_pass(aoresp_context *context, fit_t *fits, size_t count, uint
                ARG_UINT(blocks));
         blocks += own;
     }
+    /* For a view of host memory this copies nothing, and spares a wait at the end. */
+    if (context->device.reads_host_memory && gathers & PASS_COUNTS)
+        aoresp__read_labels(context);
     const float *parts = work->host_sums;
     aoresp__read(&context->device, &work->sums, 0, work->host_sums,
                  blocks * count * REFIT_SUMS * sizeof *parts);
