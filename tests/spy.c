@@ -114,7 +114,9 @@ cl_int clEnqueueReadBuffer(cl_command_queue queue, cl_mem buffer, cl_bool blocks
                            size_t size, void *host, cl_uint count, const cl_event *after,
                            cl_event *event)
 {
-    spy.bytes_read += size;
+    void *viewed = NULL; /* reading a view of host memory into that memory moves nothing */
+    clGetMemObjectInfo(buffer, CL_MEM_HOST_PTR, sizeof viewed, &viewed, NULL);
+    spy.bytes_read += viewed == host ? 0 : size;
     spy.waits += blocks;
     return PASS(clEnqueueReadBuffer, queue, buffer, blocks, offset, size, host, count, after,
                 event);

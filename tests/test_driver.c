@@ -97,7 +97,9 @@ START_TEST(the_input_crosses_the_bus_once_and_the_waits_are_few)
         ck_assert_int_le(spy.waits, cases[i].waits);
         ck_assert_uint_lt(spy.bytes_written,
                           (context->device.reads_host_memory ? 0 : 24 * N) + CHATTER);
-        ck_assert_uint_lt(spy.bytes_read, sizeof *labels * N + (size_t)spy.waits * CHATTER / 4);
+        ck_assert_uint_lt(spy.bytes_read,
+                          (context->device.reads_host_memory ? 0 : sizeof *labels * N) +
+                              (size_t)spy.waits * CHATTER / 4);
     }
 }
 END_TEST
