@@ -3,6 +3,19 @@
 
 #define BIN_WIDTH (2 * M_PI_F / ANGLE_BINS)
 
+/* atan2(y, x) within 2e-5, at a fraction of its cost: Abramowitz and Stegun, formula 4.4.47. */
+INLINE floatv polar_angle(floatv y, floatv x)
+{
+    floatv width = fabs(x), height = fabs(y);
+    intv steep = height > width;
+    floatv t = (steep ? width : height) / ((steep ? height : width) + FLT_MIN), t2 = t * t;
+    floatv tail = 0.1801410f + t2 * (-0.0851330f + t2 * 0.0208351f);
+    floatv angle = t * (0.9998660f + t2 * (-0.3302995f + t2 * tail));
+    angle = steep ? M_PI_2_F - angle : angle;
+    angle = x < 0 ? M_PI_F - angle : angle;
+    return y < 0 ? -angle : angle;
+}
+
 /* One team for each axis adds the matches near its circle to its histogram. */
 TEAM_KERNEL void vote_angle(global float *columns, uint stride, global const report_t *report,
                             global const candidate_t *axes, float unit, global uint *histograms)
@@ -20,8 +33,8 @@ TEAM_KERNEL void vote_angle(global float *columns, uint stride, global const rep
         intv near = (fabs(from - to) <= slack) & (m.weight > 0);
         if (!any_lane(near))
             continue;
-        floatv angle =
-            atan2(inner(axis, outer(m.source, m.target)), inner(m.source, m.target) - from * to);
+        floatv angle = polar_angle(inner(axis, outer(m.source, m.target)),
+                                   inner(m.source, m.target) - from * to);
         intv bin = to_intv(positive((angle + M_PI_F) / BIN_WIDTH));
         add_vote(ballot, as_uintv(bin < ANGLE_BINS ? bin : (intv)0),
                  as_uintv(to_intv(where(near, influence(&m) * unit + 1))));
