@@ -1,3 +1,16 @@
+/* Says which of the LANES sampled rows from `next` on are in the span, and where in it they are. */
+INLINE intv rows_in_span(sampling_t sampling, span_t span, uint next, uint *rows)
+{
+    int inside[LANES];
+    for (uint lane = 0; lane < LANES; lane++) {
+        inside[lane] = next - span.first < span.count;
+        rows[lane] = inside[lane] ? next - span.first : 0;
+        next += sampling.step;
+        next -= next >= sampling.total ? sampling.total : 0;
+    }
+    return loadv(inside) != 0;
+}
+
 /* Draws the rows of a sample that lie in one chunk of the input. A row that is not finite gets
  * weight 0. */
 TEAM_KERNEL void sample(global const float *source, global const float *target,
@@ -6,19 +19,21 @@ TEAM_KERNEL void sample(global const float *source, global const float *target,
 {
     input_t in = {source, target, weights, span, frame};
     uint begin = team_number() * SAMPLE_BLOCK, end = min(begin + SAMPLE_BLOCK, sampling.count);
+    bool in_order = sampling.step == 1 && is_packed(span.source) && is_packed(span.target);
     for (uint j = begin + member_row(); j < end; j += STEP) {
-        uint next = (sampling.start + (ulong)j * sampling.step) % sampling.total, rows[LANES];
-        int in_chunk[LANES];
-        for (uint lane = 0; lane < LANES; lane++) {
-            in_chunk[lane] = next - span.first < span.count;
-            rows[lane] = in_chunk[lane] ? next - span.first : 0;
-            next += sampling.step;
-            next -= next >= sampling.total ? sampling.total : 0;
+        uint next = (sampling.start + (ulong)j * sampling.step) % sampling.total;
+        uint row = next - span.first;
+        intv mine = lanes_below(0, LANES);
+        matchv m;
+        if (in_order && row < span.count && span.count - row >= LANES) {
+            m = read_packed(&in, row);
+        } else {
+            uint rows[LANES];
+            mine = rows_in_span(sampling, span, next, rows);
+            if (!any_lane(mine))
+                continue;
+            m = read_rows(&in, rows);
         }
-        intv mine = loadv(in_chunk) != 0;
-        if (!any_lane(mine))
-            continue;
-        matchv m = read_rows(&in, rows);
         floatv values[POOL_COLUMNS] = {m.source.x,
                                        m.source.y,
                                        m.source.z,

@@ -22,11 +22,10 @@ static bool same_match(match_t a, match_t b, double tolerance)
            tolerance;
 }
 
-bool check_sample(rig_t *rig)
+static bool check_sampling(rig_t *rig, sampling_t s)
 {
-    sampling_t s = rig->whole.sampling;
     bool *seen = hold(rig, rig->count);
-    if (!seen || !draw(rig, rig->whole))
+    if (!seen || !draw(rig, (pool_state_t){.sampling = s}))
         return false;
     for (size_t j = 0; j < s.count; j++) {
         size_t row = (s.start + j * s.step) % s.total;
@@ -39,6 +38,15 @@ bool check_sample(rig_t *rig)
         seen[row] = true;
     }
     return true;
+}
+
+bool check_sample(rig_t *rig)
+{
+    /* Rows in order are read a vector at a time, up to the end of the input, where these wrap. */
+    sampling_t scattered = rig->whole.sampling, in_order = scattered;
+    in_order.start = scattered.total / 3;
+    in_order.step = 1;
+    return check_sampling(rig, scattered) && check_sampling(rig, in_order);
 }
 
 bool check_screen(rig_t *rig)
