@@ -91,9 +91,10 @@ INLINE matchv read_rows(const input_t *in, const uint *rows)
                         gather_points(in->target, in->span.target, rows), loadv(weights));
 }
 
-INLINE bool is_packed(layout_t layout)
+INLINE bool is_packed(span_t span)
 {
-    return layout.row_stride == 3 && layout.axis_stride == 1;
+    return span.source.row_stride == 3 && span.source.axis_stride == 1 &&
+           span.target.row_stride == 3 && span.target.axis_stride == 1;
 }
 
 /* LANES rows from `row` on, all within a span that is packed. */

@@ -169,7 +169,7 @@ TEAM_KERNEL void refit(global const float *source, global const float *target,
     floatv parts[REFIT_SUMS] = {0};
     variant_t general = {rigid, model_count == 1,
                          PASS_MOMENTS | PASS_COUNTS | (gathers & PASS_DEFER)};
-    bool packed = is_packed(span.source) && is_packed(span.target);
+    bool packed = is_packed(span);
     if (SHAPE_CPU && packed && !rigid && frame.weight_scale == 0 && frame.direction_length == 0 &&
         !(gathers & PASS_DEFERRED))
         row = refit_plain(&pass, &in, row, end, parts, gathers);

@@ -19,7 +19,7 @@ TEAM_KERNEL void sample(global const float *source, global const float *target,
 {
     input_t in = {source, target, weights, span, frame};
     uint begin = team_number() * SAMPLE_BLOCK, end = min(begin + SAMPLE_BLOCK, sampling.count);
-    bool in_order = sampling.step == 1 && is_packed(span.source) && is_packed(span.target);
+    bool in_order = sampling.step == 1 && is_packed(span);
     for (uint j = begin + member_row(); j < end; j += STEP) {
         uint next = (sampling.start + (ulong)j * sampling.step) % sampling.total;
         uint row = next - span.first;
