@@ -16,7 +16,7 @@ enum { ANCHOR_SETTLING = 1 };
 /* No box with this many votes or fewer can score above `score`, even on no background. */
 INLINE uint votes_for_score(grid_t grid, float score)
 {
-    float root = fmax(score, 0) / 2 + sqrt(ANSCOMBE);
+    float root = fmax(score, 0.0f) / 2 + sqrt(ANSCOMBE);
     return (root * root - ANSCOMBE) * votes_of_one_match(grid, pown(rim_of(grid), 2));
 }
 

@@ -228,5 +228,5 @@ INLINE float displacement(const candidate_t *a, const candidate_t *b)
     float3 v = quaternion_product(q, quaternion_inverse(quaternion_of(b))).xyz;
     symmetric_t m = to_symmetric(b->moment);
     float turned = 4 * (trace(m) * dot(v, v) - dot(v, symmetric_times(m, v)));
-    return sqrt(dot(shift, shift) + fmax(turned, 0));
+    return sqrt(dot(shift, shift) + fmax(turned, 0.0f));
 }

@@ -107,7 +107,7 @@ INLINE peak_t tile_peak(global const uint *cells, grid_t grid, uint tile, uint l
     peak_t peak = {NO_PEAK, 0, 0};
     int3 corner = tile_corner(grid, tile), steps = (int3)(1, grid.side, grid.side * grid.side);
     float3 middle = box_centre(grid, corner) + 1.5f / grid.radius;
-    float3 nearest = fmax(fabs(middle) - 1.5f / grid.radius, 0);
+    float3 nearest = fmax(fabs(middle) - 1.5f / grid.radius, 0.0f);
     float rim = rim_of(grid);
     if (dot(nearest, nearest) > rim * rim)
         return peak;
@@ -125,7 +125,7 @@ INLINE peak_t tile_peak(global const uint *cells, grid_t grid, uint tile, uint l
     float shell_boxes = grid.ball ? 26 : 8;
     float height = votes / one_match;
     peak.background =
-        fmax(surround_votes(cells + peak.cell, grid) - votes, 0) / (shell_boxes * one_match);
+        fmax(surround_votes(cells + peak.cell, grid) - votes, 0.0f) / (shell_boxes * one_match);
 
     peak.score = 2 * (sqrt(height + ANSCOMBE) - sqrt(peak.background + ANSCOMBE));
     return peak;
@@ -188,7 +188,7 @@ TEAM_KERNEL void pick_peaks(global peak_t *peaks, grid_t grid, global candidate_
         if (member() == 0)
             seeds[first + k] = peak_seed(grid, peak);
         background = fmax(background, peak.background);
-        last_score = fmax(peak.score, 0);
+        last_score = fmax(peak.score, 0.0f);
         team_sync();
     }
     if (member() == 0) {

@@ -55,7 +55,7 @@ INLINE float polish_step(local team_t *team, pool_t rows, candidate_t *c, bool r
              to_float3(c->image) + mean + gap);
     from_float3(moment.diagonal, c->moment);
     from_float3(moment.off, c->moment + 3);
-    return sqrt(dot(turn, turn) * fmax(trace(moment), 0) + dot(gap, gap));
+    return sqrt(dot(turn, turn) * fmax(trace(moment), 0.0f) + dot(gap, gap));
 }
 
 INLINE void polish_on(local team_t *team, pool_t rows, candidate_t *c, bool rigid, uint settling)
@@ -100,8 +100,8 @@ INLINE float score_above_chance(local team_t *team, pool_t pool, const gather_t 
     float totals[2];
     team_sums(team, parts, totals, 2);
     /* Only as much chance as is certain, so that its noise does not reorder the candidates. */
-    float chance = fmax(totals[1] - 2 * sqrt(totals[1]), 0);
-    return fmax(totals[0] / max(near->scanned, 1u) - chance / max(probes, 1u), 0) * pool.count;
+    float chance = fmax(totals[1] - 2 * sqrt(totals[1]), 0.0f);
+    return fmax(totals[0] / max(near->scanned, 1u) - chance / max(probes, 1u), 0.0f) * pool.count;
 }
 
 /* Matches are gathered out to this many radii, so that the pose can move without a new gather. */
@@ -131,7 +131,7 @@ TEAM_KERNEL void polish(global float *columns, uint stride, global const report_
         }
         gather_end(&near, pool);
         polish_on(&team, near.rows, &c, rigid, POLISH_SETTLING);
-        float size = sqrt(fmax(trace(to_symmetric(c.moment)), 0));
+        float size = sqrt(fmax(trace(to_symmetric(c.moment)), 0.0f));
         /* A full scratch holds only part of the pool, which a narrower gather improves on. */
         strayed = displacement(&start, &c) >
                       (GATHER_RADII - 1) * hypot(POLISH_RADIUS, start.spread * size) ||
