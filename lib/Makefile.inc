@@ -14,14 +14,18 @@ lib/kernel_files.c: $(KERNEL_FILES) build-aux/embed-kernels
 # The self-test and the tests link this one, to reach the stages.
 noinst_LTLIBRARIES = lib/libcore.la
 lib_libcore_la_SOURCES = \
-	lib/algebra.h lib/anchor.c lib/angle.c lib/candidates.h lib/context.c lib/context.h \
-	lib/estimate.c lib/fault.c lib/fault.h lib/fit.c lib/fit.h lib/input.c lib/input.h \
-	lib/input_device.c lib/input_host.c lib/judge.c lib/peaks.c lib/picture.c lib/picture.h \
-	lib/polish.c lib/problem.c lib/problem.h lib/rank.c lib/refit.c lib/refit.h lib/sample.c \
-	lib/sample.h lib/schedule.c lib/schedule.h lib/search.c lib/search.h lib/sized.c \
-	lib/sized.h lib/verdict.c lib/verdict.h lib/vote.c lib/vote.h lib/weights.c lib/weights.h \
-	lib/workspace.c lib/workspace.h lib/opencl/buffer.c lib/opencl/choose.c \
-	lib/opencl/device.c lib/opencl/device.h lib/opencl/launch.c lib/opencl/program.c
+	lib/base/algebra.h lib/base/counts.h lib/base/fault.c lib/base/fault.h lib/base/sized.c \
+	lib/base/sized.h lib/context.c lib/context.h lib/device/device.h lib/device/kernels.def \
+	lib/device/opencl/buffer.c lib/device/opencl/choose.c lib/device/opencl/launch.c \
+	lib/device/opencl/open.c lib/device/opencl/program.c lib/estimate.c lib/input/buffers.c \
+	lib/input/host.c lib/input/input.c lib/input/input.h lib/input/problem.c lib/input/problem.h \
+	lib/picture.c lib/picture.h lib/refit/fit.c lib/refit/fit.h lib/refit/refit.c \
+	lib/refit/refit.h lib/search/schedule.c lib/search/schedule.h lib/search/search.c \
+	lib/search/search.h lib/search/verdict.c lib/search/verdict.h lib/stages/anchor.c \
+	lib/stages/angle.c lib/stages/candidates.h lib/stages/judge.c lib/stages/peaks.c \
+	lib/stages/polish.c lib/stages/rank.c lib/stages/sample.c lib/stages/sample.h \
+	lib/stages/vote.c lib/stages/vote.h lib/stages/weights.c lib/stages/weights.h \
+	lib/stages/workspace.c lib/stages/workspace.h
 nodist_lib_libcore_la_SOURCES = lib/kernel_files.c
 lib_libcore_la_LIBADD = $(OPENCL_LIBS) $(LIBM)
 

@@ -3,8 +3,8 @@
 
 #include <stdlib.h>
 
-#include "input.h"
-#include "workspace.h"
+#include "input/input.h"
+#include "stages/workspace.h"
 
 const char *aoresp_version(void)
 {
@@ -43,7 +43,8 @@ static aoresp_status allocate(aoresp_context **context)
     *context = calloc(1, sizeof **context);
     if (!*context)
         return AORESP_ERROR_MEMORY;
-    (*context)->device.fault = &(*context)->fault;
+    (*context)->device.fault = (*context)->problem.fault = &(*context)->fault;
+    (*context)->input.device = (*context)->work.device = &(*context)->device;
     return AORESP_OK;
 }
 

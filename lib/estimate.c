@@ -1,9 +1,11 @@
 /* The estimate:  input -> weights -> search (search.c) -> refit on all matches -> labels */
-#include "input.h"
+#include "context.h"
+#include "input/problem.h"
 #include "picture.h"
-#include "problem.h"
-#include "refit.h"
-#include "weights.h"
+#include "refit/refit.h"
+#include "search/search.h"
+#include "stages/sample.h"
+#include "stages/weights.h"
 
 static bool begin(aoresp_context *context)
 {
@@ -15,10 +17,16 @@ static bool begin(aoresp_context *context)
     return true;
 }
 
-static bool enough_finite_rows(aoresp_context *context)
+static bool keep_results(aoresp_context *context, const leads_t *leads, const fit_t *fits)
 {
     const problem_t *problem = &context->problem;
-    size_t skipped = context->results.skipped;
+    results_t *results = &context->results;
+    results->outcome = leads->outcome;
+    results->count = leads->count;
+    results->skipped = problem->count - (size_t)fits[0].sums[SUM_FINITE];
+    for (size_t k = 0; k < leads->count; k++)
+        results->models[k] = aoresp__finish_model(problem, &fits[k]);
+    size_t skipped = results->skipped;
     return problem->count - skipped >= minimal_set(problem) ||
            aoresp__fail(
                &context->fault, AORESP_ERROR_ARGUMENT,
@@ -33,12 +41,15 @@ static bool solve(aoresp_context *context)
 {
     leads_t leads;
     fit_t fits[AORESP_MAX_MODELS];
-    return aoresp__report_progress(context, 0) && aoresp__survey_weights(context) &&
-           aoresp__search(context, &leads) && aoresp__refit(context, &leads, fits) &&
-           enough_finite_rows(context) &&
+    return aoresp__report_progress(&context->problem, 0) &&
+           aoresp__survey_weights(&context->problem, &context->input, &context->work) &&
+           aoresp__search(&context->problem, &context->input, &context->work, &leads) &&
+           aoresp__refit(&context->problem, &context->input, &context->work, &leads, fits) &&
+           keep_results(context, &leads, fits) &&
+
            (!has_flag(&context->problem, AORESP_KEEP_VOTES) ||
             aoresp__keep_votes(context, &fits[0].pose)) &&
-           aoresp__report_progress(context, 1);
+           aoresp__report_progress(&context->problem, 1);
 }
 
 static void explain_outcome(aoresp_context *context)
@@ -60,7 +71,7 @@ static void explain_outcome(aoresp_context *context)
 static aoresp_status finish(aoresp_context *context, bool has_input)
 {
     bool solved = has_input && solve(context);
-    aoresp__finish_input(context);
+    aoresp__finish_input(&context->input);
     if (solved)
         explain_outcome(context);
     return context->fault.status;
@@ -78,8 +89,10 @@ aoresp_status aoresp_estimate(aoresp_context *context, const aoresp_points *sour
 {
     if (!begin(context))
         return refusal(context);
-    return finish(context,
-                  aoresp__take_host_input(context, source, target, weights, options, labels));
+    return finish(
+        context, aoresp__take_host_input(&context->problem, &context->input, source, target,
+                                         weights, options, labels) &&
+                     aoresp__reserve_workspace(&context->problem, &context->input, &context->work));
 }
 
 aoresp_status aoresp_estimate_cl(aoresp_context *context, const aoresp_cl_points *source,
@@ -88,6 +101,12 @@ aoresp_status aoresp_estimate_cl(aoresp_context *context, const aoresp_cl_points
 {
     if (!begin(context))
         return refusal(context);
-    return finish(context,
-                  aoresp__take_device_input(context, source, target, weights, options, labels));
+    return finish(
+        context,
+        aoresp__take_device_input(&context->problem, &context->input, source, target, weights,
+                                  options, labels) &&
+            aoresp__reserve_workspace(&context->problem, &context->input, &context->work) &&
+            (!context->problem.rigid ||
+             aoresp__sample_centres(&context->problem, &context->input, &context->work)) &&
+            aoresp__frame_floats(&context->problem));
 }

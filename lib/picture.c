@@ -2,9 +2,9 @@
 
 #include <string.h>
 
-#include "sample.h"
-#include "vote.h"
-#include "workspace.h"
+#include "stages/sample.h"
+#include "stages/vote.h"
+#include "stages/workspace.h"
 
 /* Turns `count` votes into matches, in place. */
 static void count_matches(float *cells, size_t count, double one_match)
@@ -48,9 +48,10 @@ bool aoresp__keep_votes(aoresp_context *context, const pose_t *first)
         vec_store_floats(vec_of(results->models[k].axis), axes[k].quaternion);
     uint32_t voters = 0;
 
-    aoresp__vote(context, pool, disc);
+    aoresp__vote(&context->problem, &context->input, &context->work, pool, disc);
     aoresp__write(&context->device, &work->axes, axes, histograms * sizeof *axes);
-    aoresp__vote_angles(context, pool, histograms, disc.unit);
+    aoresp__vote_angles(&context->problem, &context->input, &context->work, pool, histograms,
+                        disc.unit);
     aoresp__read(&context->device, &work->votes, 0, cells, disc.cells * sizeof *cells);
     aoresp__read(&context->device, &work->histograms, 0, angles, bins * sizeof *angles);
     aoresp__read(&context->device, &work->report, offsetof(report_t, count), &voters,

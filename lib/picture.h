@@ -1,7 +1,8 @@
 #ifndef AORESP_PICTURE_H
 #define AORESP_PICTURE_H
 
-#include "fit.h"
+#include "context.h"
+#include "refit/fit.h"
 
 /* Votes once more, for people to look at: the axis vote of a large sample on a fine disc, and the
  * angle vote about the axis of each result. `first` is the pose of the first. Changes the problem's

@@ -28,3 +28,11 @@ if [ -e $static ]; then
     objdump -t $static | awk '/ O \.(data|bss)\t/ && $NF !~ /^(__odr_asan|\.L)|listing_lock/' |
         fail_on_output 'global state'
 fi
+
+# Each folder of lib/ includes only from those below it.
+above=
+for folder in search refit stages input device base; do
+    [ -z "$above" ] || grep -rnE "#include \"(context|$above)[/.]" "$srcdir/lib/$folder" |
+        fail_on_output 'an include from above'
+    above=${above:+$above|}$folder
+done

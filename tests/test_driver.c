@@ -1,9 +1,9 @@
 /* What the library asks of the driver, and what it does when the driver fails. */
 #include "context.h"
-#include "input.h"
+#include "input/input.h"
 #include "spy.h"
+#include "stages/workspace.h"
 #include "support.h"
-#include "workspace.h"
 
 START_TEST(a_failure_anywhere_in_opening_gives_a_status_and_leaks_nothing)
 {
@@ -28,8 +28,8 @@ static void drop_buffers(aoresp_context *context)
 {
     aoresp__free_input(&context->input);
     aoresp__free_workspace(&context->work);
-    context->input = (input_t){0};
-    context->work = (workspace_t){0};
+    context->input = (input_t){.device = &context->device};
+    context->work = (workspace_t){.device = &context->device};
 }
 
 START_TEST(a_failure_anywhere_in_an_estimate_gives_a_status_and_leaks_nothing)
@@ -109,8 +109,10 @@ START_TEST(the_workspace_stays_within_its_stated_size)
     aoresp_context *context = context_in(_i);
     const workspace_t *work = &context->work;
     drop_buffers(context);
-    context->problem = (problem_t){.count = 100000000, .options.min_inlier_share = 0.0005};
-    ck_assert(aoresp__cut_chunks(context, SIZE_MAX) && aoresp__reserve_workspace(context));
+    context->problem = (problem_t){
+        .fault = &context->fault, .count = 100000000, .options.min_inlier_share = 0.0005};
+    ck_assert(aoresp__cut_chunks(&context->problem, &context->input, SIZE_MAX) &&
+              aoresp__reserve_workspace(&context->problem, &context->input, &context->work));
     size_t bytes = work->host_sums_bytes;
     for (const buffer_t *buffer = &work->sample; buffer <= &work->sums; buffer++)
         bytes += buffer->bytes;

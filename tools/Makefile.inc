@@ -4,12 +4,12 @@ AM_CPPFLAGS += -I$(srcdir)/tools -D_XOPEN_SOURCE=700 $(JANSSON_CFLAGS) $(PNG_CFL
 # What the tests share with the command.
 noinst_LTLIBRARIES += tools/libtools.la
 tools_libtools_la_SOURCES = \
-	tools/scene.c tools/scene.h \
 	tools/read/binary.c tools/read/columns.c tools/read/dialect.c tools/read/dialect.h \
 	tools/read/fields.c tools/read/npy.c tools/read/pcd.c tools/read/ply.c tools/read/read.c \
 	tools/read/read.h tools/read/reader.h tools/read/scan.c tools/read/table.c tools/read/text.c \
-	tools/selftest/pool.c tools/selftest/poses.c tools/selftest/refit.c tools/selftest/rig.c \
-	tools/selftest/rig.h tools/selftest/scenes.c tools/selftest/selftest.h tools/selftest/votes.c
+	tools/scene.c tools/scene.h tools/selftest/pool.c tools/selftest/poses.c \
+	tools/selftest/refit.c tools/selftest/rig.c tools/selftest/rig.h tools/selftest/scenes.c \
+	tools/selftest/selftest.h tools/selftest/votes.c
 tools_libtools_la_LIBADD = lib/libcore.la $(LZF_LIBS)
 
 bin_PROGRAMS = aoresp

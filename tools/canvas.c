@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "algebra.h"
+#include "base/algebra.h"
 
 colour_t mix_colours(colour_t from, colour_t to, double share)
 {

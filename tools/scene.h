@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "algebra.h"
+#include "base/algebra.h"
 
 typedef struct {
     uint64_t state;

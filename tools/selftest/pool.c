@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "rig.h"
-#include "sample.h"
+#include "stages/sample.h"
 
 bool check_survey(rig_t *rig)
 {

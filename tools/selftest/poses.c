@@ -1,6 +1,6 @@
 /* References for the kernels that work on candidates. */
-#include "candidates.h"
 #include "rig.h"
+#include "stages/candidates.h"
 
 static double tukey(vec3 residual, double radius)
 {
@@ -64,7 +64,7 @@ bool check_polish(rig_t *rig)
     candidate_t seeds[2] = {candidate_at(rough, 0.15), candidate_at(rough, 0.15)};
     seeds[1].score = -1;
     aoresp__write(&rig->context->device, &rig->work->seeds, seeds, sizeof seeds);
-    aoresp__polish(rig->context, 2);
+    aoresp__polish(&rig->context->problem, &rig->context->work, 2);
     const candidate_t *got = fetch(rig, &rig->work->seeds, sizeof seeds);
     if (!got)
         return false;
@@ -80,7 +80,8 @@ bool check_anchor(rig_t *rig)
     enum { ANCHORS = 9 }; /* more than the smallest pool has rows */
     if (!draw(rig, rig->whole))
         return false;
-    aoresp__vote_about_anchors(rig->context, (slots_t){0, ANCHORS}, rig->count);
+    aoresp__vote_about_anchors(&rig->context->problem, &rig->context->work, (slots_t){0, ANCHORS},
+                               rig->count);
     const candidate_t *got = fetch(rig, &rig->work->anchored, ANCHORS * sizeof *got);
     size_t inliers = 0;
     for (size_t k = 0; got && k < ANCHORS; k++) {
@@ -116,7 +117,7 @@ bool check_rank(rig_t *rig)
         all[i].score = (float)floor(pow(200, random_uniform(&random)));
     }
     aoresp__write(&rig->context->device, &rig->work->anchored, all, count * sizeof *all);
-    aoresp__rank(rig->context, &rig->work->anchored, count, &rig->work->ranked,
+    aoresp__rank(&rig->context->work, &rig->work->anchored, count, &rig->work->ranked,
                  (slots_t){0, SLOTS});
     const candidate_t *got = fetch(rig, &rig->work->ranked, SLOTS * sizeof *got);
     for (size_t k = 0; got && k < SLOTS; k++) {
@@ -164,7 +165,7 @@ bool check_judge(rig_t *rig)
     if (!draw(rig, rig->whole))
         return false;
     aoresp__write(&rig->context->device, &rig->work->ranked, ranked, sizeof ranked);
-    aoresp__judge(rig->context, 2, &rig->report);
+    aoresp__judge(&rig->context->problem, &rig->context->work, 2, &rig->report);
     const uint32_t *list = fetch(rig, &rig->work->list, rig->report.count * sizeof *list);
     if (!list)
         return false;

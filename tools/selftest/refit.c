@@ -1,5 +1,5 @@
 /* The reference for the pass over all matches. */
-#include "refit.h"
+#include "refit/refit.h"
 
 #include "rig.h"
 
@@ -66,7 +66,8 @@ bool check_refit(rig_t *rig)
     fit_t fits[2] = {{.pose = true_pose(rig, 0), .radius = 1.5},
                      {.pose = true_pose(rig, 1), .radius = 1.2}};
     for (size_t count = 1; count <= 2; count++)
-        if (!aoresp__refit_pass(rig->context, fits, count, all) ||
+        if (!aoresp__refit_pass(&rig->context->problem, &rig->context->input, &rig->context->work,
+                                fits, count, all) ||
             !matches_reference(rig, fits, count, 0))
             return false;
 
@@ -74,12 +75,15 @@ bool check_refit(rig_t *rig)
     fit_t before = fits[0];
     before.pose.rotation = quat_product(turn_about((vec3){3, 1, 2}, 0.2), before.pose.rotation);
     before.margin.turn = 0.2 * PI / 180;
-    if (!aoresp__refit_pass(rig->context, &before, 1, all | PASS_DEFER) ||
-        !aoresp__refit_pass(rig->context, fits, 1, PASS_COUNTS | PASS_DEFERRED))
+    if (!aoresp__refit_pass(&rig->context->problem, &rig->context->input, &rig->context->work,
+                            &before, 1, all | PASS_DEFER) ||
+        !aoresp__refit_pass(&rig->context->problem, &rig->context->input, &rig->context->work, fits,
+                            1, PASS_COUNTS | PASS_DEFERRED))
         return false;
     double inliers = before.sums[SUM_INLIERS] + fits[0].sums[SUM_INLIERS];
     fits[0].sums[SUM_FINITE] += before.sums[SUM_FINITE];
     return matches_reference(rig, fits, 1, SUM_FINITE) &&
-           aoresp__refit_pass(rig->context, fits, 1, all) &&
+           aoresp__refit_pass(&rig->context->problem, &rig->context->input, &rig->context->work,
+                              fits, 1, all) &&
            expect_near(rig, "the count over both passes", inliers, fits[0].sums[SUM_INLIERS], 0);
 }

@@ -5,9 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "input.h"
-#include "sample.h"
-#include "weights.h"
+#include "input/input.h"
+#include "stages/sample.h"
+#include "stages/weights.h"
 
 bool expect(rig_t *rig, bool holds, const char *format, ...)
 {
@@ -64,7 +64,7 @@ static match_t *fetch_matches(rig_t *rig, const buffer_t *buffer, size_t count)
 
 bool draw(rig_t *rig, pool_state_t state)
 {
-    aoresp__draw_pool(rig->context, state);
+    aoresp__draw_pool(&rig->context->problem, &rig->context->input, &rig->context->work, state);
     const report_t *report = fetch(rig, &rig->work->report, offsetof(report_t, findings));
     if (!report)
         return false;
@@ -156,9 +156,10 @@ static bool load(rig_t *rig, bool rigid, bool weighted)
     aoresp_options options = {.size = sizeof options,
                               .noise_bound = rig->scene.noise_bound,
                               .flags = rigid ? AORESP_RIGID : 0};
-    if (aoresp__take_host_input(rig->context, &source, &target, rig->weights, &options,
-                                rig->labels) &&
-        aoresp__survey_weights(rig->context))
+    if (aoresp__take_host_input(&rig->context->problem, &rig->context->input, &source, &target,
+                                rig->weights, &options, rig->labels) &&
+        aoresp__reserve_workspace(&rig->context->problem, &rig->context->input, rig->work) &&
+        aoresp__survey_weights(&rig->context->problem, &rig->context->input, &rig->context->work))
         rig->whole =
             (pool_state_t){.sampling = aoresp__scattered_rows(&rig->context->problem, rig->count)};
     return device_is_well(rig);
@@ -197,7 +198,7 @@ bool check_kernel(aoresp_context *context, size_t index, size_t count, outcome_t
         expect(&rig, passed, "it failed");
         aoresp__wait(&context->device);
         context->input.host_labels = NULL;
-        aoresp__finish_input(context);
+        aoresp__finish_input(&context->input);
         free_scene(&rig.scene);
         for (size_t i = 0; i < rig.block_count; i++)
             free(rig.blocks[i]);

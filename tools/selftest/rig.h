@@ -4,7 +4,7 @@
 #define AORESP_TOOLS_RIG_H
 
 #include "context.h"
-#include "fit.h"
+#include "refit/fit.h"
 #include "scene.h"
 #include "selftest.h"
 

@@ -1,0 +1,179 @@
+/* Lists the OpenCL devices and picks one. */
+#include <ctype.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/sized.h"
+#include "device/device.h"
+
+enum { MAX_PLATFORMS = 32, MAX_DEVICES = 256, PLATFORM_NOT_FOUND = -1001 /* cl_khr_icd */ };
+
+typedef struct {
+    cl_device_id ids[MAX_DEVICES];
+    cl_uint count, platforms;
+} device_list_t;
+
+/* A platform that cannot list its devices is passed over: one broken driver must not hide the
+ * others. */
+static bool ask_platforms(fault_t *fault, device_list_t *list)
+{
+    cl_platform_id platforms[MAX_PLATFORMS];
+    list->count = list->platforms = 0;
+    cl_int code = clGetPlatformIDs(MAX_PLATFORMS, platforms, &list->platforms);
+    if (code == PLATFORM_NOT_FOUND)
+        return true;
+    if (!aoresp__check(fault, code, "clGetPlatformIDs"))
+        return false;
+    for (cl_uint p = 0; p < list->platforms && p < MAX_PLATFORMS && list->count < MAX_DEVICES;
+         p++) {
+        cl_uint room = MAX_DEVICES - list->count, found = 0;
+        if (clGetDeviceIDs(platforms[p], CL_DEVICE_TYPE_ALL, room, list->ids + list->count,
+                           &found) == CL_SUCCESS)
+            list->count += found < room ? found : room;
+    }
+    return true;
+}
+
+/* A driver starts when it is first asked for its devices, and PoCL 3 hands a second thread devices
+ * that are only half set up. This lock is the library's only global. */
+static bool list_devices(fault_t *fault, device_list_t *list)
+{
+    static atomic_flag listing_lock = ATOMIC_FLAG_INIT;
+    while (atomic_flag_test_and_set(&listing_lock))
+        continue;
+    bool listed = ask_platforms(fault, list);
+    atomic_flag_clear(&listing_lock);
+    return listed;
+}
+
+bool aoresp__describe(fault_t *fault, cl_device_id id, aoresp_device_info *info)
+{
+    /* OpenCL refuses to cut a string short, so each is read whole first. */
+    char name[1024] = "", driver[1024] = "", platform_name[1024] = "";
+    cl_platform_id platform = NULL;
+    cl_device_type type = 0;
+    *info = (aoresp_device_info){.size = sizeof *info};
+    const struct {
+        cl_device_info what;
+        size_t size;
+        void *value;
+    } queries[] = {
+        {CL_DEVICE_NAME, sizeof name, name},
+        {CL_DRIVER_VERSION, sizeof driver, driver},
+        {CL_DEVICE_PLATFORM, sizeof(cl_platform_id), &platform},
+        {CL_DEVICE_TYPE, sizeof type, &type},
+        {CL_DEVICE_MAX_COMPUTE_UNITS, sizeof info->compute_units, &info->compute_units},
+        {CL_DEVICE_GLOBAL_MEM_SIZE, sizeof info->memory, &info->memory},
+    };
+    for (size_t i = 0; i < sizeof queries / sizeof *queries; i++)
+        if (!aoresp__check(
+                fault,
+                clGetDeviceInfo(id, queries[i].what, queries[i].size, queries[i].value, NULL),
+                "clGetDeviceInfo"))
+            return false;
+    if (!aoresp__check(fault,
+                       clGetPlatformInfo(platform, CL_PLATFORM_NAME, sizeof platform_name,
+                                         platform_name, NULL),
+                       "clGetPlatformInfo"))
+        return false;
+    snprintf(info->name, sizeof info->name, "%.255s", name);
+    snprintf(info->driver, sizeof info->driver, "%.255s", driver);
+    snprintf(info->platform, sizeof info->platform, "%.255s", platform_name);
+    info->kind = type & CL_DEVICE_TYPE_GPU   ? AORESP_DEVICE_GPU
+                 : type & CL_DEVICE_TYPE_CPU ? AORESP_DEVICE_CPU
+                                             : AORESP_DEVICE_OTHER;
+    return true;
+}
+
+aoresp_status aoresp_describe_device(size_t index, aoresp_device_info *info)
+{
+    fault_t fault = {0};
+    device_list_t list;
+    aoresp_device_info own;
+    if (!info || info->size < SIZE_UP_TO(aoresp_device_info, driver))
+        return AORESP_ERROR_ARGUMENT;
+    if (!list_devices(&fault, &list))
+        return fault.status;
+    if (index >= list.count)
+        return AORESP_ERROR_NO_DEVICE;
+    if (!aoresp__describe(&fault, list.ids[index], &own))
+        return fault.status;
+    own.size = info->size;
+    memcpy(info, &own, info->size < sizeof own ? info->size : sizeof own);
+    return AORESP_OK;
+}
+
+static bool starts_with(const char *text, const char *part)
+{
+    while (*part && tolower((unsigned char)*text) == tolower((unsigned char)*part))
+        text++, part++;
+    return !*part;
+}
+
+static bool is_word(const char *text, const char *word)
+{
+    return starts_with(text, word) && strlen(text) == strlen(word);
+}
+
+static bool fits_request(const aoresp_device_info *info, const char *request)
+{
+    if (is_word(request, "gpu"))
+        return info->kind == AORESP_DEVICE_GPU;
+    if (is_word(request, "cpu"))
+        return info->kind == AORESP_DEVICE_CPU;
+    for (const char *at = info->name; *at; at++)
+        if (starts_with(at, request))
+            return true;
+    return false;
+}
+
+static bool no_device(fault_t *fault, const device_list_t *list)
+{
+    if (list->platforms == 0)
+        return aoresp__fail(fault, AORESP_ERROR_NO_DEVICE,
+                            "no OpenCL device, since no OpenCL driver is installed: install your "
+                            "GPU's driver, or PoCL for the CPU (Debian: pocl-opencl-icd)");
+    return aoresp__fail(fault, AORESP_ERROR_NO_DEVICE,
+                        "an OpenCL driver is installed but offers no device. PoCL does this when "
+                        "it cannot create its cache folder: set POCL_CACHE_DIR to a writable one");
+}
+
+bool aoresp__choose_device(fault_t *fault, const char *request, cl_device_id *id)
+{
+    device_list_t list;
+    if (!list_devices(fault, &list))
+        return false;
+    if (list.count == 0)
+        return no_device(fault, &list);
+    if (!request || !*request)
+        request = getenv("AORESP_DEVICE");
+    bool any = !request || !*request;
+
+    /* A number is an index if there is such a device, and else part of a name, such as "4080". */
+    if (!any && strspn(request, "0123456789") == strlen(request)) {
+        unsigned long index = strtoul(request, NULL, 10);
+        if (index < list.count) {
+            *id = list.ids[index];
+            return true;
+        }
+    }
+    char choices[1024] = "";
+    bool is_short_number = !any && strlen(request) <= 2 && isdigit((unsigned char)*request);
+    for (cl_uint i = 0; i < list.count; i++) {
+        aoresp_device_info info;
+        if (!aoresp__describe(fault, list.ids[i], &info))
+            return false;
+        if (!is_short_number && fits_request(&info, any ? "gpu" : request)) {
+            *id = list.ids[i];
+            return true;
+        }
+        size_t used = strlen(choices);
+        snprintf(choices + used, sizeof choices - used, "%s%u (%s)", i ? ", " : "", i, info.name);
+    }
+    *id = list.ids[0];
+    return any ||
+           aoresp__fail(fault, AORESP_ERROR_NO_DEVICE,
+                        "no OpenCL device matches \"%.200s\": choose from %s", request, choices);
+}

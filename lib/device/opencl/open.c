@@ -1,0 +1,145 @@
+/* Opens and closes a device. */
+#include "device/device.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+bool aoresp__check(fault_t *fault, cl_int code, const char *call)
+{
+    switch (code) {
+    case CL_SUCCESS:
+        return true;
+    case CL_OUT_OF_HOST_MEMORY:
+    case CL_MEM_OBJECT_ALLOCATION_FAILURE:
+    case CL_INVALID_BUFFER_SIZE:
+        return aoresp__fail(fault, AORESP_ERROR_MEMORY,
+                            "%s ran out of memory (OpenCL error %d): free some, pass fewer matches "
+                            "or choose another device",
+                            call, code);
+    default:
+        return aoresp__fail(fault, AORESP_ERROR_DEVICE,
+                            "%s failed with OpenCL error %d: run `aoresp selftest` on this device, "
+                            "or choose another",
+                            call, code);
+    }
+}
+
+static bool choose_shape(device_t *device, shape_t shape)
+{
+    /* Vectors wider than the registers spill, and take twice as long. */
+    cl_uint width = 0;
+    if (!aoresp__check(device->fault,
+                       clGetDeviceInfo(device->id, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT,
+                                       sizeof width, &width, NULL),
+                       "clGetDeviceInfo"))
+        return false;
+    shape_t cpu = width >= SHAPE_CPU_16 ? SHAPE_CPU_16 : SHAPE_CPU_8;
+    const struct {
+        const char *name;
+        shape_t shape;
+    } names[] = {{"", device->info.kind == AORESP_DEVICE_CPU ? cpu : SHAPE_GPU},
+                 {"cpu", cpu},
+                 {"cpu8", SHAPE_CPU_8},
+                 {"cpu16", SHAPE_CPU_16},
+                 {"gpu", SHAPE_GPU}};
+    const char *wish = getenv("AORESP_KERNEL_SHAPE");
+    for (size_t i = 0; shape == SHAPE_DEFAULT && i < sizeof names / sizeof *names; i++)
+        if (strcmp(wish ? wish : "", names[i].name) == 0)
+            shape = names[i].shape;
+    if (shape == SHAPE_DEFAULT)
+        return aoresp__fail(
+            device->fault, AORESP_ERROR_ARGUMENT,
+            "AORESP_KERNEL_SHAPE is \"%.100s\": set it to gpu, cpu, cpu8 or cpu16, or unset it",
+            wish);
+    device->shape = shape;
+    /* The GPU shape always copies, so that on a CPU it takes the path that it takes on a GPU. */
+    device->reads_host_memory =
+        device->shape != SHAPE_GPU && device->info.kind == AORESP_DEVICE_CPU;
+    return true;
+}
+
+static bool limit_buffers(device_t *device)
+{
+    enum { SMALLEST = 1024 };
+    cl_ulong largest = 0;
+    if (!aoresp__check(device->fault,
+                       clGetDeviceInfo(device->id, CL_DEVICE_MAX_MEM_ALLOC_SIZE, sizeof largest,
+                                       &largest, NULL),
+                       "clGetDeviceInfo"))
+        return false;
+    const char *wish = getenv("AORESP_MAX_CHUNK_BYTES");
+    if (wish && *wish) {
+        unsigned long long bytes = strtoull(wish, NULL, 10);
+        if (strspn(wish, "0123456789") != strlen(wish) || bytes < SMALLEST)
+            return aoresp__fail(device->fault, AORESP_ERROR_ARGUMENT,
+                                "AORESP_MAX_CHUNK_BYTES is \"%.100s\": set it to a whole number of "
+                                "at least %d, or unset it",
+                                wish, SMALLEST);
+        largest = bytes < largest ? bytes : largest;
+    }
+    device->max_buffer = largest < SIZE_MAX ? (size_t)largest : SIZE_MAX;
+    return true;
+}
+
+static bool prepare(device_t *device, shape_t shape)
+{
+    return aoresp__describe(device->fault, device->id, &device->info) &&
+           choose_shape(device, shape) && limit_buffers(device) && aoresp__build_kernels(device);
+}
+
+bool aoresp__open_device(device_t *device, const char *request, shape_t shape)
+{
+    cl_int code = CL_SUCCESS;
+    if (!aoresp__choose_device(device->fault, request, &device->id))
+        return false;
+    device->context = clCreateContext(NULL, 1, &device->id, NULL, NULL, &code);
+    if (!aoresp__check(device->fault, code, "clCreateContext"))
+        return false;
+    device->queue =
+        clCreateCommandQueue(device->context, device->id, CL_QUEUE_PROFILING_ENABLE, &code);
+    return aoresp__check(device->fault, code, "clCreateCommandQueue") && prepare(device, shape);
+}
+
+static bool ask_queue(device_t *device, cl_command_queue queue, cl_command_queue_info what,
+                      size_t size, void *value)
+{
+    return aoresp__check(device->fault, clGetCommandQueueInfo(queue, what, size, value, NULL),
+                         "clGetCommandQueueInfo");
+}
+
+bool aoresp__open_queue(device_t *device, cl_command_queue queue)
+{
+    cl_command_queue_properties properties = 0;
+    cl_context context = NULL;
+    if (!queue)
+        return aoresp__fail(device->fault, AORESP_ERROR_ARGUMENT,
+                            "the queue is NULL: pass one, or call aoresp_create()");
+    if (!ask_queue(device, queue, CL_QUEUE_PROPERTIES, sizeof properties, &properties) ||
+        !ask_queue(device, queue, CL_QUEUE_DEVICE, sizeof(cl_device_id), &device->id) ||
+        !ask_queue(device, queue, CL_QUEUE_CONTEXT, sizeof(cl_context), &context))
+        return false;
+    if (properties & CL_QUEUE_OUT_OF_ORDER_EXEC_MODE_ENABLE)
+        return aoresp__fail(device->fault, AORESP_ERROR_ARGUMENT,
+                            "the queue runs commands out of order: pass an in-order queue");
+    if (!aoresp__check(device->fault, clRetainContext(context), "clRetainContext"))
+        return false;
+    device->context = context;
+    if (!aoresp__check(device->fault, clRetainCommandQueue(queue), "clRetainCommandQueue"))
+        return false;
+    device->queue = queue;
+    return prepare(device, SHAPE_DEFAULT);
+}
+
+void aoresp__close_device(device_t *device)
+{
+    for (int k = 0; k < KERNEL_COUNT; k++)
+        if (device->kernels[k])
+            clReleaseKernel(device->kernels[k]);
+    if (device->program)
+        clReleaseProgram(device->program);
+    if (device->queue)
+        clReleaseCommandQueue(device->queue);
+    if (device->context)
+        clReleaseContext(device->context);
+    *device = (device_t){.fault = device->fault};
+}

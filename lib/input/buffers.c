@@ -1,0 +1,61 @@
+/* Input in the caller's own OpenCL buffers, which kernels read where it lies. */
+#include "base/sized.h"
+#include "input.h"
+#include "problem.h"
+
+static bool copy_points(device_t *device, const char *name, aoresp_cl_points *ours,
+                        const aoresp_cl_points *theirs)
+{
+    if (!aoresp__copy_sized(device->fault, name, ours, sizeof *ours, theirs,
+                            SIZE_UP_TO(aoresp_cl_points, axis_stride)))
+        return false;
+    ours->row_stride = ours->row_stride ? ours->row_stride : 3 * sizeof(float);
+    ours->axis_stride = ours->axis_stride ? ours->axis_stride : sizeof(float);
+    if (!ours->buffer)
+        return aoresp__fail(device->fault, AORESP_ERROR_ARGUMENT,
+                            "%s->buffer is NULL: set it to the buffer of points", name);
+    if ((ours->offset | ours->row_stride | ours->axis_stride) % sizeof(float))
+        return aoresp__fail(
+            device->fault, AORESP_ERROR_ARGUMENT,
+            "the offset and the strides of %s count bytes, and must be multiples of 4", name);
+    /* In double, where no product wraps round. */
+    double end = (double)ours->offset + ((double)ours->count - 1) * (double)ours->row_stride +
+                 2 * (double)ours->axis_stride + sizeof(float);
+    return aoresp__accept_buffer(device, ours->buffer, name, end, false);
+}
+
+static layout_t layout_from(const aoresp_cl_points *points, size_t first_row)
+{
+    return (layout_t){(points->offset + first_row * points->row_stride) / sizeof(float),
+                      points->row_stride / sizeof(float), points->axis_stride / sizeof(float)};
+}
+
+bool aoresp__take_device_input(problem_t *problem, input_t *input, const aoresp_cl_points *source,
+                               const aoresp_cl_points *target, cl_mem weights,
+                               const aoresp_options *options, cl_mem labels)
+{
+    device_t *device = input->device;
+    aoresp_cl_points from, to;
+    if (!copy_points(device, "source", &from, source) ||
+        !copy_points(device, "target", &to, target) ||
+        !aoresp__pose_problem(problem, options, from.count, to.count) ||
+        !aoresp__begin_profile(device, has_flag(problem, AORESP_PROFILE)))
+        return false;
+    double column = (double)from.count * sizeof(float);
+    if ((weights && !aoresp__accept_buffer(device, weights, "weights", column, false)) ||
+        (labels && !aoresp__accept_buffer(device, labels, "labels", column, true)) ||
+        !aoresp__cut_chunks(problem, input, device->max_buffer / (3 * sizeof(float))))
+        return false;
+
+    for (size_t c = 0; c < input->chunk_count; c++) {
+        chunk_t *chunk = &input->chunks[c];
+        chunk->span.source = layout_from(&from, chunk->span.first);
+        chunk->span.target = layout_from(&to, chunk->span.first);
+        chunk->span.weight_offset = chunk->span.label_offset = chunk->span.first;
+        chunk->source = from.buffer;
+        chunk->target = to.buffer;
+        chunk->weights = weights;
+        chunk->labels = labels;
+    }
+    return true;
+}

@@ -1,0 +1,51 @@
+/* The algebra of the refit: from the sums of one pass to a step, and to a finished model. */
+#ifndef AORESP_FIT_H
+#define AORESP_FIT_H
+
+#include "input/problem.h"
+
+/* Up to this many matches, a pass over them costs less than the wait for it. */
+enum { SHORT_INPUT = 20000 };
+
+/* target = R (source - pivot) + image, in the device's frame. */
+typedef struct {
+    quat rotation;
+    vec3 pivot, image;
+} pose_t;
+
+static inline pose_t pose_of(const candidate_t *candidate)
+{
+    const float *q = candidate->quaternion;
+    return (pose_t){quat_unit((quat){q[3], q[0], q[1], q[2]}), vec_of_floats(candidate->pivot),
+                    vec_of_floats(candidate->image)};
+}
+
+/* The size of a change of pose: radians about the pivot, and bounds that its image moves. */
+typedef struct {
+    double turn, shift;
+} change_t;
+
+typedef struct {
+    pose_t pose;
+    double radius;           /* where a match's weight reaches 0, in bounds */
+    double sums[REFIT_SUMS]; /* measured at `pose` */
+    change_t margin;         /* how far the pose may still have to move; 0 if that is not known */
+    double expected_by_chance;
+} fit_t;
+
+typedef struct {
+    pose_t pose;
+    change_t size;
+    change_t doubt;      /* the noise leaves the new pose off by less than this */
+    double squared_move; /* mean over the inliers */
+    bool is_whole;       /* it lands on the optimum, and need not be followed by another */
+    bool is_negligible;  /* it is not worth another pass */
+} step_t;
+
+/* One Newton step from the fit's sums. */
+step_t aoresp__step(const problem_t *problem, const fit_t *fit);
+
+/* The fit in the caller's units, with its covariance. */
+aoresp_model aoresp__finish_model(const problem_t *problem, const fit_t *fit);
+
+#endif

@@ -1,0 +1,20 @@
+#include "sample.h"
+#include "vote.h"
+
+void aoresp__vote_angles(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
+                         size_t axes, float unit)
+{
+    aoresp__merge_votes(work, &work->histograms, axes * ANGLE_BINS, 0);
+    for (size_t ballot = 0; ballot < aoresp__ballot_count(problem, pool); ballot++) {
+        aoresp__draw_ballot(problem, input, work, pool, ballot);
+        LAUNCH(work->device, KERNEL_VOTE_ANGLE, axes, ARGS_POOL(work), ARG_BUFFER(work->axes),
+               ARG(unit), ARG_BUFFER(work->histograms));
+    }
+}
+
+void aoresp__pick_angles(workspace_t *work, size_t axes, slots_t slots)
+{
+    LAUNCH(work->device, KERNEL_PICK_ANGLES, axes, ARG_BUFFER(work->histograms),
+           ARG_BUFFER(work->axes), ARG_BUFFER(work->seeds), ARG_UINT(slots.first),
+           ARG_UINT(slots.count / axes));
+}

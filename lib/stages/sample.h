@@ -1,0 +1,33 @@
+/* Makes the pool that a round works on: sample, screen, clump weights. */
+#ifndef AORESP_SAMPLE_H
+#define AORESP_SAMPLE_H
+
+#include "workspace.h"
+
+/* The most rows that the search samples: enough to show a model of the minimum inlier share. */
+size_t aoresp__largest_sample(const problem_t *problem);
+
+/* The most rows that a pool may have to hold. */
+size_t aoresp__pool_capacity(const problem_t *problem);
+
+/* Queues the sample kernel alone. */
+void aoresp__sample(problem_t *problem, input_t *input, workspace_t *work, sampling_t sampling);
+
+/* Finds the problem's centres, for input that the host cannot see. */
+bool aoresp__sample_centres(problem_t *problem, input_t *input, workspace_t *work);
+
+/* A table of clumps for this many rows has 2^bits slots. */
+uint32_t aoresp__clump_bits(size_t rows);
+
+/* Queues whatever is needed for the pool to be as `wanted`. */
+void aoresp__draw_pool(problem_t *problem, input_t *input, workspace_t *work, pool_state_t wanted);
+
+/* A vote goes over `ballots` pools: the round's own, or with vote-all each slice of the input. */
+size_t aoresp__ballot_count(const problem_t *problem, pool_state_t pool);
+void aoresp__draw_ballot(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
+                         size_t ballot);
+
+/* The first three arguments of every kernel that reads the pool. */
+#define ARGS_POOL(work) ARG_BUFFER((work)->pool), ARG((work)->stride), ARG_BUFFER((work)->report)
+
+#endif

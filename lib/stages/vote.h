@@ -1,0 +1,35 @@
+/* The votes, each of which adds seeds for the polish. All of these only queue work. */
+#ifndef AORESP_VOTE_H
+#define AORESP_VOTE_H
+
+#include "workspace.h"
+
+/* A run of slots in the buffer of seeds. */
+typedef struct {
+    size_t first, count;
+} slots_t;
+
+/* vote.c. `voters` is the most matches that can vote, which limits the size of one vote. */
+grid_t aoresp__grid(size_t tiles, bool ball, size_t voters);
+/* Finer cells than this would be empty. */
+double aoresp__tiles_for(double voters);
+/* Adds up the copies of a grid, into the first. Adding up no copies clears it. */
+void aoresp__merge_votes(workspace_t *work, const buffer_t *buffer, size_t cells, size_t copies);
+/* Leaves the grid at the start of the buffer of votes. */
+void aoresp__vote(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
+                  grid_t grid);
+
+/* peaks.c */
+void aoresp__pick_peaks(workspace_t *work, grid_t grid, const buffer_t *seeds, slots_t slots);
+
+/* angle.c. Votes about the first `axes` of the buffer of axes, into that of histograms. */
+void aoresp__vote_angles(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
+                         size_t axes, float unit);
+void aoresp__pick_angles(workspace_t *work, size_t axes, slots_t slots);
+
+/* anchor.c. Tries the pool's rows in `anchors`, each against its first `rows` rows, and leaves one
+ * candidate for each in the buffer `anchored`. */
+void aoresp__vote_about_anchors(problem_t *problem, workspace_t *work, slots_t anchors,
+                                size_t rows);
+
+#endif

@@ -1,0 +1,44 @@
+#include "weights.h"
+
+#include <float.h>
+
+bool aoresp__survey_weights(problem_t *problem, input_t *input, workspace_t *work)
+{
+    if (!input->chunks[0].weights)
+        return true;
+    size_t blocks = 0;
+    for (size_t c = 0; c < input->chunk_count; c++) {
+        const chunk_t *chunk = &input->chunks[c];
+        size_t teams = blocks_of(chunk->span.count, input->block_rows);
+        LAUNCH(work->device, KERNEL_SURVEY_WEIGHTS, teams, ARG_MEM(chunk->weights),
+               ARG(chunk->span), ARG(input->block_rows), ARG_BUFFER(work->sums), ARG_UINT(blocks));
+        blocks += teams;
+    }
+    const weight_survey_t *surveys = work->host_sums;
+    aoresp__read(work->device, &work->sums, 0, work->host_sums, blocks * sizeof *surveys);
+    if (!aoresp__wait(work->device))
+        return false;
+
+    double sum = 0, positive = 0;
+    for (size_t b = 0; b < blocks; b++) {
+        if (surveys[b].first_bad != UINT32_MAX)
+            return aoresp__fail(problem->fault, AORESP_ERROR_ARGUMENT,
+                                "the weight of match %u (counting from 0) is negative, NaN or "
+                                "infinite: use 0 to remove a match",
+                                surveys[b].first_bad);
+        sum += surveys[b].sum;
+        positive += surveys[b].positive;
+    }
+    if (positive < (double)minimal_set(problem))
+        return aoresp__fail(problem->fault, AORESP_ERROR_ARGUMENT,
+                            "too few matches have a weight above 0 (%.0f): at least %zu must",
+                            positive, minimal_set(problem));
+    double scale = positive / sum;
+    if (!(scale >= FLT_MIN && scale <= FLT_MAX))
+        return aoresp__fail(
+            problem->fault, AORESP_ERROR_ARGUMENT,
+            "the weights are too large or too small to add up in floats: scale them "
+            "to about 1");
+    problem->frame.weight_scale = (float)scale;
+    return true;
+}
