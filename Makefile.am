@@ -1,7 +1,7 @@
 ACLOCAL_AMFLAGS = -I m4
 AM_CPPFLAGS = -I$(srcdir)/include -I$(srcdir)/lib -I$(srcdir)/kernels \
 	-DCL_TARGET_OPENCL_VERSION=120 $(OPENCL_CFLAGS)
-AM_CFLAGS = $(STRICT_CFLAGS)
+AM_CFLAGS = $(STRICT_CFLAGS) $(WERROR)
 AM_DISTCHECK_CONFIGURE_FLAGS = --enable-werror
 
 dist_doc_DATA = README.md
@@ -10,7 +10,7 @@ dist_manual_DATA = docs/c-interface.md docs/command.md docs/development.md docs/
 	docs/files.md docs/method.md docs/noise-bound.md docs/performance.md docs/python.md \
 	docs/race.png docs/votes.png
 
-EXTRA_DIST = bootstrap build-aux/embed-kernels build-aux/kernel-files \
+EXTRA_DIST = bootstrap build-aux/embed-kernels build-aux/inline-kernels build-aux/kernel-files \
 	python/pyproject.toml python/requirements-dev.txt python/setup.py \
 	python/aoresp/__init__.py python/aoresp/_arrays.py python/aoresp/_context.py \
 	python/aoresp/_errors.py python/aoresp/_native.py python/aoresp/_progress.py \

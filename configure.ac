@@ -37,13 +37,36 @@ AC_DEFUN([AORESP_TRY_FLAGS], [
 # whether the compiler found a fused multiply-add.
 AORESP_TRY_FLAGS([-std=c11 -fvisibility=hidden -ffp-contract=off -Wall -Wextra -Wpedantic -Wshadow \
   -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wformat=2 -Wundef])
-AS_IF([test "x$enable_werror" = xyes], [STRICT_CFLAGS="$STRICT_CFLAGS -Werror"])
+AS_IF([test "x$enable_werror" = xyes], [WERROR=-Werror])
 AC_SUBST([STRICT_CFLAGS])
+AC_SUBST([WERROR])
 
 LT_LIB_M
 PKG_CHECK_MODULES([OPENCL], [OpenCL], [], [
   AC_CHECK_LIB([OpenCL], [clGetPlatformIDs], [OPENCL_LIBS=-lOpenCL],
     [AC_MSG_ERROR([no OpenCL loader: install it (Debian: ocl-icd-opencl-dev opencl-headers)])])])
+
+# The inline device is the kernels, compiled by clang for each instruction set.
+AC_ARG_ENABLE([inline],
+  [AS_HELP_STRING([--disable-inline], [leave out the inline device, and run everything on OpenCL])])
+AC_ARG_VAR([CLANG], [the compiler of the inline kernels: clang 14 or later])
+AC_ARG_VAR([CLANGFLAGS], [its flags, such as a target or sanitizers])
+AC_CHECK_PROGS([CLANG], [clang])
+have_inline=no
+AS_IF([test "x$enable_inline" != xno], [
+  AC_MSG_CHECKING([whether clang compiles the inline kernels])
+  AS_IF([test -n "$CLANG" && $SHELL "$srcdir/build-aux/inline-kernels" "$CLANG" "$srcdir" baseline \
+           conftest.o $CLANGFLAGS -fsyntax-only >&AS_MESSAGE_LOG_FD 2>&1], [have_inline=yes])
+  AC_MSG_RESULT([$have_inline])
+  AS_CASE([$have_inline,$enable_inline],
+    [no,yes], [AC_MSG_ERROR([the inline device needs clang 14 or later (Debian: clang)])],
+    [no,*], [AC_MSG_WARN([no clang 14 or later: building for OpenCL alone, so small calls will be slow])])])
+AS_IF([test $have_inline = yes],
+  [AC_DEFINE([HAVE_INLINE])
+   AS_CASE([$host_cpu], [x86_64],
+     [INLINE_OBJECTS='lib/inline-avx512.lo lib/inline-avx2.lo lib/inline-baseline.lo'],
+     [INLINE_OBJECTS=lib/inline-baseline.lo])])
+AC_SUBST([INLINE_OBJECTS])
 
 have_check=no
 AS_IF([test "x$enable_tools" = xyes], [

@@ -10,7 +10,7 @@
  *
  * The library never prints, exits or aborts, and contexts share no state. A context serves one
  * thread at a time, and any number of contexts may work at once. OpenCL drivers do not survive
- * fork(): create contexts after it, in a process whose parent has made none.
+ * fork(), so in the child of a process that used one, all estimates run inline.
  *
  * Structs that you allocate start with their size: zero them, then set `size` to their sizeof. Zero
  * is the default of every other field. Structs that the library hands out may grow at their end, so
@@ -82,9 +82,13 @@ AORESP_API aoresp_status aoresp_describe_device(size_t index, aoresp_device_info
 /* A device, its compiled kernels, buffers that are used again, and the last call's results. */
 typedef struct aoresp_context aoresp_context;
 
-/* Opens a device and compiles the kernels, which takes far longer than an estimate: keep the
- * context. `device` is an index, "gpu", "cpu" or part of a device's name in any case. NULL or ""
- * means $AORESP_DEVICE if that is set, else the first GPU, else the first device.
+/* Makes a context. Keep it: its buffers and compiled kernels serve all later estimates.
+ *
+ * With `device` NULL or "", small estimates run inline, on the calling thread. Large ones go to the
+ * best OpenCL device, which is opened when it is first needed, or run inline if there is none.
+ * Otherwise `device`, or else $AORESP_DEVICE, names the one that runs everything: "inline",
+ * "opencl" for the best OpenCL device, an index, "gpu", "cpu" or part of a name in any case. That
+ * is opened at once, and compiling its kernels takes far longer than an estimate.
  *
  * Even on failure *context is set, so that aoresp_message() can name the cause, and must be
  * destroyed. It is NULL only if there was no memory for it. */
@@ -97,8 +101,13 @@ AORESP_API void aoresp_destroy(aoresp_context *context);
  * Never NULL, even for a NULL context. Valid until the next estimate. */
 AORESP_API const char *aoresp_message(const aoresp_context *context);
 
-/* The name of the context's device; "" if it has none. Valid as long as the context. */
+/* The name of the device that ran the last estimate, or that opened first; "" if there is none.
+ * Valid as long as the context. */
 AORESP_API const char *aoresp_device_name(const aoresp_context *context);
+
+/* If the last estimate was meant for an OpenCL device but ran inline, on one core: why. Else "".
+ * Valid as long as the context. */
+AORESP_API const char *aoresp_fallback_reason(const aoresp_context *context);
 
 /* ---- Estimation ----------------------------------------------------------------------------- */
 

@@ -17,7 +17,7 @@ enum { ANCHOR_SETTLING = 1 };
 INLINE uint votes_for_score(grid_t grid, float score)
 {
     float root = fmax(score, 0.0f) / 2 + sqrt(ANSCOMBE);
-    return (root * root - ANSCOMBE) * votes_of_one_match(grid, pown(rim_of(grid), 2));
+    return (root * root - ANSCOMBE) * votes_of_one_match(grid, rim_of(grid) * rim_of(grid));
 }
 
 INLINE peak_t best_peak(local team_t *team, global const uint *cells, grid_t grid)
@@ -42,12 +42,12 @@ INLINE candidate_t about_origin(const candidate_t *c)
     float3 from = quaternion_rotate(q, to_float3(c->pivot)), to = to_float3(c->image);
     float4 turn = (float4)(cross(from, to), length(from) * length(to) + dot(from, to) + 1e-6f);
     candidate_t about = *c;
-    set_pose(&about, quaternion_product(normalize(turn), q), 0, 0);
+    set_pose(&about, quaternion_product(turn / sqrt(dot(turn, turn)), q), 0, 0);
     return about;
 }
 
 /* Tries the pool's rows from `first` on as anchors, and writes one candidate for each from `slot`
- * on. A team takes every get_num_groups()th, and has a grid of its own. */
+ * on. A team takes every team_count()th, and has a grid of its own. */
 TEAM_KERNEL void anchor(global float *columns, uint stride, global const report_t *report,
                         uint rigid, uint max_rows, uint first, uint count, grid_t grid,
                         global uint *grids, global float *scratch, global candidate_t *candidates,
@@ -58,13 +58,13 @@ TEAM_KERNEL void anchor(global float *columns, uint stride, global const report_
     grid.tiles = ANCHOR_TILES, grid.side = TILE * ANCHOR_TILES + GRID_BORDER, grid.ball = 1;
     global uint *cells = grids + team_number() * (grid.cells + GRID_OVERREAD);
     ballot_t ballot = {cells, 0, false};
-    for (uint k = team_number(); k < count; k += get_num_groups(0)) {
+    for (uint k = team_number(); k < count; k += team_count()) {
         bool exists = first + k < report->count;
         pool_t pool = {columns, stride, exists ? min(report->count, max_rows) : 0};
         float3 pivot = pool_point(pool, 0, exists ? first + k : 0);
         float3 image = pool_point(pool, 3, exists ? first + k : 0);
 
-        gather_t near = gather_begin(scratch, pool);
+        gather_t near = gather_begin(scratch, team_number(), pool);
         while (gather_goes_on(&near, pool)) {
             matchv m = gather_next(&near, pool);
             gather_keep(&team, &near, &m,

@@ -176,7 +176,7 @@ TEAM_KERNEL void judge(global float *columns, uint stride, global report_t *repo
     motion_t motion = motion_of(&finding.candidate);
     pool_t pool = {columns, stride, finding.candidate.score < 0 ? 0 : report->count};
 
-    gather_t inliers = gather_begin(scratch, pool);
+    gather_t inliers = gather_begin(scratch, team_number(), pool);
     while (gather_goes_on(&inliers, pool)) {
         matchv m = gather_next(&inliers, pool);
         intv fits = squared_residual(&motion, m.source, m.target) <= 1;

@@ -107,7 +107,7 @@ INLINE peak_t tile_peak(global const uint *cells, grid_t grid, uint tile, uint l
     peak_t peak = {NO_PEAK, 0, 0};
     int3 corner = tile_corner(grid, tile), steps = (int3)(1, grid.side, grid.side * grid.side);
     float3 middle = box_centre(grid, corner) + 1.5f / grid.radius;
-    float3 nearest = fmax(fabs(middle) - 1.5f / grid.radius, 0.0f);
+    float3 nearest = fmax(fabs(middle) - 1.5f / grid.radius, (float3)0);
     float rim = rim_of(grid);
     if (dot(nearest, nearest) > rim * rim)
         return peak;

@@ -122,7 +122,7 @@ TEAM_KERNEL void polish(global float *columns, uint stride, global const report_
     for (uint pass = 0; pass < MAX_GATHERS && strayed; pass++) {
         candidate_t start = c;
         motion_t motion = motion_of(&c);
-        near = gather_begin(scratch, pool);
+        near = gather_begin(scratch, team_number(), pool);
         while (gather_goes_on(&near, pool)) {
             matchv m = gather_next(&near, pool);
             pointv p = lever(&motion, m.source);
@@ -133,9 +133,10 @@ TEAM_KERNEL void polish(global float *columns, uint stride, global const report_
         polish_on(&team, near.rows, &c, rigid, POLISH_SETTLING);
         float size = sqrt(fmax(trace(to_symmetric(c.moment)), 0.0f));
         /* A full scratch holds only part of the pool, which a narrower gather improves on. */
-        strayed = displacement(&start, &c) >
-                      (GATHER_RADII - 1) * hypot(POLISH_RADIUS, start.spread * size) ||
-                  (near.scanned < pool.count && start.spread > 0);
+        strayed =
+            displacement(&start, &c) >
+                (GATHER_RADII - 1) * length((float3)(POLISH_RADIUS, start.spread * size, 0)) ||
+            (near.scanned < pool.count && start.spread > 0);
     }
     float score = score_above_chance(&team, pool, &near, &c);
     c.score = empty ? -1 : score;

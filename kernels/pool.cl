@@ -72,10 +72,10 @@ typedef struct {
     uint scanned;
 } gather_t;
 
-INLINE gather_t gather_begin(global float *scratch, pool_t pool)
+INLINE gather_t gather_begin(global float *scratch, uint number, pool_t pool)
 {
     uint stride = min(pool.stride, (uint)MAX_SCRATCH_STRIDE);
-    global float *mine = scratch + team_number() * SCRATCH_COLUMNS * stride;
+    global float *mine = scratch + number * SCRATCH_COLUMNS * stride;
     gather_t g = {{(global uint *)mine}, {mine + stride, stride, 0}, 0};
     return g;
 }

@@ -209,12 +209,16 @@ INLINE void team_append(local team_t *team, list_t *list, intv keep, uint row)
 /* Rows that a team covers in one step. */
 enum { STEP = LANES * TEAM };
 
+/* Only a kernel's own body may ask for its team's number, or for the count of teams. */
+#ifdef INLINE_DEVICE
+#define TEAM_KERNEL static
+#define team_number() place.team
+#define team_count() place.teams
+#else
 #define TEAM_KERNEL kernel __attribute__((reqd_work_group_size(TEAM, 1, 1)))
-
-INLINE uint team_number(void)
-{
-    return get_group_id(0);
-}
+#define team_number() ((uint)get_group_id(0))
+#define team_count() ((uint)get_num_groups(0))
+#endif
 
 /* This member's first row within a step. */
 INLINE uint member_row(void)

@@ -124,7 +124,7 @@ TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t 
         nearby[i] = 0;
     team_sync();
     for (uint row = team_number() * STEP + member_row(); row < pool.count;
-         row += get_num_groups(0) * STEP) {
+         row += team_count() * STEP) {
         matchv m = pool_rows(pool, row);
         if (grid.ball)
             trace_circle(ballot, grid, joint_circle(m.source, m.target, influence(&m)), true);

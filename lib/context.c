@@ -3,9 +3,6 @@
 
 #include <stdlib.h>
 
-#include "input/input.h"
-#include "stages/workspace.h"
-
 const char *aoresp_version(void)
 {
     return PACKAGE_VERSION;
@@ -43,8 +40,7 @@ static aoresp_status allocate(aoresp_context **context)
     *context = calloc(1, sizeof **context);
     if (!*context)
         return AORESP_ERROR_MEMORY;
-    (*context)->device.fault = (*context)->problem.fault = &(*context)->fault;
-    (*context)->input.device = (*context)->work.device = &(*context)->device;
+    (*context)->problem.fault = &(*context)->fault;
     return AORESP_OK;
 }
 
@@ -53,7 +49,7 @@ aoresp_status aoresp__create(aoresp_context **context, const char *device, shape
     aoresp_status status = allocate(context);
     if (status != AORESP_OK)
         return status;
-    (*context)->is_open = aoresp__open_device(&(*context)->device, device, shape);
+    aoresp__open_engines(&(*context)->engines, &(*context)->fault, device, shape);
     return (*context)->fault.status;
 }
 
@@ -67,7 +63,7 @@ aoresp_status aoresp_create_on_queue(aoresp_context **context, cl_command_queue 
     aoresp_status status = allocate(context);
     if (status != AORESP_OK)
         return status;
-    (*context)->is_open = aoresp__open_queue(&(*context)->device, queue);
+    aoresp__open_engines_on_queue(&(*context)->engines, &(*context)->fault, queue);
     return (*context)->fault.status;
 }
 
@@ -75,9 +71,7 @@ void aoresp_destroy(aoresp_context *context)
 {
     if (!context)
         return;
-    aoresp__free_input(&context->input);
-    aoresp__free_workspace(&context->work);
-    aoresp__close_device(&context->device);
+    aoresp__close_engines(&context->engines);
     free(context->results.vote_storage);
     free(context);
 }
@@ -92,7 +86,12 @@ const char *aoresp_message(const aoresp_context *context)
 
 const char *aoresp_device_name(const aoresp_context *context)
 {
-    return context ? context->device.info.name : "";
+    return context && context->engines.last ? context->engines.last->device.info.name : "";
+}
+
+const char *aoresp_fallback_reason(const aoresp_context *context)
+{
+    return context && context->engines.fell_back ? context->engines.no_opencl.message : "";
 }
 
 static const results_t *results_of(const aoresp_context *context)
@@ -131,7 +130,8 @@ const aoresp_votes *aoresp_get_votes(const aoresp_context *context)
 
 const aoresp_stage *aoresp_get_stage(const aoresp_context *context, size_t index)
 {
-    return context && context->device.profiling && index < KERNEL_COUNT
-               ? &context->device.stages[index]
+    const engine_t *engine = context ? context->engines.last : NULL;
+    return engine && engine->device.profiling && index < KERNEL_COUNT
+               ? &engine->device.stages[index]
                : NULL;
 }

@@ -2,23 +2,13 @@
 #ifndef AORESP_CONTEXT_H
 #define AORESP_CONTEXT_H
 
-#include "stages/workspace.h"
-
-typedef struct {
-    aoresp_status outcome;
-    aoresp_model models[AORESP_MAX_MODELS]; /* or the best guess */
-    size_t count, skipped;
-    aoresp_votes votes;
-    void *vote_storage;
-} results_t;
+#include "engine.h"
+#include "results.h"
 
 struct aoresp_context {
     fault_t fault;
-    bool is_open;
-    device_t device;
+    engines_t engines;
     problem_t problem;
-    input_t input;
-    workspace_t work;
     results_t results;
 };
 

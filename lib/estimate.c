@@ -9,10 +9,9 @@
 
 static bool begin(aoresp_context *context)
 {
-    if (!context || !context->is_open)
+    if (!context || !context->engines.last)
         return false;
-    context->fault.status = AORESP_OK;
-    context->fault.message[0] = '\0';
+    clear_fault(&context->fault);
     context->results.votes = (aoresp_votes){0};
     return true;
 }
@@ -37,18 +36,19 @@ static bool keep_results(aoresp_context *context, const leads_t *leads, const fi
                minimal_set(problem));
 }
 
-static bool solve(aoresp_context *context)
+static bool solve(aoresp_context *context, engine_t *engine)
 {
     leads_t leads;
     fit_t fits[AORESP_MAX_MODELS];
     return aoresp__report_progress(&context->problem, 0) &&
-           aoresp__survey_weights(&context->problem, &context->input, &context->work) &&
-           aoresp__search(&context->problem, &context->input, &context->work, &leads) &&
-           aoresp__refit(&context->problem, &context->input, &context->work, &leads, fits) &&
+           aoresp__survey_weights(&context->problem, &engine->input, &engine->work) &&
+           aoresp__search(&context->problem, &engine->input, &engine->work, &leads) &&
+           aoresp__refit(&context->problem, &engine->input, &engine->work, &leads, fits) &&
            keep_results(context, &leads, fits) &&
 
            (!has_flag(&context->problem, AORESP_KEEP_VOTES) ||
-            aoresp__keep_votes(context, &fits[0].pose)) &&
+            aoresp__keep_votes(&context->problem, &engine->input, &engine->work, &fits[0].pose,
+                               &context->results)) &&
            aoresp__report_progress(&context->problem, 1);
 }
 
@@ -68,10 +68,10 @@ static void explain_outcome(aoresp_context *context)
                      "about it is unknown: add matches off that line, or use a smaller bound");
 }
 
-static aoresp_status finish(aoresp_context *context, bool has_input)
+static aoresp_status finish(aoresp_context *context, engine_t *engine, bool has_input)
 {
-    bool solved = has_input && solve(context);
-    aoresp__finish_input(&context->input);
+    bool solved = has_input && solve(context, engine);
+    aoresp__finish_input(&engine->input);
     if (solved)
         explain_outcome(context);
     return context->fault.status;
@@ -89,10 +89,17 @@ aoresp_status aoresp_estimate(aoresp_context *context, const aoresp_points *sour
 {
     if (!begin(context))
         return refusal(context);
+    aoresp_points sides[2];
+    bool posed = aoresp__copy_points(&context->fault, "source", &sides[0], source) &&
+                 aoresp__copy_points(&context->fault, "target", &sides[1], target) &&
+                 aoresp__pose_problem(&context->problem, options, sides[0].count, sides[1].count);
+    engine_t *engine = posed ? aoresp__route(&context->engines, &context->problem) : NULL;
+    if (!engine)
+        return context->fault.status;
     return finish(
-        context, aoresp__take_host_input(&context->problem, &context->input, source, target,
-                                         weights, options, labels) &&
-                     aoresp__reserve_workspace(&context->problem, &context->input, &context->work));
+        context, engine,
+        aoresp__take_host_input(&context->problem, &engine->input, sides, weights, labels) &&
+            aoresp__reserve_workspace(&context->problem, &engine->input, &engine->work));
 }
 
 aoresp_status aoresp_estimate_cl(aoresp_context *context, const aoresp_cl_points *source,
@@ -101,12 +108,14 @@ aoresp_status aoresp_estimate_cl(aoresp_context *context, const aoresp_cl_points
 {
     if (!begin(context))
         return refusal(context);
-    return finish(
-        context,
-        aoresp__take_device_input(&context->problem, &context->input, source, target, weights,
-                                  options, labels) &&
-            aoresp__reserve_workspace(&context->problem, &context->input, &context->work) &&
-            (!context->problem.rigid ||
-             aoresp__sample_centres(&context->problem, &context->input, &context->work)) &&
-            aoresp__frame_floats(&context->problem));
+    engine_t *engine = aoresp__route_buffers(&context->engines);
+    if (!engine)
+        return context->fault.status;
+    return finish(context, engine,
+                  aoresp__take_device_input(&context->problem, &engine->input, source, target,
+                                            weights, options, labels) &&
+                      aoresp__reserve_workspace(&context->problem, &engine->input, &engine->work) &&
+                      (!context->problem.rigid ||
+                       aoresp__sample_centres(&context->problem, &engine->input, &engine->work)) &&
+                      aoresp__frame_floats(&context->problem));
 }

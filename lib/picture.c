@@ -25,16 +25,14 @@ static void take_out_translation(problem_t *problem, const pose_t *pose)
     problem->rigid = false;
 }
 
-bool aoresp__keep_votes(aoresp_context *context, const pose_t *first)
+bool aoresp__keep_votes(problem_t *problem, input_t *input, workspace_t *work, const pose_t *first,
+                        results_t *results)
 {
-    problem_t *problem = &context->problem;
-    results_t *results = &context->results;
-    workspace_t *work = &context->work;
     size_t rows = aoresp__pool_capacity(problem);
     grid_t disc = aoresp__grid(MAX_DISC_TILES, false, rows);
     size_t histograms = results->outcome == AORESP_DEGENERATE ? 0 : results->count;
     size_t bins = histograms * ANGLE_BINS;
-    if (!aoresp__resize(&context->fault, &results->vote_storage,
+    if (!aoresp__resize(problem->fault, &results->vote_storage,
                         (disc.cells + bins) * sizeof(float)))
         return false;
     float *cells = results->vote_storage, *angles = cells + disc.cells;
@@ -48,15 +46,13 @@ bool aoresp__keep_votes(aoresp_context *context, const pose_t *first)
         vec_store_floats(vec_of(results->models[k].axis), axes[k].quaternion);
     uint32_t voters = 0;
 
-    aoresp__vote(&context->problem, &context->input, &context->work, pool, disc);
-    aoresp__write(&context->device, &work->axes, axes, histograms * sizeof *axes);
-    aoresp__vote_angles(&context->problem, &context->input, &context->work, pool, histograms,
-                        disc.unit);
-    aoresp__read(&context->device, &work->votes, 0, cells, disc.cells * sizeof *cells);
-    aoresp__read(&context->device, &work->histograms, 0, angles, bins * sizeof *angles);
-    aoresp__read(&context->device, &work->report, offsetof(report_t, count), &voters,
-                 sizeof voters);
-    if (!aoresp__wait(&context->device))
+    aoresp__vote(problem, input, work, pool, disc);
+    aoresp__write(work->device, &work->axes, axes, histograms * sizeof *axes);
+    aoresp__vote_angles(problem, input, work, pool, histograms, disc.unit);
+    aoresp__read(work->device, &work->votes, 0, cells, disc.cells * sizeof *cells);
+    aoresp__read(work->device, &work->histograms, 0, angles, bins * sizeof *angles);
+    aoresp__read(work->device, &work->report, offsetof(report_t, count), &voters, sizeof voters);
+    if (!aoresp__wait(work->device))
         return false;
 
     count_matches(cells, disc.cells + bins, disc.unit + 1);

@@ -1,12 +1,14 @@
 #ifndef AORESP_PICTURE_H
 #define AORESP_PICTURE_H
 
-#include "context.h"
 #include "refit/fit.h"
+#include "results.h"
+#include "stages/workspace.h"
 
 /* Votes once more, for people to look at: the axis vote of a large sample on a fine disc, and the
  * angle vote about the axis of each result. `first` is the pose of the first. Changes the problem's
  * frame, so it comes last. */
-bool aoresp__keep_votes(aoresp_context *context, const pose_t *first);
+bool aoresp__keep_votes(problem_t *problem, input_t *input, workspace_t *work, const pose_t *first,
+                        results_t *results);
 
 #endif

@@ -121,8 +121,15 @@ holds test "$(cat kept.txt)$(find . -name '.aoresp-*')" = before
 
 # Devices and kernels
 mkdir no-drivers
-gives 3 'no OpenCL driver' with OCL_ICD_VENDORS="$work/no-drivers" estimate pairs.txt
-gives 3 'POCL_CACHE_DIR' with POCL_CACHE_DIR=/dev/null/cache estimate pairs.txt
+gives 3 'no OpenCL driver' with OCL_ICD_VENDORS="$work/no-drivers" estimate --device 0 pairs.txt
+gives 3 'POCL_CACHE_DIR' with POCL_CACHE_DIR=/dev/null/cache estimate --device 0 pairs.txt
+if estimate --device inline pairs.txt >out 2>err; then
+    gives 0 ' on inline:' with OCL_ICD_VENDORS="$work/no-drivers" estimate pairs.txt
+    holds with OCL_ICD_VENDORS="$work/no-drivers" estimate --models 2 --repeat 2 two.npy >out 2>err
+    holds test "$(lines 'ran on one core.*no OpenCL driver' err)" -eq 1
+else
+    holds grep -q 'no inline device' err
+fi
 gives 3 'no OpenCL device matches "abacus"' with AORESP_DEVICE=abacus estimate pairs.txt
 gives 3 'no OpenCL device matches "99"' estimate --device 99 pairs.txt
 gives 3 'cannot read .*shared.h' with AORESP_KERNEL_DIR=no-drivers estimate pairs.txt
@@ -131,7 +138,7 @@ echo 'nonsense;' >>edited/vote.cl
 gives 3 'vote.cl:[0-9]*:' with AORESP_KERNEL_DIR=edited estimate pairs.txt
 
 # The self-test passes, and fails when a kernel is wrong.
-gives 0 '^19 passed, 0 failed' "$aoresp" selftest
+gives 0 '^19 passed, 0 failed' "$aoresp" selftest --device 0
 sed 's/phasev at = {sqrt(1 - dip \* dip), -dip}/phasev at = {1, 0}/' "$kernels/vote.cl" >edited/vote.cl
 with AORESP_KERNEL_DIR=edited "$aoresp" selftest --quick >out 2>err
 holds test $? -eq 3

@@ -11,10 +11,21 @@ static size_t scene_count, block_count;
 
 aoresp_context *context_in(int shape)
 {
-    static const shape_t shapes[SHAPES] = {SHAPE_DEFAULT, SHAPE_GPU, SHAPE_CPU_8, SHAPE_CPU_16};
+    static const struct {
+        const char *device;
+        shape_t shape;
+    } kinds[SHAPES] = {{NULL, SHAPE_DEFAULT},          {"opencl", SHAPE_GPU},
+                       {"opencl", SHAPE_DEFAULT},      {"opencl", SHAPE_CPU_8},
+                       {"opencl", SHAPE_CPU_16},       {"inline", SHAPE_DEFAULT},
+                       {"inline:avx2", SHAPE_DEFAULT}, {"inline:baseline", SHAPE_DEFAULT}};
     if (!contexts[shape])
-        aoresp__create(&contexts[shape], NULL, shapes[shape]);
-    ck_assert_msg(contexts[shape] && contexts[shape]->is_open, "%s",
+        aoresp__create(&contexts[shape], kinds[shape].device, kinds[shape].shape);
+    bool is_open = contexts[shape] && contexts[shape]->engines.last;
+    if (!is_open && shape >= INLINE_BEST && strstr(aoresp_message(contexts[shape]), " has no "))
+        shape = BY_SIZE;
+    if (!contexts[shape])
+        aoresp_create(&contexts[shape], NULL);
+    ck_assert_msg(contexts[shape] && contexts[shape]->engines.last, "%s",
                   aoresp_message(contexts[shape]));
     return contexts[shape];
 }

@@ -13,12 +13,27 @@
 
 void add_tests(TCase *tests);
 
-/* Adds a test that runs with _i = 0 in the device's own shape, and _i = 1 in the GPU shape. */
-#define add_in_both_shapes(tests, test) tcase_add_loop_test(tests, test, 0, 2)
-
-/* Contexts that last for the whole program. 2 and 3 are the CPU shape with 8 and 16 lanes. */
-enum { SHAPES = 4 };
+/* Contexts that last for the whole program. The first is as aoresp_create() makes it by default,
+ * and so is inline on all but large scenes. The next four are OpenCL. The last three are inline,
+ * where the build has that and the processor has the instructions. */
+enum {
+    BY_SIZE,
+    GPU_SHAPE,
+    OWN_SHAPE,
+    LANES_8,
+    LANES_16,
+    INLINE_BEST,
+    INLINE_AVX2,
+    INLINE_BASELINE,
+    SHAPES
+};
 aoresp_context *context_in(int shape);
+
+/* Each adds a test that runs once for each shape as _i: by default and in both OpenCL shapes, or in
+ * those two alone. */
+enum { MAIN_SHAPES = OWN_SHAPE + 1 };
+#define add_in_main_shapes(tests, test) tcase_add_loop_test(tests, test, BY_SIZE, MAIN_SHAPES)
+#define add_on_opencl(tests, test) tcase_add_loop_test(tests, test, GPU_SHAPE, MAIN_SHAPES)
 
 /* Scenes and blocks last until the test ends. */
 scene_t *scene_from(recipe_t recipe);

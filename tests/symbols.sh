@@ -1,6 +1,7 @@
 #!/bin/sh
 # The shared library exports exactly the pinned functions and needs only OpenCL and the C library.
-# The static one has no global name without the prefix, and no writable data but one lock.
+# The static one has no global name without the prefix, and no writable data but the two words
+# that guard the driver.
 set -eu
 : "${srcdir:=.}"
 shared=.libs/libaoresp.so static=.libs/libaoresp.a
@@ -25,7 +26,7 @@ fi
 if [ -e $static ]; then
     nm -g --defined-only $static | awk 'NF == 3 && $3 !~ /^(aoresp_|__odr_asan)/' |
         fail_on_output 'no prefix'
-    objdump -t $static | awk '/ O \.(data|bss)\t/ && $NF !~ /^(__odr_asan|\.L)|listing_lock/' |
+    objdump -t $static | awk '/ O \.(data|bss)\t/ && $NF !~ /^(__odr_asan|\.L)|listing_lock|driver_process/' |
         fail_on_output 'global state'
 fi
 

@@ -12,7 +12,7 @@ START_TEST(a_failure_anywhere_in_opening_gives_a_status_and_leaks_nothing)
         aoresp_context *context = NULL;
         spy.calls = 0;
         spy.failing_call = call;
-        status = aoresp_create(&context, NULL);
+        status = aoresp_create(&context, "opencl");
         ck_assert_int_eq(status, spy.calls >= call ? AORESP_ERROR_DEVICE : AORESP_OK);
         assert_contains(aoresp_message(context), status ? "OpenCL error -5" : "");
         aoresp_destroy(context);
@@ -26,16 +26,13 @@ END_TEST
 /* Makes the next call allocate all its buffers anew. */
 static void drop_buffers(aoresp_context *context)
 {
-    aoresp__free_input(&context->input);
-    aoresp__free_workspace(&context->work);
-    context->input = (input_t){.device = &context->device};
-    context->work = (workspace_t){.device = &context->device};
+    aoresp__empty_engine(&context->engines.opencl);
 }
 
 START_TEST(a_failure_anywhere_in_an_estimate_gives_a_status_and_leaks_nothing)
 {
     static const uint32_t flags[] = {AORESP_KEEP_VOTES | AORESP_PROFILE, AORESP_RIGID};
-    aoresp_context *context = context_in(_i % 2);
+    aoresp_context *context = context_in(GPU_SHAPE + _i % 2);
     const scene_t *scene = scene_from(even_recipe(100, 1, 0.3, 1));
     float *weights = block_of(scene->count, sizeof *weights);
     int32_t *labels = block_of(scene->count, sizeof *labels);
@@ -96,10 +93,12 @@ START_TEST(the_input_crosses_the_bus_once_and_the_waits_are_few)
         ck_assert_int_ge(solve_weighted(context, scene, DEFAULTS, NULL, labels), 0);
         ck_assert_int_le(spy.waits, cases[i].waits);
         ck_assert_uint_lt(spy.bytes_written,
-                          (context->device.reads_host_memory ? 0 : 24 * N) + CHATTER);
-        ck_assert_uint_lt(spy.bytes_read,
-                          (context->device.reads_host_memory ? 0 : sizeof *labels * N) +
-                              (size_t)spy.waits * CHATTER / 4);
+                          (context->engines.opencl.device.reads_host_memory ? 0 : 24 * N) +
+                              CHATTER);
+        ck_assert_uint_lt(
+            spy.bytes_read,
+            (context->engines.opencl.device.reads_host_memory ? 0 : sizeof *labels * N) +
+                (size_t)spy.waits * CHATTER / 4);
     }
 }
 END_TEST
@@ -107,12 +106,13 @@ END_TEST
 START_TEST(the_workspace_stays_within_its_stated_size)
 {
     aoresp_context *context = context_in(_i);
-    const workspace_t *work = &context->work;
+    const workspace_t *work = &context->engines.opencl.work;
     drop_buffers(context);
     context->problem = (problem_t){
         .fault = &context->fault, .count = 100000000, .options.min_inlier_share = 0.0005};
-    ck_assert(aoresp__cut_chunks(&context->problem, &context->input, SIZE_MAX) &&
-              aoresp__reserve_workspace(&context->problem, &context->input, &context->work));
+    ck_assert(aoresp__cut_chunks(&context->problem, &context->engines.opencl.input, SIZE_MAX) &&
+              aoresp__reserve_workspace(&context->problem, &context->engines.opencl.input,
+                                        &context->engines.opencl.work));
     size_t bytes = work->host_sums_bytes;
     for (const buffer_t *buffer = &work->sample; buffer <= &work->sums; buffer++)
         bytes += buffer->bytes;
@@ -126,7 +126,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_failure_anywhere_in_opening_gives_a_status_and_leaks_nothing);
     tcase_add_loop_test(tests, a_failure_anywhere_in_an_estimate_gives_a_status_and_leaks_nothing,
                         0, 4);
-    add_in_both_shapes(tests, a_warm_call_allocates_nothing_however_hard_it_is);
-    add_in_both_shapes(tests, the_input_crosses_the_bus_once_and_the_waits_are_few);
-    add_in_both_shapes(tests, the_workspace_stays_within_its_stated_size);
+    add_on_opencl(tests, a_warm_call_allocates_nothing_however_hard_it_is);
+    add_on_opencl(tests, the_input_crosses_the_bus_once_and_the_waits_are_few);
+    add_on_opencl(tests, the_workspace_stays_within_its_stated_size);
 }

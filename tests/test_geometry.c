@@ -195,18 +195,18 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    add_in_both_shapes(tests, angles_from_none_to_a_half_turn);
-    add_in_both_shapes(tests, axes_at_the_poles_and_on_the_rim);
-    add_in_both_shapes(tests, targets_equal_or_opposite_to_their_sources);
-    add_in_both_shapes(tests, a_mirror_image_is_no_rotation);
-    add_in_both_shapes(tests, bounds_far_finer_than_a_cell);
-    add_in_both_shapes(tests, two_matches_are_enough_when_they_are_all);
-    add_in_both_shapes(tests, a_narrow_field_of_view);
-    add_in_both_shapes(tests, a_camera_that_pans);
-    add_in_both_shapes(tests, one_inlier_in_a_thousand);
-    add_in_both_shapes(tests, directions_ignore_lengths);
-    add_in_both_shapes(tests, a_known_translation_is_taken_out);
-    add_in_both_shapes(tests, the_forms_of_a_rotation_agree);
-    add_in_both_shapes(tests, with_vote_all_every_slice_votes);
-    add_in_both_shapes(tests, the_picture_peaks_at_the_answer);
+    add_in_main_shapes(tests, angles_from_none_to_a_half_turn);
+    add_in_main_shapes(tests, axes_at_the_poles_and_on_the_rim);
+    add_in_main_shapes(tests, targets_equal_or_opposite_to_their_sources);
+    add_in_main_shapes(tests, a_mirror_image_is_no_rotation);
+    add_in_main_shapes(tests, bounds_far_finer_than_a_cell);
+    add_in_main_shapes(tests, two_matches_are_enough_when_they_are_all);
+    add_in_main_shapes(tests, a_narrow_field_of_view);
+    add_in_main_shapes(tests, a_camera_that_pans);
+    add_in_main_shapes(tests, one_inlier_in_a_thousand);
+    add_in_main_shapes(tests, directions_ignore_lengths);
+    add_in_main_shapes(tests, a_known_translation_is_taken_out);
+    add_in_main_shapes(tests, the_forms_of_a_rotation_agree);
+    add_in_main_shapes(tests, with_vote_all_every_slice_votes);
+    add_in_main_shapes(tests, the_picture_peaks_at_the_answer);
 }

@@ -99,10 +99,10 @@ START_TEST(law_holds)
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
         aoresp_options options;
         aoresp_model first;
-        scene_t *scene = solved_scene(_i % 2, seed, &options, &first);
-        mat3 expected = LAWS[_i / 2](scene, &options, rotation_of(&first));
-        solve(context_in(_i % 2), scene, options);
-        assert_alike(&first, expected, context_in(_i % 2));
+        scene_t *scene = solved_scene(_i % MAIN_SHAPES, seed, &options, &first);
+        mat3 expected = LAWS[_i / MAIN_SHAPES](scene, &options, rotation_of(&first));
+        solve(context_in(_i % MAIN_SHAPES), scene, options);
+        assert_alike(&first, expected, context_in(_i % MAIN_SHAPES));
     }
 }
 END_TEST
@@ -150,7 +150,7 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, law_holds, 0, 2 * LENGTH(LAWS));
-    add_in_both_shapes(tests, a_context_keeps_nothing_from_the_call_before);
-    add_in_both_shapes(tests, labels_and_counts_are_those_of_the_models);
+    tcase_add_loop_test(tests, law_holds, 0, MAIN_SHAPES * LENGTH(LAWS));
+    add_in_main_shapes(tests, a_context_keeps_nothing_from_the_call_before);
+    add_in_main_shapes(tests, labels_and_counts_are_those_of_the_models);
 }

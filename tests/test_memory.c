@@ -77,7 +77,10 @@ START_TEST(input_larger_than_a_buffer_goes_through_in_chunks)
 {
     aoresp_context *chunked = NULL;
     setenv("AORESP_MAX_CHUNK_BYTES", "50000", 1);
-    ck_assert_int_eq(aoresp__create(&chunked, NULL, context_in(_i)->device.shape), AORESP_OK);
+    ck_assert_int_eq(aoresp__create(&chunked,
+                                    _i == BY_SIZE && aoresp__has_inline() ? "inline" : "opencl",
+                                    _i == GPU_SHAPE ? SHAPE_GPU : SHAPE_DEFAULT),
+                     AORESP_OK);
     unsetenv("AORESP_MAX_CHUNK_BYTES");
     for (size_t models = 1; models <= 2; models++) {
         const scene_t *scene = scene_from(even_recipe(50001, models, 0.7, 3));
@@ -86,7 +89,7 @@ START_TEST(input_larger_than_a_buffer_goes_through_in_chunks)
         for (size_t row = 0; row < scene->count; row++)
             weights[row] = (float)(1 + row % 3);
         solve_weighted(chunked, scene, WITH(.max_models = (uint32_t)models), weights, labels);
-        ck_assert_uint_eq(chunked->input.chunk_room, 13);
+        ck_assert_uint_eq(chunked->engines.last->input.chunk_room, 13);
         assert_found(chunked, scene, models, 0.05);
         assert_labels_fit(chunked, scene, labels);
     }
@@ -104,11 +107,11 @@ static cl_mem buffer_of(cl_context owner, void *data, size_t bytes)
 START_TEST(points_that_are_already_on_the_device)
 {
     enum { N = 5001, ROW = 7 }; /* a weight, a source and a target in each row */
-    cl_device_id device = context_in(_i)->device.id;
+    cl_device_id device = context_in(_i)->engines.opencl.device.cl.id;
     cl_context owner = clCreateContext(NULL, 1, &device, NULL, NULL, NULL);
     cl_command_queue queue = clCreateCommandQueue(owner, device, 0, NULL);
     aoresp_context *context = NULL;
-    setenv("AORESP_KERNEL_SHAPE", _i ? "gpu" : "", 1);
+    setenv("AORESP_KERNEL_SHAPE", _i == GPU_SHAPE ? "gpu" : "", 1);
     ck_assert_int_eq(aoresp_create_on_queue(&context, queue), AORESP_OK);
     unsetenv("AORESP_KERNEL_SHAPE");
 
@@ -168,7 +171,7 @@ static void *work(void *argument)
 {
     worker_t *worker = argument;
     aoresp_context *context = NULL;
-    aoresp_create(&context, NULL);
+    aoresp_create(&context, "opencl");
     for (int i = 0; i < LENGTH(worker->models); i++)
         if (solve(context, worker->scene, WITH(.flags = i % 2 ? AORESP_RIGID : 0)) == AORESP_OK)
             worker->models[i] = *aoresp_get_model(context, 0);
@@ -187,8 +190,8 @@ START_TEST(contexts_on_several_threads_answer_as_on_one)
         pthread_join(workers[w].thread, NULL);
     for (int w = 0; w < LENGTH(workers); w++) {
         for (int i = 0; i < LENGTH(workers->models); i++) {
-            solve(context_in(0), workers[w].scene, WITH(.flags = i % 2 ? AORESP_RIGID : 0));
-            assert_same_model(&workers[w].models[i], aoresp_get_model(context_in(0), 0));
+            solve(context_in(OWN_SHAPE), workers[w].scene, WITH(.flags = i % 2 ? AORESP_RIGID : 0));
+            assert_same_model(&workers[w].models[i], aoresp_get_model(context_in(OWN_SHAPE), 0));
         }
     }
 }
@@ -198,8 +201,8 @@ void add_tests(TCase *tests)
 {
     /* First, so that the threads also race to start the driver. */
     tcase_add_test(tests, contexts_on_several_threads_answer_as_on_one);
-    add_in_both_shapes(tests, every_layout_gives_the_same_bits);
+    add_in_main_shapes(tests, every_layout_gives_the_same_bits);
     tcase_add_loop_test(tests, nothing_is_touched_past_the_last_row, 1, SHAPES);
-    add_in_both_shapes(tests, input_larger_than_a_buffer_goes_through_in_chunks);
-    add_in_both_shapes(tests, points_that_are_already_on_the_device);
+    add_in_main_shapes(tests, input_larger_than_a_buffer_goes_through_in_chunks);
+    add_on_opencl(tests, points_that_are_already_on_the_device);
 }

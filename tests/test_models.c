@@ -168,15 +168,15 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    add_in_both_shapes(tests, asking_for_eight_gives_the_three_there_are_strongest_first);
-    add_in_both_shapes(tests, angles_about_one_axis_are_separate_models);
-    add_in_both_shapes(tests, a_weak_model_shows_beside_a_strong_one);
-    add_in_both_shapes(tests, near_duplicates_and_the_tails_of_the_noise_are_one_model);
-    add_in_both_shapes(tests, the_luck_of_a_sample_does_not_choose_between_rivals);
-    add_in_both_shapes(tests, a_clump_of_wrong_matches_does_not_outvote_the_truth);
-    add_in_both_shapes(tests, weights_choose_between_models_and_zero_removes);
-    add_in_both_shapes(tests, a_rigid_motion_among_many_outliers);
-    add_in_both_shapes(tests, three_matches_fix_a_rigid_motion);
-    add_in_both_shapes(tests, bodies_that_turn_alike_but_move_apart_are_two_models);
-    add_in_both_shapes(tests, map_coordinates_lose_nothing);
+    add_in_main_shapes(tests, asking_for_eight_gives_the_three_there_are_strongest_first);
+    add_in_main_shapes(tests, angles_about_one_axis_are_separate_models);
+    add_in_main_shapes(tests, a_weak_model_shows_beside_a_strong_one);
+    add_in_main_shapes(tests, near_duplicates_and_the_tails_of_the_noise_are_one_model);
+    add_in_main_shapes(tests, the_luck_of_a_sample_does_not_choose_between_rivals);
+    add_in_main_shapes(tests, a_clump_of_wrong_matches_does_not_outvote_the_truth);
+    add_in_main_shapes(tests, weights_choose_between_models_and_zero_removes);
+    add_in_main_shapes(tests, a_rigid_motion_among_many_outliers);
+    add_in_main_shapes(tests, three_matches_fix_a_rigid_motion);
+    add_in_main_shapes(tests, bodies_that_turn_alike_but_move_apart_are_two_models);
+    add_in_main_shapes(tests, map_coordinates_lose_nothing);
 }

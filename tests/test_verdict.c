@@ -167,10 +167,10 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, pure_outliers_seldom_give_a_model, 0, 2);
     tcase_add_loop_test(tests, the_truth_lies_in_the_95_percent_region, 0, 2);
-    add_in_both_shapes(tests, no_consensus_has_a_best_guess_and_no_labels);
-    add_in_both_shapes(tests, inliers_on_a_line_are_degenerate_whatever_outliers_they_catch);
-    add_in_both_shapes(tests, a_few_inliers_off_the_line_fix_the_turn);
-    add_in_both_shapes(tests, one_point_the_origin_and_a_huge_bound_are_degenerate);
-    add_in_both_shapes(tests, rows_of_zeros_are_no_evidence);
+    add_in_main_shapes(tests, no_consensus_has_a_best_guess_and_no_labels);
+    add_in_main_shapes(tests, inliers_on_a_line_are_degenerate_whatever_outliers_they_catch);
+    add_in_main_shapes(tests, a_few_inliers_off_the_line_fix_the_turn);
+    add_in_main_shapes(tests, one_point_the_origin_and_a_huge_bound_are_degenerate);
+    add_in_main_shapes(tests, rows_of_zeros_are_no_evidence);
     tcase_add_test(tests, a_higher_floor_ends_the_search_sooner);
 }

@@ -6,7 +6,7 @@
 static const char HELP[] =
     "Usage: aoresp devices\n"
     "Lists the OpenCL devices. --device and AORESP_DEVICE take an index from this list,\n"
-    "gpu, cpu or part of a name.\n";
+    "gpu, cpu, part of a name, or inline for the kernels that are built in.\n";
 
 int command_devices(int argc, char **argv)
 {
@@ -33,7 +33,7 @@ int command_devices(int argc, char **argv)
         return EXIT_FOUND;
     /* Opening one fails in the same way, and says why. */
     aoresp_context *context = NULL;
-    found = aoresp_create(&context, NULL);
+    found = aoresp_create(&context, "0");
     status = found < 0 ? complain_of(context, found)
                        : complain(EXIT_SYSTEM, "the driver failed to describe device %zu", index);
     aoresp_destroy(context);

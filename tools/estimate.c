@@ -31,7 +31,7 @@ static const char HELP[] =
     "  --vote-all            every match votes, and not just a sample\n"
     "  --min-inlier-share S  the weakest model worth searching for (default 0.0005)\n"
     "  --seed N              chooses the samples (default 0)\n"
-    "  --device SPEC         an index, gpu, cpu or part of a name\n"
+    "  --device SPEC         inline, an index, gpu, cpu or part of a name\n"
     "Output:\n"
     "  --json                JSON in place of the report\n"
     "  --labels FILE         each row's model, or -1: int32 if FILE ends in .npy, else text\n"
@@ -222,6 +222,9 @@ static int solve(aoresp_context *context, const settings_t *s, const matches_t *
         times[calls] = seconds_now() - start;
     }
     meter_clear(&meter);
+    if (answer->status >= 0 && *aoresp_fallback_reason(context))
+        complain(0, "this large job ran on one core, without OpenCL: %s",
+                 aoresp_fallback_reason(context));
     size_t warm_ups = calls > 1;
     answer->milliseconds = 1e3 * median_of(times + warm_ups, calls - warm_ups);
     free(times);

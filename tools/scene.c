@@ -130,7 +130,11 @@ void free_scene(scene_t *scene)
 
 aoresp_points float_points(const float *data, size_t count)
 {
-    return (aoresp_points){.size = sizeof(aoresp_points), .data = data, .count = count};
+    return (aoresp_points){.size = sizeof(aoresp_points),
+                           .data = data,
+                           .count = count,
+                           .row_stride = 3 * sizeof *data,
+                           .axis_stride = sizeof *data};
 }
 
 quat turn_about(vec3 axis, double degrees)

@@ -1,13 +1,17 @@
 /* aoresp selftest */
 #include "selftest/selftest.h"
 
+#include <stdlib.h>
+
 #include "cli.h"
+#include "device/device.h"
 
 static const char HELP[] =
     "Usage: aoresp selftest [--device SPEC] [--quick]\n"
-    "Holds every kernel against a plain reference, then solves a few whole scenes.\n"
+    "Holds every kernel against a plain reference, then solves a few whole scenes: on the\n"
+    "inline device and on the best OpenCL device, or on the one that is named.\n"
     "\n"
-    "  --device SPEC   an index, gpu, cpu or part of a name\n"
+    "  --device SPEC   inline, an index, gpu, cpu or part of a name\n"
     "  --quick         small inputs only, for a simulator\n"
     "\n"
     "Exit status: 0 if all passed, else 3.\n";
@@ -28,11 +32,15 @@ static bool take_option(void *settings, int option, const char *name, const char
     return true;
 }
 
-static int run_checks(aoresp_context *context, bool quick)
+typedef struct {
+    size_t passed, failed;
+} tally_t;
+
+static void run_checks(aoresp_context *context, bool quick, tally_t *tally)
 {
     /* Under one vector, under one group, over one group, and many groups with a remainder. */
     static const size_t sizes[] = {7, 93, 150, 4096, 4099};
-    size_t size_count = quick ? 3 : sizeof sizes / sizeof *sizes, failures = 0;
+    size_t size_count = quick ? 3 : sizeof sizes / sizeof *sizes;
     fputs("device: ", stdout);
     print_safely(stdout, aoresp_device_name(context));
     putchar('\n');
@@ -49,10 +57,23 @@ static int run_checks(aoresp_context *context, bool quick)
             printf(", on %zu matches: %s", count, outcome.problem);
         putchar('\n');
         fflush(stdout);
-        failures += outcome.problem[0] != '\0';
+        ++*(outcome.problem[0] ? &tally->failed : &tally->passed);
     }
-    printf("%zu passed, %zu failed\n", KERNEL_CHECKS + SCENE_CHECKS - failures, failures);
-    return failures ? EXIT_SYSTEM : EXIT_FOUND;
+}
+
+static int check_device(const char *device, bool may_lack, bool quick, tally_t *tally)
+{
+    aoresp_context *context = NULL;
+    aoresp_status opened = aoresp_create(&context, device);
+    int status = 0;
+    if (opened == AORESP_OK)
+        run_checks(context, quick, tally);
+    else if (may_lack && opened == AORESP_ERROR_NO_DEVICE)
+        complain(0, "OpenCL was not tested: %s", aoresp_message(context));
+    else
+        status = complain_of(context, opened);
+    aoresp_destroy(context);
+    return status;
 }
 
 int command_selftest(int argc, char **argv)
@@ -67,9 +88,16 @@ int command_selftest(int argc, char **argv)
         return status;
     if (optind < argc)
         return complain(EXIT_USAGE, "selftest takes no arguments");
-    aoresp_context *context = NULL;
-    aoresp_status opened = aoresp_create(&context, s.device);
-    status = opened < 0 ? complain_of(context, opened) : run_checks(context, s.quick);
-    aoresp_destroy(context);
-    return status;
+    const char *named = s.device ? s.device : getenv("AORESP_DEVICE");
+    tally_t tally = {0};
+    if (named && *named) {
+        status = check_device(named, false, s.quick, &tally);
+    } else {
+        status = aoresp__has_inline() ? check_device("inline", false, s.quick, &tally) : 0;
+        status = status ? status : check_device("opencl", aoresp__has_inline(), s.quick, &tally);
+    }
+    if (status)
+        return status;
+    printf("%zu passed, %zu failed\n", tally.passed, tally.failed);
+    return tally.failed ? EXIT_SYSTEM : EXIT_FOUND;
 }

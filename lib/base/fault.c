@@ -16,14 +16,18 @@ bool aoresp__fail(fault_t *fault, aoresp_status status, const char *format, ...)
     return false;
 }
 
+bool aoresp__out_of_memory(fault_t *fault, size_t bytes)
+{
+    return aoresp__fail(
+        fault, AORESP_ERROR_MEMORY,
+        "the host has no room for %zu more bytes: free some memory, or pass fewer matches", bytes);
+}
+
 bool aoresp__resize(fault_t *fault, void **block, size_t bytes)
 {
     void *resized = realloc(*block, bytes ? bytes : 1);
     if (!resized)
-        return aoresp__fail(fault, AORESP_ERROR_MEMORY,
-                            "the host has no room for %zu more bytes: free some memory, or pass "
-                            "fewer matches",
-                            bytes);
+        return aoresp__out_of_memory(fault, bytes);
     *block = resized;
     return true;
 }

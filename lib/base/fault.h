@@ -16,8 +16,16 @@ typedef struct {
 __attribute__((format(printf, 3, 4))) bool aoresp__fail(fault_t *fault, aoresp_status status,
                                                         const char *format, ...);
 
+bool aoresp__out_of_memory(fault_t *fault, size_t bytes);
+
 /* Like realloc(), with a fault on failure, after which *block is unchanged. */
 bool aoresp__resize(fault_t *fault, void **block, size_t bytes);
+
+static inline void clear_fault(fault_t *fault)
+{
+    fault->status = AORESP_OK;
+    fault->message[0] = '\0';
+}
 
 static inline bool failed(const fault_t *fault)
 {

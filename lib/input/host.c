@@ -9,8 +9,8 @@
 
 enum { ROW_BYTES = 3 * sizeof(float) };
 
-static bool copy_points(fault_t *fault, const char *name, aoresp_points *ours,
-                        const aoresp_points *theirs)
+bool aoresp__copy_points(fault_t *fault, const char *name, aoresp_points *ours,
+                         const aoresp_points *theirs)
 {
     if (!aoresp__copy_sized(fault, name, ours, sizeof *ours, theirs,
                             SIZE_UP_TO(aoresp_points, reserved)))
@@ -132,8 +132,8 @@ static bool stage(problem_t *problem, input_t *input, const aoresp_points *sides
 }
 
 /* Gives the device a view or a copy of host memory. `host` may be NULL. */
-static cl_mem share(device_t *device, buffer_t *buffer, const void *host, size_t offset,
-                    size_t bytes, bool is_output)
+static void *share(device_t *device, buffer_t *buffer, const void *host, size_t offset,
+                   size_t bytes, bool is_output)
 {
     /* Room is kept for what this call lacks too, so that a later one need not allocate. */
     if (!device->reads_host_memory)
@@ -148,17 +148,13 @@ static cl_mem share(device_t *device, buffer_t *buffer, const void *host, size_t
     return buffer->handle;
 }
 
-bool aoresp__take_host_input(problem_t *problem, input_t *input, const aoresp_points *source,
-                             const aoresp_points *target, const float *weights,
-                             const aoresp_options *options, int32_t *labels)
+bool aoresp__take_host_input(problem_t *problem, input_t *input, const aoresp_points *sides,
+                             const float *weights, int32_t *labels)
 {
     device_t *device = input->device;
-    aoresp_points sides[2];
+
     const float *packed[2];
-    if (!copy_points(problem->fault, "source", &sides[0], source) ||
-        !copy_points(problem->fault, "target", &sides[1], target) ||
-        !aoresp__pose_problem(problem, options, sides[0].count, sides[1].count) ||
-        !aoresp__begin_profile(device, has_flag(problem, AORESP_PROFILE)))
+    if (!aoresp__begin_profile(device, has_flag(problem, AORESP_PROFILE)))
         return false;
     if (problem->rigid)
         find_centres(problem, &sides[0], &sides[1], weights);

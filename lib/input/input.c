@@ -43,12 +43,12 @@ size_t aoresp__block_count(const input_t *input)
     return blocks;
 }
 
-static void release_chunk(chunk_t *chunk)
+static void release_chunk(device_t *device, chunk_t *chunk)
 {
-    aoresp__release(&chunk->own_source);
-    aoresp__release(&chunk->own_target);
-    aoresp__release(&chunk->own_weights);
-    aoresp__release(&chunk->own_labels);
+    aoresp__release(device, &chunk->own_source);
+    aoresp__release(device, &chunk->own_target);
+    aoresp__release(device, &chunk->own_weights);
+    aoresp__release(device, &chunk->own_labels);
 }
 
 void aoresp__read_labels(input_t *input)
@@ -69,7 +69,7 @@ void aoresp__finish_input(input_t *input)
     if (labels_to_come || failed(input->device->fault))
         aoresp__wait(device);
     for (size_t c = 0; device->reads_host_memory && c < input->chunk_count; c++)
-        release_chunk(&input->chunks[c]);
+        release_chunk(input->device, &input->chunks[c]);
     input->chunk_count = 0;
     input->host_labels = NULL;
 }
@@ -77,7 +77,7 @@ void aoresp__finish_input(input_t *input)
 void aoresp__free_input(input_t *input)
 {
     for (size_t c = 0; c < input->chunk_room; c++)
-        release_chunk(&input->chunks[c]);
+        release_chunk(input->device, &input->chunks[c]);
     free(input->chunks);
     free(input->staged);
 }

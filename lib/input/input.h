@@ -8,7 +8,7 @@
 /* A run of rows that fits in one buffer and one launch. */
 typedef struct {
     span_t span;
-    cl_mem source, target, weights, labels; /* what kernels get; the last two may be NULL */
+    void *source, *target, *weights, *labels; /* what kernels get; the last two may be NULL */
     buffer_t own_source, own_target, own_weights, own_labels; /* copies or views of host memory */
 } chunk_t;
 
@@ -22,10 +22,13 @@ typedef struct {
     int32_t *host_labels;
 } input_t;
 
-/* Both of these check the call and pose the problem. */
-bool aoresp__take_host_input(problem_t *problem, input_t *input, const aoresp_points *source,
-                             const aoresp_points *target, const float *weights,
-                             const aoresp_options *options, int32_t *labels);
+/* Checks the caller's struct, and fills in its defaults. */
+bool aoresp__copy_points(fault_t *fault, const char *name, aoresp_points *ours,
+                         const aoresp_points *theirs);
+
+/* The first takes a problem that is posed, and the second poses it. */
+bool aoresp__take_host_input(problem_t *problem, input_t *input, const aoresp_points *sides,
+                             const float *weights, int32_t *labels);
 bool aoresp__take_device_input(problem_t *problem, input_t *input, const aoresp_cl_points *source,
                                const aoresp_cl_points *target, cl_mem weights,
                                const aoresp_options *options, cl_mem labels);

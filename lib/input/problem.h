@@ -24,6 +24,14 @@ static inline bool has_flag(const problem_t *problem, uint32_t flag)
     return (problem->options.flags & flag) != 0;
 }
 
+/* Is it worth a driver's launches and waits? One core reads 2^17 matches in the time that those
+ * take, and several models or a vote of every match need about four times the work. */
+static inline bool is_large(const problem_t *problem)
+{
+    bool heavy = problem->options.max_models > 1 || has_flag(problem, AORESP_VOTE_ALL);
+    return problem->count > (size_t)1 << (heavy ? 15 : 17);
+}
+
 /* The matches that fix a model. */
 static inline size_t minimal_set(const problem_t *problem)
 {

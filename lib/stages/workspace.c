@@ -70,6 +70,6 @@ void aoresp__free_workspace(workspace_t *work)
                            &work->ranked, &work->scratch,    &work->models,   &work->deferred,
                            &work->sums};
     for (size_t i = 0; i < sizeof buffers / sizeof(buffer_t *); i++)
-        aoresp__release(buffers[i]);
+        aoresp__release(work->device, buffers[i]);
     free(work->host_sums);
 }

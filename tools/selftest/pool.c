@@ -11,8 +11,8 @@ bool check_survey(rig_t *rig)
         sum += rig->weights[row];
         positive += rig->weights[row] > 0;
     }
-    return expect_near(rig, "1 / the mean weight", rig->context->problem.frame.weight_scale,
-                       positive / sum, 1e-6);
+    return expect_near(rig, "1 / the mean weight", rig->problem->frame.weight_scale, positive / sum,
+                       1e-6);
 }
 
 static bool same_match(match_t a, match_t b, double tolerance)
@@ -56,7 +56,7 @@ bool check_screen(rig_t *rig)
     candidate_t claim = candidate_at(found, 0);
     pool_state_t state = rig->whole;
     state.found_count = 1;
-    aoresp__write(&rig->context->device, &rig->work->found, &claim, sizeof claim);
+    aoresp__write(rig->device, &rig->work->found, &claim, sizeof claim);
     if (!draw(rig, state))
         return false;
 
@@ -69,7 +69,7 @@ bool check_screen(rig_t *rig)
         usable++;
         double from = vec_norm(m.source), to = vec_norm(m.target);
         double margin = vec_norm(residual_of(found, m.source, m.target)) - claim_radius;
-        if (!rig->context->problem.rigid)
+        if (!rig->problem->rigid)
             margin = fmin(margin, fmin(1 - fabs(from - to), from + to - 1));
         bool in_pool = kept < rig->report.count && same_match(rig->pool[kept], m, 0);
         if (!expect(rig, in_pool == (margin > 0) || fabs(margin) < rounding,

@@ -25,7 +25,7 @@ static pose_t descend(const rig_t *rig, pose_t pose)
         vec3 turn = vec_scale(torque, 0.8 / inertia);
         pose.rotation =
             quat_unit(quat_product((quat){1, turn.x / 2, turn.y / 2, turn.z / 2}, pose.rotation));
-        if (rig->context->problem.rigid)
+        if (rig->problem->rigid)
             pose.image = vec_add(pose.image, vec_scale(force, 0.8 / weight));
     }
     return pose;
@@ -63,8 +63,8 @@ bool check_polish(rig_t *rig)
     rough.rotation = quat_product(turn_about((vec3){1, 2, 3}, 4), rough.rotation);
     candidate_t seeds[2] = {candidate_at(rough, 0.15), candidate_at(rough, 0.15)};
     seeds[1].score = -1;
-    aoresp__write(&rig->context->device, &rig->work->seeds, seeds, sizeof seeds);
-    aoresp__polish(&rig->context->problem, &rig->context->work, 2);
+    aoresp__write(rig->device, &rig->work->seeds, seeds, sizeof seeds);
+    aoresp__polish(rig->problem, rig->work, 2);
     const candidate_t *got = fetch(rig, &rig->work->seeds, sizeof seeds);
     if (!got)
         return false;
@@ -80,8 +80,7 @@ bool check_anchor(rig_t *rig)
     enum { ANCHORS = 9 }; /* more than the smallest pool has rows */
     if (!draw(rig, rig->whole))
         return false;
-    aoresp__vote_about_anchors(&rig->context->problem, &rig->context->work, (slots_t){0, ANCHORS},
-                               rig->count);
+    aoresp__vote_about_anchors(rig->problem, rig->work, (slots_t){0, ANCHORS}, rig->count);
     const candidate_t *got = fetch(rig, &rig->work->anchored, ANCHORS * sizeof *got);
     size_t inliers = 0;
     for (size_t k = 0; got && k < ANCHORS; k++) {
@@ -116,9 +115,8 @@ bool check_rank(rig_t *rig)
             0);
         all[i].score = (float)floor(pow(200, random_uniform(&random)));
     }
-    aoresp__write(&rig->context->device, &rig->work->anchored, all, count * sizeof *all);
-    aoresp__rank(&rig->context->work, &rig->work->anchored, count, &rig->work->ranked,
-                 (slots_t){0, SLOTS});
+    aoresp__write(rig->device, &rig->work->anchored, all, count * sizeof *all);
+    aoresp__rank(rig->work, &rig->work->anchored, count, &rig->work->ranked, (slots_t){0, SLOTS});
     const candidate_t *got = fetch(rig, &rig->work->ranked, SLOTS * sizeof *got);
     for (size_t k = 0; got && k < SLOTS; k++) {
         candidate_t best = all[0];
@@ -141,7 +139,7 @@ bool check_rank(rig_t *rig)
 static void add_pairs(const rig_t *rig, pose_t pose, const uint32_t *list, size_t i,
                       evidence_t *wanted)
 {
-    size_t lanes = rig->context->device.shape, lane = i % lanes;
+    size_t lanes = rig->device->shape, lane = i % lanes;
     size_t pairings = smaller(larger(2, 16384 / rig->report.count), rig->count);
     match_t m = rig->pool[i];
     for (size_t k = 1; k <= pairings; k++) {
@@ -149,7 +147,7 @@ static void add_pairs(const rig_t *rig, pose_t pose, const uint32_t *list, size_
         if (other >= rig->count || other == list[i] || !(rig->sample[other].weight > 0))
             continue;
         vec3 target = rig->sample[other].target;
-        if (!rig->context->problem.rigid && fabs(vec_norm(m.source) - vec_norm(target)) > 1)
+        if (!rig->problem->rigid && fabs(vec_norm(m.source) - vec_norm(target)) > 1)
             continue;
         double residual = vec_norm(residual_of(pose, m.source, target));
         wanted->pairs += (float)sqrt(m.clump);
@@ -164,8 +162,8 @@ bool check_judge(rig_t *rig)
     candidate_t ranked[2] = {candidate_at(pose, 0), candidate_at(pose, 0)};
     if (!draw(rig, rig->whole))
         return false;
-    aoresp__write(&rig->context->device, &rig->work->ranked, ranked, sizeof ranked);
-    aoresp__judge(&rig->context->problem, &rig->context->work, 2, &rig->report);
+    aoresp__write(rig->device, &rig->work->ranked, ranked, sizeof ranked);
+    aoresp__judge(rig->problem, rig->work, 2, &rig->report);
     const uint32_t *list = fetch(rig, &rig->work->list, rig->report.count * sizeof *list);
     if (!list)
         return false;

@@ -35,7 +35,7 @@ static void add_row(const fit_t *fit, match_t m, bool rigid, double *sums, doubl
 static bool matches_reference(rig_t *rig, const fit_t *fits, size_t count, size_t first_sum)
 {
     double sums[2][REFIT_SUMS] = {0}, sizes[2][REFIT_SUMS] = {0};
-    const chunk_t *chunk = rig->context->input.chunks;
+    const chunk_t *chunk = rig->input->chunks;
     const int32_t *labels = fetch(rig, &chunk->own_labels, chunk->span.count * sizeof *labels);
     for (size_t row = 0; labels && row < rig->count; row++) {
         match_t m = input_row(rig, row);
@@ -48,7 +48,7 @@ static bool matches_reference(rig_t *rig, const fit_t *fits, size_t count, size_
                           ? nearest
                           : -1;
         if (m.weight > 0)
-            add_row(&fits[nearest], m, rig->context->problem.rigid, sums[nearest], sizes[nearest]);
+            add_row(&fits[nearest], m, rig->problem->rigid, sums[nearest], sizes[nearest]);
         if (row < chunk->span.count && !(fabs(distances[nearest] - 1) < 1e-3))
             expect_near(rig, "a label", labels[row], label, 0);
     }
@@ -66,8 +66,7 @@ bool check_refit(rig_t *rig)
     fit_t fits[2] = {{.pose = true_pose(rig, 0), .radius = 1.5},
                      {.pose = true_pose(rig, 1), .radius = 1.2}};
     for (size_t count = 1; count <= 2; count++)
-        if (!aoresp__refit_pass(&rig->context->problem, &rig->context->input, &rig->context->work,
-                                fits, count, all) ||
+        if (!aoresp__refit_pass(rig->problem, rig->input, rig->work, fits, count, all) ||
             !matches_reference(rig, fits, count, 0))
             return false;
 
@@ -75,15 +74,13 @@ bool check_refit(rig_t *rig)
     fit_t before = fits[0];
     before.pose.rotation = quat_product(turn_about((vec3){3, 1, 2}, 0.2), before.pose.rotation);
     before.margin.turn = 0.2 * PI / 180;
-    if (!aoresp__refit_pass(&rig->context->problem, &rig->context->input, &rig->context->work,
-                            &before, 1, all | PASS_DEFER) ||
-        !aoresp__refit_pass(&rig->context->problem, &rig->context->input, &rig->context->work, fits,
-                            1, PASS_COUNTS | PASS_DEFERRED))
+    if (!aoresp__refit_pass(rig->problem, rig->input, rig->work, &before, 1, all | PASS_DEFER) ||
+        !aoresp__refit_pass(rig->problem, rig->input, rig->work, fits, 1,
+                            PASS_COUNTS | PASS_DEFERRED))
         return false;
     double inliers = before.sums[SUM_INLIERS] + fits[0].sums[SUM_INLIERS];
     fits[0].sums[SUM_FINITE] += before.sums[SUM_FINITE];
     return matches_reference(rig, fits, 1, SUM_FINITE) &&
-           aoresp__refit_pass(&rig->context->problem, &rig->context->input, &rig->context->work,
-                              fits, 1, all) &&
+           aoresp__refit_pass(rig->problem, rig->input, rig->work, fits, 1, all) &&
            expect_near(rig, "the count over both passes", inliers, fits[0].sums[SUM_INLIERS], 0);
 }

@@ -28,7 +28,7 @@ bool expect_near(rig_t *rig, const char *what, double got, double wanted, double
 
 static bool device_is_well(rig_t *rig)
 {
-    return expect(rig, !failed(&rig->context->fault), "%s", rig->context->fault.message);
+    return expect(rig, !failed(rig->problem->fault), "%s", rig->problem->fault->message);
 }
 
 void *hold(rig_t *rig, size_t bytes)
@@ -44,8 +44,8 @@ void *fetch(rig_t *rig, const buffer_t *buffer, size_t bytes)
     void *copy = hold(rig, bytes);
     if (!copy)
         return NULL;
-    aoresp__read(&rig->context->device, buffer, 0, copy, bytes);
-    aoresp__wait(&rig->context->device);
+    aoresp__read(rig->device, buffer, 0, copy, bytes);
+    aoresp__wait(rig->device);
     return device_is_well(rig) ? copy : NULL;
 }
 
@@ -64,7 +64,7 @@ static match_t *fetch_matches(rig_t *rig, const buffer_t *buffer, size_t count)
 
 bool draw(rig_t *rig, pool_state_t state)
 {
-    aoresp__draw_pool(&rig->context->problem, &rig->context->input, &rig->context->work, state);
+    aoresp__draw_pool(rig->problem, rig->input, rig->work, state);
     const report_t *report = fetch(rig, &rig->work->report, offsetof(report_t, findings));
     if (!report)
         return false;
@@ -79,7 +79,7 @@ bool draw(rig_t *rig, pool_state_t state)
 
 match_t input_row(const rig_t *rig, size_t row)
 {
-    const problem_t *problem = &rig->context->problem;
+    const problem_t *problem = rig->problem;
     match_t m = {
         vec_scale(vec_sub(vec_of_floats(rig->scene.source + 3 * row), problem->source_centre),
                   1 / problem->unit),
@@ -92,7 +92,7 @@ match_t input_row(const rig_t *rig, size_t row)
 
 pose_t true_pose(const rig_t *rig, size_t model)
 {
-    const problem_t *problem = &rig->context->problem;
+    const problem_t *problem = rig->problem;
     const truth_t *truth = &rig->scene.truths[model];
     vec3 image = vec_add(mat_apply(truth->rotation, problem->source_centre), truth->translation);
     return (pose_t){truth->turn,
@@ -151,17 +151,16 @@ static bool load(rig_t *rig, bool rigid, bool weighted)
     if (!expect(rig, make_scene(&recipe, &rig->scene) && rig->labels, "there is not enough memory"))
         return false;
     roughen(rig);
-    aoresp_points source = float_points(rig->scene.source, rig->count),
-                  target = float_points(rig->scene.target, rig->count);
+    aoresp_points sides[2] = {float_points(rig->scene.source, rig->count),
+                              float_points(rig->scene.target, rig->count)};
     aoresp_options options = {.size = sizeof options,
                               .noise_bound = rig->scene.noise_bound,
                               .flags = rigid ? AORESP_RIGID : 0};
-    if (aoresp__take_host_input(&rig->context->problem, &rig->context->input, &source, &target,
-                                rig->weights, &options, rig->labels) &&
-        aoresp__reserve_workspace(&rig->context->problem, &rig->context->input, rig->work) &&
-        aoresp__survey_weights(&rig->context->problem, &rig->context->input, &rig->context->work))
-        rig->whole =
-            (pool_state_t){.sampling = aoresp__scattered_rows(&rig->context->problem, rig->count)};
+    if (aoresp__pose_problem(rig->problem, &options, rig->count, rig->count) &&
+        aoresp__take_host_input(rig->problem, rig->input, sides, rig->weights, rig->labels) &&
+        aoresp__reserve_workspace(rig->problem, rig->input, rig->work) &&
+        aoresp__survey_weights(rig->problem, rig->input, rig->work))
+        rig->whole = (pool_state_t){.sampling = aoresp__scattered_rows(rig->problem, rig->count)};
     return device_is_well(rig);
 }
 
@@ -187,18 +186,23 @@ bool check_kernel(aoresp_context *context, size_t index, size_t count, outcome_t
         {"judge", check_judge, PLAIN | RIGID},
         {"refit", check_refit, PLAIN | WEIGHTED | RIGID},
     };
+    engine_t *engine = context->engines.last;
     *outcome = (outcome_t){.name = checks[index].name};
     for (unsigned input = PLAIN; input <= RIGID && !outcome->problem[0]; input *= 2) {
         if (!(checks[index].inputs & input))
             continue;
-        rig_t rig = {
-            .context = context, .work = &context->work, .outcome = outcome, .count = count};
+        rig_t rig = {.problem = &context->problem,
+                     .device = &engine->device,
+                     .input = &engine->input,
+                     .work = &engine->work,
+                     .outcome = outcome,
+                     .count = count};
         context->fault.status = AORESP_OK;
         bool passed = load(&rig, input == RIGID, input != PLAIN) && checks[index].run(&rig);
         expect(&rig, passed, "it failed");
-        aoresp__wait(&context->device);
-        context->input.host_labels = NULL;
-        aoresp__finish_input(&context->input);
+        aoresp__wait(rig.device);
+        rig.input->host_labels = NULL;
+        aoresp__finish_input(rig.input);
         free_scene(&rig.scene);
         for (size_t i = 0; i < rig.block_count; i++)
             free(rig.blocks[i]);

@@ -16,7 +16,9 @@ typedef struct {
 enum { MAX_BLOCKS_HELD = 16 };
 
 typedef struct {
-    aoresp_context *context;
+    problem_t *problem;
+    device_t *device;
+    input_t *input;
     workspace_t *work;
     outcome_t *outcome;
     scene_t scene;

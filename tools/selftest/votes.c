@@ -57,8 +57,7 @@ bool check_vote(rig_t *rig)
         double *wanted = hold(rig, grid.cells * sizeof *wanted);
         for (size_t i = 0; wanted && i < rig->report.count; i++)
             add_match(grid, rig->pool[i], wanted);
-        aoresp__vote(&rig->context->problem, &rig->context->input, &rig->context->work, rig->whole,
-                     grid);
+        aoresp__vote(rig->problem, rig->input, rig->work, rig->whole, grid);
         if (!wanted || !same_votes(rig, ball ? "in the ball" : "on the disc",
                                    fetch(rig, &rig->work->votes, grid.cells * sizeof(uint32_t)),
                                    wanted, grid.cells))
@@ -75,8 +74,8 @@ bool check_merge(rig_t *rig)
         return false;
     for (size_t i = 0; i < 3 * count; i++)
         copies[i] = (uint32_t)(i * i + 1);
-    aoresp__write(&rig->context->device, &rig->work->votes, copies, bytes);
-    aoresp__merge_votes(&rig->context->work, &rig->work->votes, count, 3);
+    aoresp__write(rig->device, &rig->work->votes, copies, bytes);
+    aoresp__merge_votes(rig->work, &rig->work->votes, count, 3);
     const uint32_t *got = fetch(rig, &rig->work->votes, bytes);
     for (size_t i = 0; got && i < 3 * count; i++)
         if (!expect_near(
@@ -166,9 +165,8 @@ bool check_peaks(rig_t *rig)
         grid_t grid = aoresp__grid(TILES, ball, rig->count);
         size_t tiles = (size_t)TILES * TILES * (ball ? TILES : 1);
         peak_t wanted[TILES * TILES * TILES];
-        aoresp__vote(&rig->context->problem, &rig->context->input, &rig->context->work, rig->whole,
-                     grid);
-        aoresp__pick_peaks(&rig->context->work, grid, &rig->work->seeds, (slots_t){0, PICKS});
+        aoresp__vote(rig->problem, rig->input, rig->work, rig->whole, grid);
+        aoresp__pick_peaks(rig->work, grid, &rig->work->seeds, (slots_t){0, PICKS});
         const uint32_t *cells = fetch(rig, &rig->work->votes, grid.cells * sizeof *cells);
         const peak_t *got = fetch(rig, &rig->work->peaks, tiles * sizeof *got);
         const candidate_t *seeds = fetch(rig, &rig->work->seeds, PICKS * sizeof *seeds);
@@ -205,9 +203,8 @@ bool check_angles(rig_t *rig)
             wanted[(size_t)((angle + PI) / (2 * PI) * ANGLE_BINS) % ANGLE_BINS] +=
                 floor(m.weight * m.clump * unit + 1);
     }
-    aoresp__write(&rig->context->device, &rig->work->axes, &half_turn, sizeof half_turn);
-    aoresp__vote_angles(&rig->context->problem, &rig->context->input, &rig->context->work,
-                        rig->whole, 1, (float)unit);
+    aoresp__write(rig->device, &rig->work->axes, &half_turn, sizeof half_turn);
+    aoresp__vote_angles(rig->problem, rig->input, rig->work, rig->whole, 1, (float)unit);
     const uint32_t *bins = fetch(rig, &rig->work->histograms, ANGLE_BINS * sizeof *bins);
     if (!same_votes(rig, "for the angle", bins, wanted, ANGLE_BINS))
         return false;
@@ -219,7 +216,7 @@ bool check_angles(rig_t *rig)
         best = votes > most ? b : best;
         most = votes > most ? votes : most;
     }
-    aoresp__pick_angles(&rig->context->work, 1, (slots_t){0, 1});
+    aoresp__pick_angles(rig->work, 1, (slots_t){0, 1});
     const candidate_t *seed = fetch(rig, &rig->work->seeds, sizeof *seed);
     quat turn = turn_about(axis, ((double)best + 1.5) * 360 / ANGLE_BINS - 180);
     return seed &&

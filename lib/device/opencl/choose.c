@@ -4,9 +4,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/sized.h"
-#include "device/device.h"
+#include "opencl.h"
 
 enum { MAX_PLATFORMS = 32, MAX_DEVICES = 256, PLATFORM_NOT_FOUND = -1001 /* cl_khr_icd */ };
 
@@ -14,6 +15,28 @@ typedef struct {
     cl_device_id ids[MAX_DEVICES];
     cl_uint count, platforms;
 } device_list_t;
+
+/* The process that started a driver, or 0. With the lock below, the library's only global. */
+static atomic_long driver_process;
+
+void aoresp__claim_driver(void)
+{
+    atomic_compare_exchange_strong(&driver_process, &(long){0}, (long)getpid());
+}
+
+bool aoresp__driver_is_lost(void)
+{
+    long process = atomic_load(&driver_process);
+    return process != 0 && process != (long)getpid();
+}
+
+bool aoresp__driver_is_here(fault_t *fault)
+{
+    return !aoresp__driver_is_lost() ||
+           aoresp__fail(fault, AORESP_ERROR_NO_DEVICE,
+                        "OpenCL was started before this process was forked, and cannot work in it: "
+                        "start workers afresh, or fork before the first large estimate");
+}
 
 /* A platform that cannot list its devices is passed over: one broken driver must not hide the
  * others. */
@@ -37,9 +60,12 @@ static bool ask_platforms(fault_t *fault, device_list_t *list)
 }
 
 /* A driver starts when it is first asked for its devices, and PoCL 3 hands a second thread devices
- * that are only half set up. This lock is the library's only global. */
+ * that are only half set up. */
 static bool list_devices(fault_t *fault, device_list_t *list)
 {
+    if (!aoresp__driver_is_here(fault))
+        return false;
+    aoresp__claim_driver();
     static atomic_flag listing_lock = ATOMIC_FLAG_INIT;
     while (atomic_flag_test_and_set(&listing_lock))
         continue;
@@ -147,9 +173,8 @@ bool aoresp__choose_device(fault_t *fault, const char *request, cl_device_id *id
         return false;
     if (list.count == 0)
         return no_device(fault, &list);
-    if (!request || !*request)
-        request = getenv("AORESP_DEVICE");
-    bool any = !request || !*request;
+
+    bool any = !request || !*request || is_word(request, "opencl");
 
     /* A number is an index if there is such a device, and else part of a name, such as "4080". */
     if (!any && strspn(request, "0123456789") == strlen(request)) {

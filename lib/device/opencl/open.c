@@ -1,5 +1,5 @@
-/* Opens and closes a device. */
-#include "device/device.h"
+/* Opens an OpenCL device. */
+#include "opencl.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -29,7 +29,7 @@ static bool choose_shape(device_t *device, shape_t shape)
     /* Vectors wider than the registers spill, and take twice as long. */
     cl_uint width = 0;
     if (!aoresp__check(device->fault,
-                       clGetDeviceInfo(device->id, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT,
+                       clGetDeviceInfo(device->cl.id, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT,
                                        sizeof width, &width, NULL),
                        "clGetDeviceInfo"))
         return false;
@@ -60,43 +60,32 @@ static bool choose_shape(device_t *device, shape_t shape)
 
 static bool limit_buffers(device_t *device)
 {
-    enum { SMALLEST = 1024 };
+
     cl_ulong largest = 0;
     if (!aoresp__check(device->fault,
-                       clGetDeviceInfo(device->id, CL_DEVICE_MAX_MEM_ALLOC_SIZE, sizeof largest,
+                       clGetDeviceInfo(device->cl.id, CL_DEVICE_MAX_MEM_ALLOC_SIZE, sizeof largest,
                                        &largest, NULL),
                        "clGetDeviceInfo"))
         return false;
-    const char *wish = getenv("AORESP_MAX_CHUNK_BYTES");
-    if (wish && *wish) {
-        unsigned long long bytes = strtoull(wish, NULL, 10);
-        if (strspn(wish, "0123456789") != strlen(wish) || bytes < SMALLEST)
-            return aoresp__fail(device->fault, AORESP_ERROR_ARGUMENT,
-                                "AORESP_MAX_CHUNK_BYTES is \"%.100s\": set it to a whole number of "
-                                "at least %d, or unset it",
-                                wish, SMALLEST);
-        largest = bytes < largest ? bytes : largest;
-    }
-    device->max_buffer = largest < SIZE_MAX ? (size_t)largest : SIZE_MAX;
-    return true;
+    return aoresp__limit_buffers(device, largest);
 }
 
 static bool prepare(device_t *device, shape_t shape)
 {
-    return aoresp__describe(device->fault, device->id, &device->info) &&
+    return aoresp__describe(device->fault, device->cl.id, &device->info) &&
            choose_shape(device, shape) && limit_buffers(device) && aoresp__build_kernels(device);
 }
 
-bool aoresp__open_device(device_t *device, const char *request, shape_t shape)
+static bool open_device(device_t *device, const char *request, shape_t shape)
 {
     cl_int code = CL_SUCCESS;
-    if (!aoresp__choose_device(device->fault, request, &device->id))
+    if (!aoresp__choose_device(device->fault, request, &device->cl.id))
         return false;
-    device->context = clCreateContext(NULL, 1, &device->id, NULL, NULL, &code);
+    device->cl.context = clCreateContext(NULL, 1, &device->cl.id, NULL, NULL, &code);
     if (!aoresp__check(device->fault, code, "clCreateContext"))
         return false;
-    device->queue =
-        clCreateCommandQueue(device->context, device->id, CL_QUEUE_PROFILING_ENABLE, &code);
+    device->cl.queue =
+        clCreateCommandQueue(device->cl.context, device->cl.id, CL_QUEUE_PROFILING_ENABLE, &code);
     return aoresp__check(device->fault, code, "clCreateCommandQueue") && prepare(device, shape);
 }
 
@@ -107,15 +96,16 @@ static bool ask_queue(device_t *device, cl_command_queue queue, cl_command_queue
                          "clGetCommandQueueInfo");
 }
 
-bool aoresp__open_queue(device_t *device, cl_command_queue queue)
+static bool open_queue(device_t *device, cl_command_queue queue)
 {
     cl_command_queue_properties properties = 0;
     cl_context context = NULL;
     if (!queue)
         return aoresp__fail(device->fault, AORESP_ERROR_ARGUMENT,
                             "the queue is NULL: pass one, or call aoresp_create()");
+    aoresp__claim_driver();
     if (!ask_queue(device, queue, CL_QUEUE_PROPERTIES, sizeof properties, &properties) ||
-        !ask_queue(device, queue, CL_QUEUE_DEVICE, sizeof(cl_device_id), &device->id) ||
+        !ask_queue(device, queue, CL_QUEUE_DEVICE, sizeof(cl_device_id), &device->cl.id) ||
         !ask_queue(device, queue, CL_QUEUE_CONTEXT, sizeof(cl_context), &context))
         return false;
     if (properties & CL_QUEUE_OUT_OF_ORDER_EXEC_MODE_ENABLE)
@@ -123,23 +113,27 @@ bool aoresp__open_queue(device_t *device, cl_command_queue queue)
                             "the queue runs commands out of order: pass an in-order queue");
     if (!aoresp__check(device->fault, clRetainContext(context), "clRetainContext"))
         return false;
-    device->context = context;
+    device->cl.context = context;
     if (!aoresp__check(device->fault, clRetainCommandQueue(queue), "clRetainCommandQueue"))
         return false;
-    device->queue = queue;
+    device->cl.queue = queue;
     return prepare(device, SHAPE_DEFAULT);
 }
 
-void aoresp__close_device(device_t *device)
+static bool end_opening(device_t *device, bool opened)
 {
-    for (int k = 0; k < KERNEL_COUNT; k++)
-        if (device->kernels[k])
-            clReleaseKernel(device->kernels[k]);
-    if (device->program)
-        clReleaseProgram(device->program);
-    if (device->queue)
-        clReleaseCommandQueue(device->queue);
-    if (device->context)
-        clReleaseContext(device->context);
-    *device = (device_t){.fault = device->fault};
+    device->backend = &aoresp__opencl_backend;
+    if (!opened)
+        aoresp__close_device(device);
+    return opened;
+}
+
+bool aoresp__open_opencl(device_t *device, const char *request, shape_t shape)
+{
+    return end_opening(device, open_device(device, request, shape));
+}
+
+bool aoresp__open_queue(device_t *device, cl_command_queue queue)
+{
+    return end_opening(device, open_queue(device, queue));
 }

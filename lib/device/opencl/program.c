@@ -4,14 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "device/device.h"
+#include "opencl.h"
 #include "shared.h"
-
-static const char *const KERNEL_NAMES[KERNEL_COUNT] = {
-#define KERNEL(id, name) #name,
-#include "device/kernels.def"
-#undef KERNEL
-};
 
 typedef struct {
     void *bytes;
@@ -63,10 +57,12 @@ static bool gather_source(fault_t *fault, text_t *text)
 static bool fail_with_log(device_t *device)
 {
     size_t length = 0;
-    clGetProgramBuildInfo(device->program, device->id, CL_PROGRAM_BUILD_LOG, 0, NULL, &length);
+    clGetProgramBuildInfo(device->cl.program, device->cl.id, CL_PROGRAM_BUILD_LOG, 0, NULL,
+                          &length);
     char *log = calloc(length + 1, 1);
     if (log)
-        clGetProgramBuildInfo(device->program, device->id, CL_PROGRAM_BUILD_LOG, length, log, NULL);
+        clGetProgramBuildInfo(device->cl.program, device->cl.id, CL_PROGRAM_BUILD_LOG, length, log,
+                              NULL);
     aoresp__fail(device->fault, AORESP_ERROR_BUILD,
                  "the kernels did not compile for %s: check AORESP_KERNEL_DIR if it is set, update "
                  "the driver or choose another device. The compiler said:\n%s",
@@ -81,8 +77,8 @@ static bool compile(device_t *device)
     cl_int code = CL_SUCCESS;
     if (gather_source(device->fault, &text)) {
         const char *source = text.bytes;
-        device->program =
-            clCreateProgramWithSource(device->context, 1, &source, &text.length, &code);
+        device->cl.program =
+            clCreateProgramWithSource(device->cl.context, 1, &source, &text.length, &code);
     }
     free(text.bytes);
     if (failed(device->fault) || !aoresp__check(device->fault, code, "clCreateProgramWithSource"))
@@ -90,7 +86,7 @@ static bool compile(device_t *device)
     /* -w, since PoCL prints a count of its warnings to standard error. */
     char options[64];
     snprintf(options, sizeof options, "-cl-std=CL1.2 -w -DLANES=%d", (int)device->shape);
-    code = clBuildProgram(device->program, 1, &device->id, options, NULL, NULL);
+    code = clBuildProgram(device->cl.program, 1, &device->cl.id, options, NULL, NULL);
     return code == CL_BUILD_PROGRAM_FAILURE ? fail_with_log(device)
                                             : aoresp__check(device->fault, code, "clBuildProgram");
 }
@@ -100,14 +96,14 @@ static bool fits_device(device_t *device, kernel_id k)
 {
     size_t group = 0, team = device->shape != SHAPE_GPU ? 1 : GPU_TEAM;
     cl_ulong needed = 0, offered = 0;
-    cl_int code = clGetKernelWorkGroupInfo(device->kernels[k], device->id,
+    cl_int code = clGetKernelWorkGroupInfo(device->cl.kernels[k], device->cl.id,
                                            CL_KERNEL_WORK_GROUP_SIZE, sizeof group, &group, NULL);
     if (code == CL_SUCCESS)
-        code = clGetKernelWorkGroupInfo(device->kernels[k], device->id, CL_KERNEL_LOCAL_MEM_SIZE,
-                                        sizeof needed, &needed, NULL);
+        code = clGetKernelWorkGroupInfo(device->cl.kernels[k], device->cl.id,
+                                        CL_KERNEL_LOCAL_MEM_SIZE, sizeof needed, &needed, NULL);
     if (code == CL_SUCCESS)
-        code =
-            clGetDeviceInfo(device->id, CL_DEVICE_LOCAL_MEM_SIZE, sizeof offered, &offered, NULL);
+        code = clGetDeviceInfo(device->cl.id, CL_DEVICE_LOCAL_MEM_SIZE, sizeof offered, &offered,
+                               NULL);
     if (!aoresp__check(device->fault, code, "asking for a kernel's limits"))
         return false;
     return (group >= team && needed <= offered) ||
@@ -115,7 +111,7 @@ static bool fits_device(device_t *device, kernel_id k)
                device->fault, AORESP_ERROR_BUILD,
                "kernel %s needs groups of %zu and %llu bytes of local memory, but %s gives "
                "it %zu and %llu: choose another device, or set AORESP_KERNEL_SHAPE=cpu",
-               KERNEL_NAMES[k], team, (unsigned long long)needed, device->info.name, group,
+               aoresp__kernel_name(k), team, (unsigned long long)needed, device->info.name, group,
                (unsigned long long)offered);
 }
 
@@ -125,13 +121,13 @@ bool aoresp__build_kernels(device_t *device)
         return false;
     for (kernel_id k = 0; k < KERNEL_COUNT; k++) {
         cl_int code = CL_SUCCESS;
-        device->stages[k].name = KERNEL_NAMES[k];
-        device->kernels[k] = clCreateKernel(device->program, KERNEL_NAMES[k], &code);
+
+        device->cl.kernels[k] = clCreateKernel(device->cl.program, aoresp__kernel_name(k), &code);
         if (code == CL_INVALID_KERNEL_NAME)
             return aoresp__fail(device->fault, AORESP_ERROR_BUILD,
                                 "the sources have no kernel %s: point AORESP_KERNEL_DIR at the "
                                 "kernels folder of this version, or unset it",
-                                KERNEL_NAMES[k]);
+                                aoresp__kernel_name(k));
         if (!aoresp__check(device->fault, code, "clCreateKernel") || !fits_device(device, k))
             return false;
     }

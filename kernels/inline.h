@@ -1,0 +1,138 @@
+/* What a driver would supply, for the inline device: the built-ins that the kernels call, and a
+ * team's place in its launch. Only build-aux/inline-kernels reads this file. */
+#include <opencl-c-base.h>
+
+#pragma OPENCL EXTENSION cl_khr_fp64 : enable
+
+#define INLINE_DEVICE
+#define local private
+
+typedef struct {
+    uint team, teams;
+} place_t;
+
+/* As lib/device/device.h has it. */
+typedef struct {
+    size_t size;
+    global const void *value;
+} argument_t;
+
+#define BUILT_IN static inline __attribute__((always_inline, overloadable, unused))
+
+#define LANEWISE(type, lanes, value)                                                               \
+    type out;                                                                                      \
+    _Pragma("unroll") for (int i = 0; i < (lanes); i++) out[i] = (value);                          \
+    return out
+
+/* The kernels never rely on what fmin() and fmax() make of a NaN second argument. */
+#define ORDER(type, least, most)                                                                   \
+    BUILT_IN type least(type a, type b)                                                            \
+    {                                                                                              \
+        return a < b ? a : b;                                                                      \
+    }                                                                                              \
+    BUILT_IN type most(type a, type b)                                                             \
+    {                                                                                              \
+        return a > b ? a : b;                                                                      \
+    }
+
+#define MEMORY(type, lanes, space)                                                                 \
+    BUILT_IN type##lanes vload##lanes(size_t at, space const type *p)                              \
+    {                                                                                              \
+        type##lanes value;                                                                         \
+        __builtin_memcpy(&value, p + at * (lanes), sizeof value);                                  \
+        return value;                                                                              \
+    }                                                                                              \
+    BUILT_IN void vstore##lanes(type##lanes value, size_t at, space type *p)                       \
+    {                                                                                              \
+        __builtin_memcpy(p + at * (lanes), &value, sizeof value);                                  \
+    }
+
+#define VECTOR(type, lanes) MEMORY(type, lanes, global) MEMORY(type, lanes, private)
+
+#define WIDTH(lanes)                                                                               \
+    VECTOR(float, lanes)                                                                           \
+    VECTOR(double, lanes)                                                                          \
+    VECTOR(int, lanes)                                                                             \
+    VECTOR(uint, lanes) ORDER(uint##lanes, min, max) BUILT_IN float##lanes sqrt(float##lanes v)    \
+    {                                                                                              \
+        LANEWISE(float##lanes, lanes, __builtin_sqrtf(v[i]));                                      \
+    }                                                                                              \
+    BUILT_IN float##lanes fabs(float##lanes v)                                                     \
+    {                                                                                              \
+        return as_float##lanes(as_int##lanes(v) & INT_MAX);                                        \
+    }
+
+WIDTH(4)
+WIDTH(8)
+WIDTH(16)
+ORDER(int, min, max)
+ORDER(uint, min, max)
+ORDER(float, fmin, fmax)
+ORDER(float3, fmin, fmax)
+
+#define convert_float3(v) __builtin_convertvector(v, float3)
+#define convert_float8(v) __builtin_convertvector(v, float8)
+#define convert_float16(v) __builtin_convertvector(v, float16)
+#define convert_int8(v) __builtin_convertvector(v, int8)
+#define convert_int16(v) __builtin_convertvector(v, int16)
+
+BUILT_IN float sqrt(float x)
+{
+    return __builtin_sqrtf(x);
+}
+BUILT_IN float fabs(float x)
+{
+    return __builtin_fabsf(x);
+}
+BUILT_IN float sin(float x)
+{
+    return __builtin_sinf(x);
+}
+BUILT_IN float cos(float x)
+{
+    return __builtin_cosf(x);
+}
+BUILT_IN uint popcount(uint x)
+{
+    return __builtin_popcount(x);
+}
+BUILT_IN ulong popcount(ulong x)
+{
+    return __builtin_popcountl(x);
+}
+BUILT_IN void atomic_add(global uint *p, uint x)
+{
+    *p += x;
+} /* there is one thread */
+BUILT_IN float3 fabs(float3 v)
+{
+    return as_float3(as_int3(v) & INT_MAX);
+}
+BUILT_IN uint3 abs(int3 v)
+{
+    return as_uint3(v < 0 ? -v : v);
+}
+BUILT_IN int any(int3 v)
+{
+    return (v.x | v.y | v.z) < 0;
+}
+BUILT_IN int all(int3 v)
+{
+    return (v.x & v.y & v.z) < 0;
+}
+BUILT_IN float dot(float3 a, float3 b)
+{
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+BUILT_IN float dot(float4 a, float4 b)
+{
+    return (a.x * b.x + a.y * b.y) + (a.z * b.z + a.w * b.w);
+}
+BUILT_IN float length(float3 v)
+{
+    return sqrt(dot(v, v));
+}
+BUILT_IN float3 cross(float3 a, float3 b)
+{
+    return a.yzx * b.zxy - a.zxy * b.yzx;
+}

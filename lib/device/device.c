@@ -1,0 +1,109 @@
+#include <stdlib.h>
+#include <string.h>
+
+#include "backend.h"
+
+const char *aoresp__kernel_name(kernel_id kernel)
+{
+    static const char *const names[KERNEL_COUNT] = {
+#define KERNEL(id, name) #name,
+#include "kernels.def"
+#undef KERNEL
+    };
+    return names[kernel];
+}
+
+bool aoresp__limit_buffers(device_t *device, uint64_t largest)
+{
+    enum { SMALLEST = 1024 };
+    const char *wish = getenv("AORESP_MAX_CHUNK_BYTES");
+    if (wish && *wish) {
+        unsigned long long bytes = strtoull(wish, NULL, 10);
+        if (strspn(wish, "0123456789") != strlen(wish) || bytes < SMALLEST)
+            return aoresp__fail(device->fault, AORESP_ERROR_ARGUMENT,
+                                "AORESP_MAX_CHUNK_BYTES is \"%.100s\": set it to a whole number of "
+                                "at least %d, or unset it",
+                                wish, SMALLEST);
+        largest = bytes < largest ? bytes : largest;
+    }
+    device->max_buffer = largest < SIZE_MAX ? (size_t)largest : SIZE_MAX;
+    return true;
+}
+
+void aoresp__close_device(device_t *device)
+{
+    if (device->backend && device->backend->close)
+        device->backend->close(device);
+    *device = (device_t){.fault = device->fault};
+}
+
+static void create(device_t *device, buffer_t *buffer, const void *host, size_t bytes,
+                   bool writable)
+{
+    if (failed(device->fault))
+        return;
+    aoresp__release(device, buffer);
+    void *handle = device->backend->create(device, host, bytes, writable);
+    if (handle)
+        *buffer = (buffer_t){handle, bytes, host != NULL};
+}
+
+void aoresp__reserve(device_t *device, buffer_t *buffer, size_t bytes)
+{
+    if (buffer->bytes < bytes)
+        create(device, buffer, NULL, bytes, true);
+}
+
+void aoresp__wrap(device_t *device, buffer_t *buffer, const void *host, size_t bytes, bool writable)
+{
+    create(device, buffer, host, bytes, writable);
+}
+
+void aoresp__release(device_t *device, buffer_t *buffer)
+{
+    if (buffer->handle)
+        device->backend->release(buffer);
+    *buffer = (buffer_t){0};
+}
+
+/* A transfer of no bytes is left out, since AMD and Intel drivers refuse it. */
+
+void aoresp__write(device_t *device, const buffer_t *buffer, const void *host, size_t bytes)
+{
+    if (bytes > 0 && !failed(device->fault))
+        device->backend->write(device, buffer->handle, host, bytes);
+}
+
+void aoresp__read(device_t *device, const buffer_t *buffer, size_t offset, void *host, size_t bytes)
+{
+    if (bytes > 0 && !failed(device->fault))
+        device->backend->read(device, buffer->handle, offset, host, bytes);
+}
+
+void aoresp__launch(device_t *device, kernel_id kernel, size_t teams, const argument_t *arguments)
+{
+    if (teams == 0 || failed(device->fault))
+        return;
+    double seconds = device->backend->launch(device, kernel, teams, arguments);
+    if (device->profiling) {
+        device->stages[kernel].launches++;
+        device->stages[kernel].seconds += seconds;
+    }
+}
+
+bool aoresp__wait(device_t *device)
+{
+    if (device->backend->wait)
+        device->backend->wait(device);
+    return !failed(device->fault);
+}
+
+bool aoresp__begin_profile(device_t *device, bool on)
+{
+    for (kernel_id k = 0; on && k < KERNEL_COUNT; k++)
+        device->stages[k] = (aoresp_stage){.name = aoresp__kernel_name(k)};
+    if (on && device->backend->check_profiling)
+        device->backend->check_profiling(device);
+    device->profiling = on && !failed(device->fault);
+    return !failed(device->fault);
+}

@@ -1,0 +1,120 @@
+/* The inline device: the CPU shape of the kernels, compiled at build time for each instruction set
+ * by build-aux/inline-kernels, and run on the calling thread. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include "backend.h"
+
+static void *create(device_t *device, const void *host, size_t bytes, bool writable)
+{
+    enum { LINE = 64 }; /* a cache line, which is also the widest vector */
+    (void)writable;
+    void *memory = host ? (void *)host : aligned_alloc(LINE, (bytes + LINE - 1) / LINE * LINE);
+    if (!memory)
+        aoresp__out_of_memory(device->fault, bytes);
+    return memory;
+}
+
+static void release(const buffer_t *buffer)
+{
+    if (!buffer->is_view)
+        free(buffer->handle);
+}
+
+static void copy_in(device_t *device, void *handle, const void *host, size_t bytes)
+{
+    (void)device;
+    memcpy(handle, host, bytes);
+}
+
+static void copy_out(device_t *device, void *handle, size_t offset, void *host, size_t bytes)
+{
+    (void)device;
+    if ((char *)handle + offset != host) /* a view is in its place already */
+        memcpy(host, (char *)handle + offset, bytes);
+}
+
+static double launch(device_t *device, kernel_id kernel, size_t teams, const argument_t *arguments)
+{
+    struct timespec start, end;
+    bool timed = device->profiling && timespec_get(&start, TIME_UTC);
+    device->inline_kernels(kernel, arguments, (uint32_t)teams);
+    return timed && timespec_get(&end, TIME_UTC)
+               ? (double)(end.tv_sec - start.tv_sec) + 1e-9 * (double)(end.tv_nsec - start.tv_nsec)
+               : 0;
+}
+
+static const struct backend INLINE_BACKEND = {
+    .create = create, .release = release, .write = copy_in, .read = copy_out, .launch = launch};
+
+typedef struct {
+    const char *name;
+    inline_kernels_t *kernels;
+    shape_t shape;
+} instruction_set_t;
+
+enum { MAX_SETS = 3 };
+
+inline_kernels_t aoresp__inline_avx512, aoresp__inline_avx2, aoresp__inline_baseline;
+
+/* Fills in the sets that this processor has, best first, and returns how many. */
+static size_t usable_sets(instruction_set_t *sets)
+{
+    size_t count = 0;
+#if defined(HAVE_INLINE) && defined(__x86_64__)
+    bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
+                __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
+    if (avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+        __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl"))
+        sets[count++] = (instruction_set_t){"avx512", aoresp__inline_avx512, SHAPE_CPU_16};
+    if (avx2)
+        sets[count++] = (instruction_set_t){"avx2", aoresp__inline_avx2, SHAPE_CPU_8};
+#endif
+#ifdef HAVE_INLINE
+    sets[count++] = (instruction_set_t){"baseline", aoresp__inline_baseline, SHAPE_CPU_8};
+#else
+    (void)sets;
+#endif
+    return count;
+}
+
+bool aoresp__has_inline(void)
+{
+    instruction_set_t sets[MAX_SETS];
+    return usable_sets(sets) > 0;
+}
+
+bool aoresp__names_inline(const char *request)
+{
+    return request && (strcmp(request, "inline") == 0 || strstr(request, "inline:") == request);
+}
+
+bool aoresp__open_inline(device_t *device, const char *request)
+{
+    instruction_set_t sets[MAX_SETS];
+    size_t count = usable_sets(sets), k = 0;
+    const char *wish = request ? strchr(request, ':') : NULL;
+    if (count == 0)
+        return aoresp__fail(device->fault, AORESP_ERROR_NO_DEVICE,
+                            "this libaoresp has no inline device: build it again with clang "
+                            "installed, or choose an OpenCL device");
+    while (wish && k < count && strcmp(wish + 1, sets[k].name) != 0)
+        k++;
+    if (k == count)
+        return aoresp__fail(
+            device->fault, AORESP_ERROR_NO_DEVICE,
+            "this processor has no instruction set \"%.100s\": choose inline, which "
+            "is inline:%s here, or inline:baseline",
+            wish + 1, sets[0].name);
+    if (!aoresp__limit_buffers(device, SIZE_MAX))
+        return false;
+    device->backend = &INLINE_BACKEND;
+    device->inline_kernels = sets[k].kernels;
+    device->shape = sets[k].shape;
+    device->is_inline = device->reads_host_memory = device->reads_doubles = true;
+    device->info = (aoresp_device_info){.kind = AORESP_DEVICE_CPU, .compute_units = 1};
+    snprintf(device->info.name, sizeof device->info.name, "inline:%s", sets[k].name);
+    return true;
+}

@@ -1,0 +1,104 @@
+/* The one place where OpenCL's buffers are made and moved, and its kernels launched. */
+#include "opencl.h"
+#include "shared.h"
+
+static void *create(device_t *device, const void *host, size_t bytes, bool writable)
+{
+    cl_int code = CL_SUCCESS;
+    cl_mem_flags flags =
+        (host ? CL_MEM_USE_HOST_PTR : 0) | (writable ? CL_MEM_READ_WRITE : CL_MEM_READ_ONLY);
+    cl_mem handle = clCreateBuffer(device->cl.context, flags, bytes, (void *)host, &code);
+    return aoresp__check(device->fault, code, "clCreateBuffer") ? handle : NULL;
+}
+
+/* In a forked child, what the driver holds is left as it is: a call to it might never return. */
+static void release(const buffer_t *buffer)
+{
+    if (!aoresp__driver_is_lost())
+        clReleaseMemObject(buffer->handle);
+}
+
+static void copy_in(device_t *device, void *handle, const void *host, size_t bytes)
+{
+    aoresp__check(
+        device->fault,
+        clEnqueueWriteBuffer(device->cl.queue, handle, CL_FALSE, 0, bytes, host, 0, NULL, NULL),
+        "clEnqueueWriteBuffer");
+}
+
+static void copy_out(device_t *device, void *handle, size_t offset, void *host, size_t bytes)
+{
+    aoresp__check(
+        device->fault,
+        clEnqueueReadBuffer(device->cl.queue, handle, CL_FALSE, offset, bytes, host, 0, NULL, NULL),
+        "clEnqueueReadBuffer");
+}
+
+static double seconds_of(device_t *device, cl_event event)
+{
+    cl_ulong start = 0, end = 0;
+    cl_int code = clWaitForEvents(1, &event);
+    if (code == CL_SUCCESS)
+        code =
+            clGetEventProfilingInfo(event, CL_PROFILING_COMMAND_START, sizeof start, &start, NULL);
+    if (code == CL_SUCCESS)
+        code = clGetEventProfilingInfo(event, CL_PROFILING_COMMAND_END, sizeof end, &end, NULL);
+    clReleaseEvent(event);
+    return aoresp__check(device->fault, code, "timing a kernel") ? 1e-9 * (double)(end - start) : 0;
+}
+
+static double launch(device_t *device, kernel_id kernel, size_t teams, const argument_t *arguments)
+{
+    cl_kernel handle = device->cl.kernels[kernel];
+    for (cl_uint i = 0; arguments[i].value; i++)
+        if (!aoresp__check(device->fault,
+                           clSetKernelArg(handle, i, arguments[i].size, arguments[i].value),
+                           "clSetKernelArg"))
+            return 0;
+    size_t group = device->shape != SHAPE_GPU ? 1 : GPU_TEAM, items = teams * group;
+    cl_event event = NULL;
+    bool queued =
+        aoresp__check(device->fault,
+                      clEnqueueNDRangeKernel(device->cl.queue, handle, 1, NULL, &items, &group, 0,
+                                             NULL, device->profiling ? &event : NULL),
+                      "clEnqueueNDRangeKernel");
+    return queued && device->profiling ? seconds_of(device, event) : 0;
+}
+
+static void finish(device_t *device)
+{
+    /* If the wait fails, work may still be running on the caller's memory: try once more. */
+    if (!aoresp__check(device->fault, clFinish(device->cl.queue), "clFinish"))
+        clFinish(device->cl.queue);
+}
+
+static void check_profiling(device_t *device)
+{
+    cl_command_queue_properties properties = 0;
+    if (aoresp__check(device->fault,
+                      clGetCommandQueueInfo(device->cl.queue, CL_QUEUE_PROPERTIES,
+                                            sizeof properties, &properties, NULL),
+                      "clGetCommandQueueInfo") &&
+        !(properties & CL_QUEUE_PROFILING_ENABLE))
+        aoresp__fail(device->fault, AORESP_ERROR_ARGUMENT,
+                     "the queue keeps no times: create it with CL_QUEUE_PROFILING_ENABLE, or leave "
+                     "out AORESP_PROFILE");
+}
+
+static void close_device(device_t *device)
+{
+    if (aoresp__driver_is_lost())
+        return;
+    for (int k = 0; k < KERNEL_COUNT; k++)
+        if (device->cl.kernels[k])
+            clReleaseKernel(device->cl.kernels[k]);
+    if (device->cl.program)
+        clReleaseProgram(device->cl.program);
+    if (device->cl.queue)
+        clReleaseCommandQueue(device->cl.queue);
+    if (device->cl.context)
+        clReleaseContext(device->cl.context);
+}
+
+const struct backend aoresp__opencl_backend = {create, release, copy_in,         copy_out,
+                                               launch, finish,  check_profiling, close_device};
