@@ -121,7 +121,8 @@ typedef enum aoresp_type { AORESP_FLOAT = 0, AORESP_DOUBLE = 1 } aoresp_type;
  *     3 x N              sizeof(T)           N * sizeof(T)
  *     pcl::PointXYZ      16                  0
  *
- * N x 3 float is read in place by a CPU device. Any other layout is first packed into that one. */
+ * The inline device and OpenCL's CPU devices read floats and doubles where they lie, and the first
+ * three of these layouts fastest. A GPU gets a copy as N x 3 floats. */
 typedef struct aoresp_points {
     size_t size;
     const void *data;

@@ -5,6 +5,7 @@
 #pragma OPENCL EXTENSION cl_khr_fp64 : enable
 
 #define INLINE_DEVICE
+#define READS_DOUBLES
 #define local private
 
 typedef struct {
@@ -51,7 +52,7 @@ typedef struct {
 
 #define WIDTH(lanes)                                                                               \
     VECTOR(float, lanes)                                                                           \
-    VECTOR(double, lanes)                                                                          \
+                                                                                                   \
     VECTOR(int, lanes)                                                                             \
     VECTOR(uint, lanes) ORDER(uint##lanes, min, max) BUILT_IN float##lanes sqrt(float##lanes v)    \
     {                                                                                              \
@@ -73,6 +74,8 @@ ORDER(float3, fmin, fmax)
 #define convert_float3(v) __builtin_convertvector(v, float3)
 #define convert_float8(v) __builtin_convertvector(v, float8)
 #define convert_float16(v) __builtin_convertvector(v, float16)
+#define convert_long8(v) __builtin_convertvector(v, long8)
+#define convert_long16(v) __builtin_convertvector(v, long16)
 #define convert_int8(v) __builtin_convertvector(v, int8)
 #define convert_int16(v) __builtin_convertvector(v, int16)
 
@@ -83,6 +86,10 @@ BUILT_IN float sqrt(float x)
 BUILT_IN float fabs(float x)
 {
     return __builtin_fabsf(x);
+}
+BUILT_IN double fabs(double x)
+{
+    return __builtin_fabs(x);
 }
 BUILT_IN float sin(float x)
 {

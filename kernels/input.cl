@@ -1,33 +1,96 @@
 /* Reads the caller's rows, wherever they lie, into the device's frame. Nothing here reads past the
- * last row of a span. */
+ * last row of a span. Doubles are centred and then rounded, which is all that is done in double. */
+
+#if SHAPE_CPU && defined(READS_DOUBLES)
+#pragma OPENCL EXTENSION cl_khr_fp64 : enable
+#define WIDE 1
+#else
+#define WIDE 0
+#endif
 
 typedef struct {
-    global const float *source, *target, *weights;
+    global const char *source, *target;
+    global const float *weights;
     span_t span;
     frame_t frame;
 } input_t;
 
+INLINE float3 point_at(global const char *at, layout_t layout, const origin_t *origin,
+                       bool directions)
+{
+#if WIDE
+    if (layout.wide) {
+        double x = *(global const double *)at - as_double(origin->wide_centre[0]);
+        double y =
+            *(global const double *)(at + layout.axis_stride) - as_double(origin->wide_centre[1]);
+        double z = *(global const double *)(at + 2 * layout.axis_stride) -
+                   as_double(origin->wide_centre[2]);
+        double size = fabs(x) + fabs(y) + fabs(z), most = (double)MAX_WIDE_SIZE;
+        if (size > most || (directions && size * most < 1))
+            x = x / size * most, y = y / size * most, z = z / size * most;
+        return (float3)((float)x, (float)y, (float)z);
+    }
+#endif
+    return (float3)(*(global const float *)at, *(global const float *)(at + layout.axis_stride),
+                    *(global const float *)(at + 2 * layout.axis_stride));
+}
+
 /* Any rows in any layout. */
-INLINE pointv gather_points(global const float *data, layout_t layout, const uint *rows)
+INLINE pointv gather_points(global const char *data, layout_t layout, const origin_t *origin,
+                            bool directions, const uint *rows)
 {
     float x[LANES], y[LANES], z[LANES];
     for (uint lane = 0; lane < LANES; lane++) {
-        global const float *p = data + layout.offset + rows[lane] * layout.row_stride;
-        x[lane] = p[0];
-        y[lane] = p[layout.axis_stride];
-        z[lane] = p[2 * layout.axis_stride];
+        float3 p = point_at(data + layout.offset + rows[lane] * layout.row_stride, layout, origin,
+                            directions);
+        x[lane] = p.x, y[lane] = p.y, z[lane] = p.z;
     }
     return point(loadv(x), loadv(y), loadv(z));
 }
 
-/* LANES consecutive rows of three floats. */
-INLINE pointv packed_points(global const float *p)
+INLINE long number_size(layout_t layout)
 {
+    return WIDE && layout.wide ? 8 : 4;
+}
+
+/* Do the rows of a layout lie `numbers` apart, each with its coordinates side by side? */
+INLINE bool has_rows_of(layout_t layout, long numbers)
+{
+    return layout.axis_stride == number_size(layout) &&
+           layout.row_stride == numbers * number_size(layout);
+}
+
 #if SHAPE_CPU
-    /* Not vload: PoCL builds that from single floats, and the shuffles then fall apart. */
-    typedef floatv __attribute__((aligned(4))) unaligned;
-    global const unaligned *vectors = (global const unaligned *)p;
-    floatv a = vectors[0], b = vectors[1], c = vectors[2];
+/* Vector `index` of the numbers from `at` on. They are coordinate `first`, and each is `step`
+ * coordinates on from the one before. */
+INLINE floatv numbers_at(global const char *at, uint index, layout_t layout, const origin_t *origin,
+                         int first, int step)
+{
+    /* Not vload: PoCL builds that from single numbers, and the shuffles then fall apart. */
+#if WIDE
+    typedef struct __attribute__((packed)) {
+        doublev numbers;
+    } wide_t;
+    if (layout.wide) {
+        longv k = to_longv((first + step * ((int)index * LANES + LANE_NUMBERS)) % 3);
+        doublev centre = k == 0   ? (doublev)as_double(origin->wide_centre[0])
+                         : k == 1 ? (doublev)as_double(origin->wide_centre[1])
+                                  : (doublev)as_double(origin->wide_centre[2]);
+        return to_floatv(((global const wide_t *)at)[index].numbers - centre);
+    }
+#endif
+    typedef struct __attribute__((packed)) {
+        floatv numbers;
+    } narrow_t;
+    return ((global const narrow_t *)at)[index].numbers;
+}
+
+/* LANES rows of three numbers, from vector `index` on. */
+INLINE pointv triples_at(global const char *at, uint index, layout_t layout, const origin_t *origin)
+{
+    floatv a = numbers_at(at, index, layout, origin, 0, 1),
+           b = numbers_at(at, index + 1, layout, origin, 0, 1),
+           c = numbers_at(at, index + 2, layout, origin, 0, 1);
 #if LANES == 16
     return point((float16)(a.s0369, a.scf, b.s258b, b.se, c.s147a, c.sd),
                  (float16)(a.s147a, a.sd, b.s0369, b.scf, c.s258b, c.se),
@@ -48,70 +111,104 @@ INLINE pointv packed_points(global const float *p)
                                : c)
                      .s25036147);
 #endif
-#else
-    return point(p[0], p[1], p[2]);
+}
+
+/* Reads LANES rows from `row` on a vector at a time, if the layout is N x 3, N x 6 or 3 x N. */
+INLINE bool vector_points(global const char *data, layout_t layout, const origin_t *origin,
+                          uint row, uint count, pointv *p)
+{
+    global const char *at = data + layout.offset + row * layout.row_stride;
+    if (has_rows_of(layout, 3)) {
+        *p = triples_at(at, 0, layout, origin);
+    } else if (has_rows_of(layout, 6) && row + LANES < count) {
+        pointv a = triples_at(at, 0, layout, origin), b = triples_at(at, 3, layout, origin);
+        *p = point((floatv)(a.x.even, b.x.even), (floatv)(a.y.even, b.y.even),
+                   (floatv)(a.z.even, b.z.even));
+    } else if (layout.row_stride == number_size(layout)) {
+        *p = point(numbers_at(at, 0, layout, origin, 0, 0),
+                   numbers_at(at + layout.axis_stride, 0, layout, origin, 1, 0),
+                   numbers_at(at + 2 * layout.axis_stride, 0, layout, origin, 2, 0));
+    } else {
+        return false;
+    }
+    return true;
+}
 #endif
+
+INLINE floatv size_of(pointv p)
+{
+    return fabs(p.x) + fabs(p.y) + fabs(p.z);
+}
+
+/* Up to LANES rows from `row` on. Lanes from `count` on repeat the last row. */
+INLINE pointv run_of_points(global const char *data, layout_t layout, const origin_t *origin,
+                            bool directions, uint row, uint count)
+{
+#if SHAPE_CPU
+    pointv p;
+    if (row + LANES <= count && vector_points(data, layout, origin, row, count, &p) &&
+        !(WIDE && layout.wide &&
+          any_lane((size_of(p) > MAX_WIDE_SIZE) |
+                   (size_of(p) < (directions ? 1 / MAX_WIDE_SIZE : 0)))))
+        return p;
+#endif
+    uint rows[LANES];
+    for (uint lane = 0; lane < LANES; lane++)
+        rows[lane] = min(row + lane, count - 1);
+    return gather_points(data, layout, origin, directions, rows);
 }
 
 INLINE pointv into_frame(pointv p, const origin_t *origin, const frame_t *frame)
 {
-    p = point((p.x - origin->centre[0]) * frame->scale - origin->shift[0],
-              (p.y - origin->centre[1]) * frame->scale - origin->shift[1],
-              (p.z - origin->centre[2]) * frame->scale - origin->shift[2]);
+    p = point((p.x - origin->centre[0]) * origin->scale - origin->shift[0],
+              (p.y - origin->centre[1]) * origin->scale - origin->shift[1],
+              (p.z - origin->centre[2]) * origin->scale - origin->shift[2]);
     if (frame->direction_length > 0) {
         /* First to about 1, so that no square overflows. A zero row becomes NaN and is skipped. */
-        p = times(p, 1 / (fabs(p.x) + fabs(p.y) + fabs(p.z)));
+        p = times(p, 1 / size_of(p));
         p = times(p, frame->direction_length / norm(p));
     }
     return p;
 }
 
-INLINE matchv framed_match(const input_t *in, pointv source, pointv target, floatv weight)
+INLINE matchv framed_match(const input_t *in, pointv source, pointv target, const uint *rows)
 {
     matchv m = {into_frame(source, &in->frame.source, &in->frame),
                 into_frame(target, &in->frame.target, &in->frame), 1, 1};
-    if (in->frame.weight_scale > 0) /* a weight that underflows is still not zero */
-        m.weight = where(weight > 0, weight * in->frame.weight_scale + 1e-30f);
+    if (in->frame.weight_scale > 0) {
+        float weights[LANES];
+        for (uint lane = 0; lane < LANES; lane++)
+            weights[lane] = in->weights[in->span.weight_offset + rows[lane]];
+        /* A weight that underflows is still not zero. */
+        m.weight = where(loadv(weights) > 0, loadv(weights) * in->frame.weight_scale + 1e-30f);
+    }
     return m;
 }
 
+/* By the exponent's bits, since a compiler may assume that arithmetic never meets a NaN. */
 INLINE intv is_finite(const matchv *m)
 {
+    const uint exponent = 0x7f800000;
     pointv sum = plus(m->source, m->target);
-    return (sum.x + sum.y + sum.z) * 0 == 0;
+    return (as_uintv(sum.x + sum.y + sum.z) & exponent) != exponent;
 }
 
 INLINE matchv read_rows(const input_t *in, const uint *rows)
 {
-    float weights[LANES] = {0};
-    if (in->frame.weight_scale > 0)
-        for (uint lane = 0; lane < LANES; lane++)
-            weights[lane] = in->weights[in->span.weight_offset + rows[lane]];
-    return framed_match(in, gather_points(in->source, in->span.source, rows),
-                        gather_points(in->target, in->span.target, rows), loadv(weights));
+    bool directions = in->frame.direction_length > 0;
+    return framed_match(
+        in, gather_points(in->source, in->span.source, &in->frame.source, directions, rows),
+        gather_points(in->target, in->span.target, &in->frame.target, directions, rows), rows);
 }
 
-INLINE bool is_packed(span_t span)
+/* Up to LANES rows from `row` on. Lanes past the span repeat its last row. */
+INLINE matchv read_run(const input_t *in, uint row)
 {
-    return span.source.row_stride == 3 && span.source.axis_stride == 1 &&
-           span.target.row_stride == 3 && span.target.axis_stride == 1;
-}
-
-/* LANES rows from `row` on, all within a span that is packed. */
-INLINE matchv read_packed(const input_t *in, uint row)
-{
-    floatv weight =
-        in->frame.weight_scale > 0 ? loadv(in->weights + in->span.weight_offset + row) : (floatv)0;
-    return framed_match(in, packed_points(in->source + in->span.source.offset + 3 * (ulong)row),
-                        packed_points(in->target + in->span.target.offset + 3 * (ulong)row),
-                        weight);
-}
-
-/* Up to LANES rows from `row` on. Lanes from `end` on repeat the last row. */
-INLINE matchv read_run(const input_t *in, uint row, uint end)
-{
-    uint rows[LANES];
-    for (uint lane = 0; lane < LANES; lane++)
-        rows[lane] = min(row + lane, end - 1);
-    return read_rows(in, rows);
+    bool directions = in->frame.direction_length > 0;
+    uint rows[LANES], count = in->span.count;
+    storev(min(row + as_uintv(LANE_NUMBERS), (uintv)(count - 1)), rows);
+    return framed_match(
+        in, run_of_points(in->source, in->span.source, &in->frame.source, directions, row, count),
+        run_of_points(in->target, in->span.target, &in->frame.target, directions, row, count),
+        rows);
 }

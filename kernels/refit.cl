@@ -100,15 +100,14 @@ INLINE intv refit_matches(const pass_t *pass, uint row, matchv m, intv real, flo
 INLINE void refit_vector(const pass_t *pass, const input_t *in, uint row, floatv *sums,
                          variant_t variant)
 {
-    intv label =
-        refit_matches(pass, row, read_packed(in, row), lanes_below(0, LANES), sums, variant);
+    intv label = refit_matches(pass, row, read_run(in, row), lanes_below(0, LANES), sums, variant);
     if (variant.gathers & PASS_COUNTS && pass->writes)
         storev(label, pass->labels + row);
 }
 
 /* Goes on while whole vectors are left, and returns the row at which it stopped. */
-INLINE uint refit_packed(const pass_t *pass, const input_t *in, uint row, uint end, floatv *sums,
-                         variant_t variant)
+INLINE uint refit_vectors(const pass_t *pass, const input_t *in, uint row, uint end, floatv *sums,
+                          variant_t variant)
 {
     variant_t lean = variant;
     lean.gathers &= ~PASS_MOMENTS;
@@ -130,22 +129,18 @@ INLINE uint refit_plain(const pass_t *pass, const input_t *in, uint row, uint en
                         uint gathers)
 {
     const uint all = PASS_MOMENTS | PASS_COUNTS;
-    input_t bare = {in->source,
-                    in->target,
-                    0,
-                    in->span,
-                    {.target = in->frame.target, .scale = in->frame.scale}};
+    input_t bare = {in->source, in->target, 0, in->span, {in->frame.source, in->frame.target}};
     if (pass->model_count > 1)
-        return refit_packed(pass, &bare, row, end, sums, (variant_t){false, false, all});
+        return refit_vectors(pass, &bare, row, end, sums, (variant_t){false, false, all});
     if (gathers & PASS_DEFER)
-        return refit_packed(pass, &bare, row, end, sums,
-                            (variant_t){false, true, all | PASS_DEFER, MOMENT_SKIPS});
+        return refit_vectors(pass, &bare, row, end, sums,
+                             (variant_t){false, true, all | PASS_DEFER, MOMENT_SKIPS});
     if (gathers & PASS_COUNTS)
-        return refit_packed(pass, &bare, row, end, sums, (variant_t){false, true, all});
-    return refit_packed(pass, &bare, row, end, sums, (variant_t){false, true, PASS_MOMENTS});
+        return refit_vectors(pass, &bare, row, end, sums, (variant_t){false, true, all});
+    return refit_vectors(pass, &bare, row, end, sums, (variant_t){false, true, PASS_MOMENTS});
 }
 
-TEAM_KERNEL void refit(global const float *source, global const float *target,
+TEAM_KERNEL void refit(global const char *source, global const char *target,
                        global const float *weights, span_t span, frame_t frame, uint rigid,
                        global const refit_model_t *models, uint model_count, uint block_rows,
                        uint gathers, global int *labels, global uchar *deferred, global float *sums,
@@ -169,8 +164,8 @@ TEAM_KERNEL void refit(global const float *source, global const float *target,
     floatv parts[REFIT_SUMS] = {0};
     variant_t general = {rigid, model_count == 1,
                          PASS_MOMENTS | PASS_COUNTS | (gathers & PASS_DEFER)};
-    bool packed = is_packed(span);
-    if (SHAPE_CPU && packed && !rigid && frame.weight_scale == 0 && frame.direction_length == 0 &&
+
+    if (SHAPE_CPU && !rigid && frame.weight_scale == 0 && frame.direction_length == 0 &&
         !(gathers & PASS_DEFERRED))
         row = refit_plain(&pass, &in, row, end, parts, gathers);
     for (; row < end; row += STEP) {
@@ -178,13 +173,12 @@ TEAM_KERNEL void refit(global const float *source, global const float *target,
             row += STEP;
         if (row >= end)
             break;
-        if (packed && row + LANES <= end) {
+        if (row + LANES <= end) {
             refit_vector(&pass, &in, row, parts, general);
             continue;
         }
         int label[LANES];
-        storev(refit_matches(&pass, row, read_run(&in, row, end), lanes_below(row, end), parts,
-                             general),
+        storev(refit_matches(&pass, row, read_run(&in, row), lanes_below(row, end), parts, general),
                label);
         for (uint lane = 0; pass.writes && lane < LANES && row + lane < end; lane++)
             pass.labels[row + lane] = label[lane];

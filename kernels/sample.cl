@@ -13,20 +13,20 @@ INLINE intv rows_in_span(sampling_t sampling, span_t span, uint next, uint *rows
 
 /* Draws the rows of a sample that lie in one chunk of the input. A row that is not finite gets
  * weight 0. */
-TEAM_KERNEL void sample(global const float *source, global const float *target,
+TEAM_KERNEL void sample(global const char *source, global const char *target,
                         global const float *weights, span_t span, frame_t frame,
                         sampling_t sampling, global float *columns, uint stride)
 {
     input_t in = {source, target, weights, span, frame};
     uint begin = team_number() * SAMPLE_BLOCK, end = min(begin + SAMPLE_BLOCK, sampling.count);
-    bool in_order = sampling.step == 1 && is_packed(span);
+
     for (uint j = begin + member_row(); j < end; j += STEP) {
         uint next = (sampling.start + (ulong)j * sampling.step) % sampling.total;
         uint row = next - span.first;
         intv mine = lanes_below(0, LANES);
         matchv m;
-        if (in_order && row < span.count && span.count - row >= LANES) {
-            m = read_packed(&in, row);
+        if (sampling.step == 1 && row < span.count && span.count - row >= LANES) {
+            m = read_run(&in, row);
         } else {
             uint rows[LANES];
             mine = rows_in_span(sampling, span, next, rows);

@@ -7,6 +7,7 @@
 
 #ifdef __OPENCL_C_VERSION__
 typedef uint uint32_t;
+typedef long int64_t;
 typedef ulong uint64_t;
 #else
 #include <stdint.h>
@@ -39,9 +40,13 @@ enum {
 /* Beyond this length a float's rounding is a good part of the bound. */
 #define MAX_RESOLVED_LENGTH 2097152.0f
 
-/* Where the rows of one chunk of the input lie. Offsets and strides count floats. */
+/* Doubles are cut to this distance from their centre, so that a finite row stays finite. */
+#define MAX_WIDE_SIZE 1e22f
+
+/* Where the rows of one chunk of the input lie, in bytes. */
 typedef struct {
-    uint64_t offset, row_stride, axis_stride;
+    int64_t offset, row_stride, axis_stride;
+    uint64_t wide; /* they are doubles */
 } layout_t;
 
 typedef struct {
@@ -53,12 +58,12 @@ typedef struct {
 /* device point = (input point - centre) * scale - shift. The centre takes out what is large, where
  * subtraction is exact; the shift holds the digits that the centre has no room for. */
 typedef struct {
-    float centre[3], shift[3];
+    uint64_t wide_centre[3]; /* the bits of a centre for doubles, whose `centre` is then 0 */
+    float centre[3], shift[3], scale, unused;
 } origin_t;
 
 typedef struct {
     origin_t source, target;
-    float scale;
     float direction_length; /* if not 0, each device point is then scaled to this length */
     float weight_scale;     /* 1 / the mean weight, or 0 if there are no weights */
 } frame_t;

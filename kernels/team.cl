@@ -28,6 +28,10 @@ typedef uint16 uintv;
 #define LANE_NUMBERS ((int16)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15))
 #define loadv(pointer) vload16(0, pointer)
 #define storev(value, pointer) vstore16(value, 0, pointer)
+#define doublev double16
+#define longv long16
+#define to_longv convert_long16
+#define to_floatv convert_float16
 #define to_intv convert_int16
 #define as_uintv as_uint16
 #define fold_to_8(v, op) ((v).lo op(v).hi)
@@ -38,6 +42,10 @@ typedef uint8 uintv;
 #define LANE_NUMBERS ((int8)(0, 1, 2, 3, 4, 5, 6, 7))
 #define loadv(pointer) vload8(0, pointer)
 #define storev(value, pointer) vstore8(value, 0, pointer)
+#define doublev double8
+#define longv long8
+#define to_longv convert_long8
+#define to_floatv convert_float8
 #define to_intv convert_int8
 #define as_uintv as_uint8
 #define fold_to_8(v, op) (v)

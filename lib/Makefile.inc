@@ -27,8 +27,9 @@ lib_libcore_la_SOURCES = \
 	lib/device/device.h lib/device/inline.c lib/device/kernels.def lib/device/opencl/buffer.c \
 	lib/device/opencl/choose.c lib/device/opencl/open.c lib/device/opencl/opencl.h \
 	lib/device/opencl/program.c lib/device/opencl/queue.c lib/engine.c lib/engine.h \
-	lib/estimate.c lib/input/buffers.c lib/input/host.c lib/input/input.c lib/input/input.h \
-	lib/input/problem.c lib/input/problem.h lib/picture.c lib/picture.h lib/refit/fit.c \
+	lib/estimate.c lib/input/buffers.c lib/input/copies.c lib/input/extent.c lib/input/extent.h \
+	lib/input/frame.c lib/input/host.c lib/input/input.c lib/input/input.h lib/input/problem.c \
+	lib/input/problem.h lib/input/rows.h lib/picture.c lib/picture.h lib/refit/fit.c \
 	lib/refit/fit.h lib/refit/refit.c lib/refit/refit.h lib/results.h lib/search/schedule.c \
 	lib/search/schedule.h lib/search/search.c lib/search/search.h lib/search/verdict.c \
 	lib/search/verdict.h lib/stages/anchor.c lib/stages/angle.c lib/stages/candidates.h \

@@ -72,6 +72,8 @@ static aoresp_status finish(aoresp_context *context, engine_t *engine, bool has_
 {
     bool solved = has_input && solve(context, engine);
     aoresp__finish_input(&engine->input);
+    if (context->fault.status == AORESP_ERROR_MEMORY)
+        aoresp__empty_engine(engine);
     if (solved)
         explain_outcome(context);
     return context->fault.status;
@@ -98,7 +100,8 @@ aoresp_status aoresp_estimate(aoresp_context *context, const aoresp_points *sour
         return context->fault.status;
     return finish(
         context, engine,
-        aoresp__take_host_input(&context->problem, &engine->input, sides, weights, labels) &&
+        aoresp__begin_profile(&engine->device, has_flag(&context->problem, AORESP_PROFILE)) &&
+            aoresp__take_host_input(&context->problem, &engine->input, sides, weights, labels) &&
             aoresp__reserve_workspace(&context->problem, &engine->input, &engine->work));
 }
 
@@ -116,6 +119,6 @@ aoresp_status aoresp_estimate_cl(aoresp_context *context, const aoresp_cl_points
                                             weights, options, labels) &&
                       aoresp__reserve_workspace(&context->problem, &engine->input, &engine->work) &&
                       (!context->problem.rigid ||
-                       aoresp__sample_centres(&context->problem, &engine->input, &engine->work)) &&
-                      aoresp__frame_floats(&context->problem));
+                       aoresp__place_by_sample(&context->problem, &engine->input, &engine->work)) &&
+                      aoresp__set_frame(&context->problem, &engine->input));
 }

@@ -17,9 +17,8 @@ static void count_matches(float *cells, size_t count, double one_match)
 }
 
 /* Puts the origins on a point and its image, which makes the pose a pure rotation. */
-static void take_out_translation(problem_t *problem, const pose_t *pose)
+static void take_out_translation(problem_t *problem, frame_t *frame, const pose_t *pose)
 {
-    frame_t *frame = &problem->frame;
     vec_store_floats(vec_add(vec_of_floats(frame->source.shift), pose->pivot), frame->source.shift);
     vec_store_floats(vec_add(vec_of_floats(frame->target.shift), pose->image), frame->target.shift);
     problem->rigid = false;
@@ -37,7 +36,7 @@ bool aoresp__keep_votes(problem_t *problem, input_t *input, workspace_t *work, c
         return false;
     float *cells = results->vote_storage, *angles = cells + disc.cells;
 
-    take_out_translation(problem, first);
+    take_out_translation(problem, &input->frame, first);
     problem->options.flags &= ~(uint32_t)AORESP_VOTE_ALL;
     work->pool_state = (pool_state_t){0};
     pool_state_t pool = {.sampling = aoresp__scattered_rows(problem, rows), .even = true};

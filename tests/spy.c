@@ -82,6 +82,10 @@ cl_mem clCreateBuffer(cl_context context, cl_mem_flags flags, size_t size, void 
                       cl_int *errcode_ret)
 {
     spy.allocations += !(flags & CL_MEM_USE_HOST_PTR);
+    if (spy.failing_allocation && spy.allocations == spy.failing_allocation) {
+        *errcode_ret = CL_MEM_OBJECT_ALLOCATION_FAILURE;
+        return NULL;
+    }
     return CREATE(clCreateBuffer, context, flags, size, host);
 }
 
@@ -106,8 +110,21 @@ cl_int clEnqueueWriteBuffer(cl_command_queue queue, cl_mem buffer, cl_bool block
 {
     spy.bytes_written += size;
     spy.waits += blocks;
-    return PASS(clEnqueueWriteBuffer, queue, buffer, blocks, offset, size, host, count, after,
-                event);
+    cl_int code =
+        PASS(clEnqueueWriteBuffer, queue, buffer, blocks, offset, size, host, count, after, event);
+    spy.live_objects += event && code == CL_SUCCESS;
+    return code;
+}
+
+cl_int clEnqueueBarrierWithWaitList(cl_command_queue queue, cl_uint count, const cl_event *after,
+                                    cl_event *event)
+{
+    return PASS(clEnqueueBarrierWithWaitList, queue, count, after, event);
+}
+
+cl_int clFlush(cl_command_queue queue)
+{
+    return PASS(clFlush, queue);
 }
 
 cl_int clEnqueueReadBuffer(cl_command_queue queue, cl_mem buffer, cl_bool blocks, size_t offset,

@@ -9,6 +9,7 @@ typedef struct {
     long failing_call; /* counted from 1; 0 for none */
     long live_objects;
     long allocations; /* buffers that are not views of host memory */
+    long failing_allocation;
     long waits;
     size_t bytes_written, bytes_read;
 } spy_t;

@@ -64,9 +64,11 @@ START_TEST(a_warm_call_allocates_nothing_however_hard_it_is)
 {
     aoresp_context *context = context_in(_i);
     drop_buffers(context);
-    assert_solves(context, scene_from(even_recipe(20000, 1, 0, 1)), DEFAULTS, 0.1);
+    int32_t *labels = block_of(20000, sizeof *labels);
+    ck_assert_int_eq(
+        solve_weighted(context, scene_from(even_recipe(20000, 1, 0, 1)), DEFAULTS, NULL, labels),
+        AORESP_OK);
     const scene_t *scene = scene_from(even_recipe(19000, 2, 0.9, 2));
-    int32_t *labels = block_of(scene->count, sizeof *labels);
     spy.allocations = 0;
     ck_assert_int_eq(solve_weighted(context, scene,
                                     WITH(.max_models = 8, .flags = AORESP_KEEP_VOTES), NULL,
@@ -77,10 +79,36 @@ START_TEST(a_warm_call_allocates_nothing_however_hard_it_is)
 }
 END_TEST
 
+START_TEST(a_failed_allocation_frees_what_the_call_held)
+{
+    aoresp_context *context = context_in(_i);
+    const scene_t *scene = scene_from(even_recipe(100, 1, 0.3, 1));
+    drop_buffers(context);
+    long live = spy.live_objects;
+    spy.allocations = 0;
+    spy.failing_allocation = 5;
+    ck_assert_int_eq(solve(context, scene, DEFAULTS), AORESP_ERROR_MEMORY);
+    spy.failing_allocation = 0;
+    ck_assert_int_eq(spy.live_objects, live);
+    assert_solves(context, scene, DEFAULTS, 0.5);
+}
+END_TEST
+
+START_TEST(nothing_is_reserved_for_weights_or_labels_that_the_call_lacks)
+{
+    aoresp_context *context = context_in(GPU_SHAPE);
+    drop_buffers(context);
+    assert_solves(context, scene_from(even_recipe(100, 1, 0.3, 1)), DEFAULTS, 0.5);
+    const slot_t *slot = context->engines.opencl.input.slots.block;
+    ck_assert_uint_eq(slot->points[SOURCE].bytes, 1200);
+    ck_assert_uint_eq(slot->weights.bytes + slot->labels.bytes, 0);
+}
+END_TEST
+
 /* docs/devices.md gives these counts. */
 START_TEST(the_input_crosses_the_bus_once_and_the_waits_are_few)
 {
-    enum { N = 200000, CHATTER = 64 << 10 };
+    enum { N = 200000, CHATTER = 64 << 10, FIRST_SAMPLE = 24 * N / 16 };
     static const struct {
         double outliers;
         long waits;
@@ -92,9 +120,10 @@ START_TEST(the_input_crosses_the_bus_once_and_the_waits_are_few)
         spy = (spy_t){.live_objects = spy.live_objects};
         ck_assert_int_ge(solve_weighted(context, scene, DEFAULTS, NULL, labels), 0);
         ck_assert_int_le(spy.waits, cases[i].waits);
-        ck_assert_uint_lt(spy.bytes_written,
-                          (context->engines.opencl.device.reads_host_memory ? 0 : 24 * N) +
-                              CHATTER);
+        ck_assert_uint_lt(
+            spy.bytes_written,
+            (context->engines.opencl.device.reads_host_memory ? 0 : 24 * N + FIRST_SAMPLE) +
+                CHATTER);
         ck_assert_uint_lt(
             spy.bytes_read,
             (context->engines.opencl.device.reads_host_memory ? 0 : sizeof *labels * N) +
@@ -110,8 +139,9 @@ START_TEST(the_workspace_stays_within_its_stated_size)
     drop_buffers(context);
     context->problem = (problem_t){
         .fault = &context->fault, .count = 100000000, .options.min_inlier_share = 0.0005};
-    ck_assert(aoresp__cut_chunks(&context->problem, &context->engines.opencl.input, SIZE_MAX) &&
-              aoresp__reserve_workspace(&context->problem, &context->engines.opencl.input,
+    aoresp__cut_chunks(&context->engines.opencl.input, HELD_IN_PLACE, context->problem.count,
+                       SIZE_MAX);
+    ck_assert(aoresp__reserve_workspace(&context->problem, &context->engines.opencl.input,
                                         &context->engines.opencl.work));
     size_t bytes = work->host_sums_bytes;
     for (const buffer_t *buffer = &work->sample; buffer <= &work->sums; buffer++)
@@ -126,6 +156,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_failure_anywhere_in_opening_gives_a_status_and_leaks_nothing);
     tcase_add_loop_test(tests, a_failure_anywhere_in_an_estimate_gives_a_status_and_leaks_nothing,
                         0, 4);
+    add_on_opencl(tests, a_failed_allocation_frees_what_the_call_held);
+    tcase_add_test(tests, nothing_is_reserved_for_weights_or_labels_that_the_call_lacks);
     add_on_opencl(tests, a_warm_call_allocates_nothing_however_hard_it_is);
     add_on_opencl(tests, the_input_crosses_the_bus_once_and_the_waits_are_few);
     add_on_opencl(tests, the_workspace_stays_within_its_stated_size);

@@ -33,6 +33,58 @@ START_TEST(every_layout_gives_the_same_bits)
 }
 END_TEST
 
+START_TEST(doubles_are_read_where_they_lie)
+{
+    enum { N = 1003 };
+    static const struct {
+        ptrdiff_t first, row, axis; /* in doubles */
+    } layouts[] = {{0, 3, 1}, {3, 6, 1}, {0, 1, N}, {0, 4, 1}, {3L * N - 1, -3, -1}};
+    const double offset[3] = {5e6, -4e5, 300};
+    aoresp_context *context = context_in(_i);
+    const scene_t *scene = scene_from((recipe_t){.count = N,
+                                                 .models = 1,
+                                                 .shares = {0.4},
+                                                 .noise = 0.01,
+                                                 .shape = SCENE_CLOUD,
+                                                 .moved = true});
+    aoresp_options options = options_for(scene, WITH(.flags = AORESP_RIGID));
+    aoresp_points target = float_points(scene->target, N);
+    aoresp_model packed;
+    for (int i = 0; i < LENGTH(layouts); i++) {
+        double *first = (double *)block_of(N, 6 * sizeof *first) + layouts[i].first;
+        for (ptrdiff_t k = 0; k < 3L * N; k++) /* one row is absurd but finite, and one is not */
+            first[k / 3 * layouts[i].row + k % 3 * layouts[i].axis] =
+                k == 100   ? 1e300
+                : k == 200 ? NAN
+                           : scene->source[k] + offset[k % 3];
+        aoresp_points source = {sizeof source,       first,         N, 8 * layouts[i].row,
+                                8 * layouts[i].axis, AORESP_DOUBLE, 0};
+        ck_assert_int_eq(aoresp_estimate(context, &source, &target, NULL, &options, NULL),
+                         AORESP_OK);
+        const aoresp_model *model = aoresp_get_model(context, 0);
+        packed = i == 0 ? *model : packed;
+        assert_same_model(&packed, model);
+        ck_assert_double_lt(degrees_between(rotation_of(model), scene->truths->rotation), 0.1);
+        ck_assert_uint_eq(aoresp_skipped_count(context), 1);
+        ck_assert_int_eq(context->engines.last->input.holding,
+                         _i == GPU_SHAPE ? HELD_AS_COPY : HELD_IN_PLACE);
+    }
+}
+END_TEST
+
+/* Each pose of a steady turn, matched to the next. */
+START_TEST(a_side_may_overlap_the_other)
+{
+    scene_t scene = *scene_from(even_recipe(101, 1, 0, 1));
+    for (size_t row = 1; row < scene.count; row++)
+        vec_store_floats(mat_apply(scene.truths->rotation, source_at(&scene, row - 1)),
+                         scene.source + 3 * row);
+    scene.target = scene.source + 3;
+    scene.count--;
+    assert_solves(context_in(_i), &scene, DEFAULTS, 1e-3);
+}
+END_TEST
+
 /* A copy that ends where a forbidden page begins. Sanitizers do not see into kernels, but this
  * does. */
 static void *before_a_guard(char **arena, const void *data, size_t bytes)
@@ -73,15 +125,19 @@ START_TEST(nothing_is_touched_past_the_last_row)
 }
 END_TEST
 
-START_TEST(input_larger_than_a_buffer_goes_through_in_chunks)
+START_TEST(input_larger_than_a_buffer_or_the_device_goes_through_in_chunks)
 {
     aoresp_context *chunked = NULL;
+    int shape = _i % MAIN_SHAPES;
+    bool in_turn = _i >= MAIN_SHAPES;
     setenv("AORESP_MAX_CHUNK_BYTES", "50000", 1);
+    setenv("AORESP_MAX_INPUT_BYTES", in_turn ? "200000" : "", 1);
     ck_assert_int_eq(aoresp__create(&chunked,
-                                    _i == BY_SIZE && aoresp__has_inline() ? "inline" : "opencl",
-                                    _i == GPU_SHAPE ? SHAPE_GPU : SHAPE_DEFAULT),
+                                    shape == BY_SIZE && aoresp__has_inline() ? "inline" : "opencl",
+                                    shape == GPU_SHAPE ? SHAPE_GPU : SHAPE_DEFAULT),
                      AORESP_OK);
     unsetenv("AORESP_MAX_CHUNK_BYTES");
+    unsetenv("AORESP_MAX_INPUT_BYTES");
     for (size_t models = 1; models <= 2; models++) {
         const scene_t *scene = scene_from(even_recipe(50001, models, 0.7, 3));
         int32_t *labels = block_of(scene->count, sizeof *labels);
@@ -89,7 +145,9 @@ START_TEST(input_larger_than_a_buffer_goes_through_in_chunks)
         for (size_t row = 0; row < scene->count; row++)
             weights[row] = (float)(1 + row % 3);
         solve_weighted(chunked, scene, WITH(.max_models = (uint32_t)models), weights, labels);
-        ck_assert_uint_eq(chunked->engines.last->input.chunk_room, 13);
+        ck_assert_uint_eq(chunked->engines.last->input.chunk_rows, 4160);
+        ck_assert_int_eq(chunked->engines.last->input.holding,
+                         in_turn ? HELD_IN_TURN : HELD_AS_COPY);
         assert_found(chunked, scene, models, 0.05);
         assert_labels_fit(chunked, scene, labels);
     }
@@ -203,6 +261,9 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, contexts_on_several_threads_answer_as_on_one);
     add_in_main_shapes(tests, every_layout_gives_the_same_bits);
     tcase_add_loop_test(tests, nothing_is_touched_past_the_last_row, 1, SHAPES);
-    add_in_main_shapes(tests, input_larger_than_a_buffer_goes_through_in_chunks);
+    tcase_add_loop_test(tests, input_larger_than_a_buffer_or_the_device_goes_through_in_chunks, 0,
+                        2 * MAIN_SHAPES);
+    tcase_add_loop_test(tests, doubles_are_read_where_they_lie, 0, SHAPES);
+    add_in_main_shapes(tests, a_side_may_overlap_the_other);
     add_on_opencl(tests, points_that_are_already_on_the_device);
 }

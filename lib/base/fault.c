@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 bool aoresp__fail(fault_t *fault, aoresp_status status, const char *format, ...)
 {
@@ -29,5 +30,21 @@ bool aoresp__resize(fault_t *fault, void **block, size_t bytes)
     if (!resized)
         return aoresp__out_of_memory(fault, bytes);
     *block = resized;
+    return true;
+}
+
+bool aoresp__make_room(fault_t *fault, room_t *room, size_t bytes, bool keep)
+{
+    if (room->bytes >= bytes)
+        return true;
+    if (!keep) {
+        free(room->block);
+        *room = (room_t){0};
+    }
+    if (!aoresp__resize(fault, &room->block, bytes))
+        return false;
+    if (keep)
+        memset((char *)room->block + room->bytes, 0, bytes - room->bytes);
+    room->bytes = bytes;
     return true;
 }

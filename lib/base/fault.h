@@ -21,6 +21,15 @@ bool aoresp__out_of_memory(fault_t *fault, size_t bytes);
 /* Like realloc(), with a fault on failure, after which *block is unchanged. */
 bool aoresp__resize(fault_t *fault, void **block, size_t bytes);
 
+/* Host memory that only ever grows. */
+typedef struct {
+    void *block;
+    size_t bytes;
+} room_t;
+
+/* Grows the room to at least `bytes`. What it gains is zero if `keep`, and else all is lost. */
+bool aoresp__make_room(fault_t *fault, room_t *room, size_t bytes, bool keep);
+
 static inline void clear_fault(fault_t *fault)
 {
     fault->status = AORESP_OK;

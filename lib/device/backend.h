@@ -12,7 +12,10 @@ struct backend {
     void (*read)(device_t *device, void *handle, size_t offset, void *host, size_t bytes);
     /* Returns the kernel's seconds if the device is profiling. */
     double (*launch)(device_t *device, kernel_id kernel, size_t teams, const argument_t *arguments);
-    /* These three may be NULL. */
+    void (*send)(device_t *device, void *handle, const void *host, size_t bytes);
+    /* The rest may be NULL. */
+    void (*await_sent)(device_t *device);
+    void (*start)(device_t *device);
     void (*wait)(device_t *device);
     void (*check_profiling)(device_t *device);
     void (*close)(device_t *device);
@@ -20,7 +23,7 @@ struct backend {
 
 const char *aoresp__kernel_name(kernel_id kernel);
 
-/* Sets the device's max_buffer to `largest`, or to $AORESP_MAX_CHUNK_BYTES if that is less. */
-bool aoresp__limit_buffers(device_t *device, uint64_t largest);
+/* Sets the device's max_buffer and max_input to these, or to less if the environment says so. */
+bool aoresp__limit_buffers(device_t *device, uint64_t buffer, uint64_t input);
 
 #endif

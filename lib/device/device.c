@@ -13,21 +13,27 @@ const char *aoresp__kernel_name(kernel_id kernel)
     return names[kernel];
 }
 
-bool aoresp__limit_buffers(device_t *device, uint64_t largest)
+static bool limit(fault_t *fault, const char *variable, uint64_t most, size_t *bytes)
 {
     enum { SMALLEST = 1024 };
-    const char *wish = getenv("AORESP_MAX_CHUNK_BYTES");
+    const char *wish = getenv(variable);
     if (wish && *wish) {
-        unsigned long long bytes = strtoull(wish, NULL, 10);
-        if (strspn(wish, "0123456789") != strlen(wish) || bytes < SMALLEST)
-            return aoresp__fail(device->fault, AORESP_ERROR_ARGUMENT,
-                                "AORESP_MAX_CHUNK_BYTES is \"%.100s\": set it to a whole number of "
-                                "at least %d, or unset it",
-                                wish, SMALLEST);
-        largest = bytes < largest ? bytes : largest;
+        unsigned long long wished = strtoull(wish, NULL, 10);
+        if (strspn(wish, "0123456789") != strlen(wish) || wished < SMALLEST)
+            return aoresp__fail(
+                fault, AORESP_ERROR_ARGUMENT,
+                "%s is \"%.100s\": set it to a whole number of at least %d, or unset it", variable,
+                wish, SMALLEST);
+        most = wished < most ? wished : most;
     }
-    device->max_buffer = largest < SIZE_MAX ? (size_t)largest : SIZE_MAX;
+    *bytes = most < SIZE_MAX ? (size_t)most : SIZE_MAX;
     return true;
+}
+
+bool aoresp__limit_buffers(device_t *device, uint64_t buffer, uint64_t input)
+{
+    return limit(device->fault, "AORESP_MAX_CHUNK_BYTES", buffer, &device->max_buffer) &&
+           limit(device->fault, "AORESP_MAX_INPUT_BYTES", input, &device->max_input);
 }
 
 void aoresp__close_device(device_t *device)
@@ -80,6 +86,18 @@ void aoresp__read(device_t *device, const buffer_t *buffer, size_t offset, void 
         device->backend->read(device, buffer->handle, offset, host, bytes);
 }
 
+void aoresp__send(device_t *device, const buffer_t *buffer, const void *host, size_t bytes)
+{
+    if (bytes > 0 && !failed(device->fault))
+        device->backend->send(device, buffer->handle, host, bytes);
+}
+
+void aoresp__await_sent(device_t *device)
+{
+    if (device->backend->await_sent)
+        device->backend->await_sent(device);
+}
+
 void aoresp__launch(device_t *device, kernel_id kernel, size_t teams, const argument_t *arguments)
 {
     if (teams == 0 || failed(device->fault))
@@ -89,6 +107,12 @@ void aoresp__launch(device_t *device, kernel_id kernel, size_t teams, const argu
         device->stages[kernel].launches++;
         device->stages[kernel].seconds += seconds;
     }
+}
+
+void aoresp__start(device_t *device)
+{
+    if (device->backend->start && !failed(device->fault))
+        device->backend->start(device);
 }
 
 bool aoresp__wait(device_t *device)

@@ -39,13 +39,15 @@ typedef struct {
     bool reads_host_memory; /* so input need not be copied */
     bool reads_doubles;
     size_t max_buffer; /* bytes in one chunk of input */
+    size_t max_input;  /* bytes of input that may be copied to the device at once */
     bool profiling;
     aoresp_stage stages[KERNEL_COUNT];
     inline_kernels_t *inline_kernels;
     struct {
         cl_device_id id;
         cl_context context;
-        cl_command_queue queue;
+        cl_command_queue queue, side_queue;
+        cl_event sent; /* the last transfer on the side queue, until it is awaited */
         cl_program program;
         cl_kernel kernels[KERNEL_COUNT];
     } cl;
@@ -81,6 +83,11 @@ void aoresp__write(device_t *device, const buffer_t *buffer, const void *host, s
 void aoresp__read(device_t *device, const buffer_t *buffer, size_t offset, void *host,
                   size_t bytes);
 
+/* A write that runs beside the queued work, and does not hold up a wait. Work that is queued after
+ * aoresp__await_sent() follows it, after a fault too. */
+void aoresp__send(device_t *device, const buffer_t *buffer, const void *host, size_t bytes);
+void aoresp__await_sent(device_t *device);
+
 /* Refuses a caller's buffer that is too small, foreign, or closed to what kernels must do to it. */
 bool aoresp__accept_buffer(device_t *device, cl_mem handle, const char *name, double bytes,
                            bool written);
@@ -95,6 +102,9 @@ bool aoresp__accept_buffer(device_t *device, cl_mem handle, const char *name, do
     aoresp__launch(device, kernel, teams, (const argument_t[]){__VA_ARGS__, {0, NULL}})
 
 void aoresp__launch(device_t *device, kernel_id kernel, size_t teams, const argument_t *arguments);
+
+/* Sets the queued work going, so that the host can do something else meanwhile. */
+void aoresp__start(device_t *device);
 
 /* Blocks until the queue is empty, after a fault too. True if there is no fault. */
 bool aoresp__wait(device_t *device);

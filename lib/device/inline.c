@@ -46,8 +46,12 @@ static double launch(device_t *device, kernel_id kernel, size_t teams, const arg
                : 0;
 }
 
-static const struct backend INLINE_BACKEND = {
-    .create = create, .release = release, .write = copy_in, .read = copy_out, .launch = launch};
+static const struct backend INLINE_BACKEND = {.create = create,
+                                              .release = release,
+                                              .write = copy_in,
+                                              .read = copy_out,
+                                              .launch = launch,
+                                              .send = copy_in};
 
 typedef struct {
     const char *name;
@@ -56,6 +60,9 @@ typedef struct {
 } instruction_set_t;
 
 enum { MAX_SETS = 3 };
+
+/* Input that cannot be read in place is rare, and is not worth more memory than this. */
+enum { MAX_COPY = 64 << 20 };
 
 inline_kernels_t aoresp__inline_avx512, aoresp__inline_avx2, aoresp__inline_baseline;
 
@@ -108,7 +115,7 @@ bool aoresp__open_inline(device_t *device, const char *request)
             "this processor has no instruction set \"%.100s\": choose inline, which "
             "is inline:%s here, or inline:baseline",
             wish + 1, sets[0].name);
-    if (!aoresp__limit_buffers(device, SIZE_MAX))
+    if (!aoresp__limit_buffers(device, SIZE_MAX, MAX_COPY))
         return false;
     device->backend = &INLINE_BACKEND;
     device->inline_kernels = sets[k].kernels;

@@ -24,10 +24,10 @@ static bool copy_points(device_t *device, const char *name, aoresp_cl_points *ou
     return aoresp__accept_buffer(device, ours->buffer, name, end, false);
 }
 
-static layout_t layout_from(const aoresp_cl_points *points, size_t first_row)
+static layout_t layout_of(const aoresp_cl_points *points)
 {
-    return (layout_t){(points->offset + first_row * points->row_stride) / sizeof(float),
-                      points->row_stride / sizeof(float), points->axis_stride / sizeof(float)};
+    return (layout_t){(int64_t)points->offset, (int64_t)points->row_stride,
+                      (int64_t)points->axis_stride, 0};
 }
 
 bool aoresp__take_device_input(problem_t *problem, input_t *input, const aoresp_cl_points *source,
@@ -43,19 +43,14 @@ bool aoresp__take_device_input(problem_t *problem, input_t *input, const aoresp_
         return false;
     double column = (double)from.count * sizeof(float);
     if ((weights && !aoresp__accept_buffer(device, weights, "weights", column, false)) ||
-        (labels && !aoresp__accept_buffer(device, labels, "labels", column, true)) ||
-        !aoresp__cut_chunks(problem, input, device->max_buffer / (3 * sizeof(float))))
+        (labels && !aoresp__accept_buffer(device, labels, "labels", column, true)))
         return false;
 
-    for (size_t c = 0; c < input->chunk_count; c++) {
-        chunk_t *chunk = &input->chunks[c];
-        chunk->span.source = layout_from(&from, chunk->span.first);
-        chunk->span.target = layout_from(&to, chunk->span.first);
-        chunk->span.weight_offset = chunk->span.label_offset = chunk->span.first;
-        chunk->source = from.buffer;
-        chunk->target = to.buffer;
-        chunk->weights = weights;
-        chunk->labels = labels;
-    }
+    aoresp__cut_chunks(input, HELD_IN_PLACE, from.count, SIZE_MAX);
+    input->whole = (chunk_t){
+        {layout_of(&from), layout_of(&to), 0, 0, 0, 0}, from.buffer, to.buffer, weights, labels};
+    input->sides[SOURCE] = input->sides[TARGET] = (aoresp_points){.type = AORESP_FLOAT};
+    input->has_weights = weights != NULL;
+    input->frame.weight_scale = 0;
     return true;
 }

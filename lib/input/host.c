@@ -1,13 +1,8 @@
-/* Input in host memory. Packed floats go to the device as they are; anything else is packed first.
- */
-#include <stdlib.h>
-#include <string.h>
-
+/* Input in host memory. A device that shares that memory reads it where it lies. */
 #include "base/sized.h"
+#include "extent.h"
 #include "input.h"
-#include "problem.h"
-
-enum { ROW_BYTES = 3 * sizeof(float) };
+#include "rows.h"
 
 bool aoresp__copy_points(fault_t *fault, const char *name, aoresp_points *ours,
                          const aoresp_points *theirs)
@@ -30,147 +25,126 @@ bool aoresp__copy_points(fault_t *fault, const char *name, aoresp_points *ours,
     return true;
 }
 
-static inline double number_at(const char *at, aoresp_type type)
+static void place_problem(problem_t *problem, const aoresp_points *sides, const float *weights)
 {
-    float narrow = 0;
-    double wide = 0;
-    if (type == AORESP_DOUBLE)
-        memcpy(&wide, at, sizeof wide);
-    else
-        memcpy(&narrow, at, sizeof narrow);
-    return type == AORESP_DOUBLE ? wide : narrow;
-}
-
-static inline vec3 point_at(const aoresp_points *points, size_t row)
-{
-    const char *at = (const char *)points->data + (ptrdiff_t)row * points->row_stride;
-    return (vec3){number_at(at, points->type), number_at(at + points->axis_stride, points->type),
-                  number_at(at + 2 * points->axis_stride, points->type)};
-}
-
-static bool is_finite(vec3 p)
-{
-    return isfinite(p.x) && isfinite(p.y) && isfinite(p.z);
-}
-
-static void find_centres(problem_t *problem, const aoresp_points *source,
-                         const aoresp_points *target, const float *weights)
-{
-    vec3 from[CENTRE_ROWS], to[CENTRE_ROWS];
+    glance_t glance;
     sampling_t order = aoresp__scattered_rows(problem, problem->count);
-    size_t count = 0, row = order.start;
-    for (size_t j = 0; j < problem->count && count < CENTRE_ROWS; j++) {
-        from[count] = point_at(source, row);
-        to[count] = point_at(target, row);
-        count += is_finite(from[count]) && is_finite(to[count]) && (!weights || weights[row] > 0);
-        row = (row + order.step) % order.total;
-    }
-    problem->source_centre = aoresp__median_point(from, count);
-    problem->target_centre = aoresp__median_point(to, count);
+    glance.count = 0;
+    for (size_t j = 0, row = order.start; j < order.count && aoresp__wants_more(problem, &glance);
+         j++, row = next_row(order, row))
+        if (!weights || weights[row] > 0)
+            aoresp__add_to_glance(&glance, point_at(&sides[0], row), point_at(&sides[1], row));
+    aoresp__place_problem(problem, &glance);
 }
 
-static bool is_packed(const aoresp_points *points)
+/* Addresses, from `low` up to `high`. */
+typedef struct {
+    const char *low, *high;
+} range_t;
+
+static range_t range_of(const aoresp_points *points)
 {
-    return points->type == AORESP_FLOAT && points->row_stride == ROW_BYTES &&
-           points->axis_stride == sizeof(float) && (uintptr_t)points->data % sizeof(float) == 0;
+    ptrdiff_t down = (ptrdiff_t)(points->count - 1) * points->row_stride,
+              across = 2 * points->axis_stride;
+    const char *data = points->data;
+    return (range_t){data + (down < 0 ? down : 0) + (across < 0 ? across : 0),
+                     data + (down > 0 ? down : 0) + (across > 0 ? across : 0) +
+                         number_bytes(points)};
 }
 
-static void pack(const aoresp_points *points, float *out)
+static bool overlap(range_t a, range_t b)
 {
-    for (size_t row = 0; row < points->count; row++)
-        vec_store_floats(point_at(points, row), out + 3 * row);
+    return (uintptr_t)a.low < (uintptr_t)b.high && (uintptr_t)b.low < (uintptr_t)a.high;
 }
 
-/* Centres and scales before rounding to float, which map coordinates would not survive. */
-static void pack_in_frame(const problem_t *problem, const aoresp_points *points, vec3 centre,
-                          float *out)
+static bool is_readable(const device_t *device, const aoresp_points *points, double unit)
 {
-    const double huge = 1e30; /* a finite row stays finite */
-    bool directions = has_flag(problem, AORESP_DIRECTIONS);
-    double scale = 1 / problem->unit;
-    for (size_t row = 0; row < points->count; row++) {
-        vec3 p = vec_sub(point_at(points, row), centre);
-        double size = fabs(p.x) + fabs(p.y) + fabs(p.z);
-        if (directions)
-            p = (vec3){p.x / size, p.y / size, p.z / size};
-        else
-            p = vec_scale(p, size * scale > huge ? huge / size : scale);
-        vec_store_floats(p, out + 3 * row);
-    }
+    const double widest = 1e15; /* beyond it, doubles must be scaled before they are rounded */
+    uintptr_t bits =
+        (uintptr_t)points->data | (uintptr_t)points->row_stride | (uintptr_t)points->axis_stride;
+    return (bits & (number_bytes(points) - 1)) == 0 &&
+           (points->type == AORESP_FLOAT ||
+            (device->reads_doubles && unit < widest && unit > 1 / widest));
 }
 
-/* Points packed[0] and packed[1] at the source and the target as N x 3 floats. */
-static bool stage(problem_t *problem, input_t *input, const aoresp_points *sides,
-                  const float **packed)
+/* OpenCL leaves views that overlap undefined, so sides that do share one. */
+static bool find_views(const input_t *input, range_t *ranges)
 {
-    bool doubles = sides[0].type == AORESP_DOUBLE || sides[1].type == AORESP_DOUBLE;
-    if (!doubles && !aoresp__frame_floats(problem))
-        return false;
-    if (!(is_packed(&sides[0]) && is_packed(&sides[1])) && input->staged_rows < problem->count) {
-        void *block = NULL;
-        free(input->staged);
-        input->staged_rows = aoresp__resize(problem->fault, &block, 2 * problem->count * ROW_BYTES)
-                                 ? problem->count
-                                 : 0;
-        input->staged = block;
-        if (!block)
+    const device_t *device = input->device;
+    const char *weights = (const char *)input->host_weights,
+               *labels = (const char *)input->host_labels;
+    size_t column = input->sides[0].count * sizeof(float);
+    ranges[0] = range_of(&input->sides[0]), ranges[1] = range_of(&input->sides[1]);
+    if (overlap(ranges[0], ranges[1]))
+        ranges[0] = ranges[1] = (range_t){ranges[ranges[1].low < ranges[0].low].low,
+                                          ranges[ranges[1].high > ranges[0].high].high};
+    for (size_t side = 0; side < 2; side++)
+        if (!is_readable(device, &input->sides[side], input->packing[side].unit) ||
+            (size_t)(ranges[side].high - ranges[side].low) > device->max_buffer ||
+            (weights && overlap(ranges[side], (range_t){weights, weights + column})) ||
+            (labels && overlap(ranges[side], (range_t){labels, labels + column})))
             return false;
-    }
-    for (size_t side = 0; side < 2; side++) {
-        packed[side] = sides[side].data;
-        if (!doubles && is_packed(&sides[side]))
-            continue;
-        float *out = input->staged + side * 3 * problem->count;
-        if (doubles)
-            pack_in_frame(problem, &sides[side],
-                          side ? problem->target_centre : problem->source_centre, out);
-        else
-            pack(&sides[side], out);
-        packed[side] = out;
-    }
-    return true;
+    return device->reads_host_memory && column <= device->max_buffer;
 }
 
-/* Gives the device a view or a copy of host memory. `host` may be NULL. */
-static void *share(device_t *device, buffer_t *buffer, const void *host, size_t offset,
-                   size_t bytes, bool is_output)
+static layout_t layout_in(range_t range, const aoresp_points *points)
 {
-    /* Room is kept for what this call lacks too, so that a later one need not allocate. */
-    if (!device->reads_host_memory)
-        aoresp__reserve(device, buffer, bytes);
-    if (!host)
-        return NULL;
-    const char *first = (const char *)host + offset;
-    if (device->reads_host_memory)
-        aoresp__wrap(device, buffer, first, bytes, is_output);
-    else if (!is_output)
-        aoresp__write(device, buffer, first, bytes);
-    return buffer->handle;
+    return (layout_t){(const char *)points->data - range.low, points->row_stride,
+                      points->axis_stride, points->type == AORESP_DOUBLE};
+}
+
+static void hold_in_place(input_t *input, const range_t *ranges)
+{
+    device_t *device = input->device;
+    slot_t *views = &input->views;
+    size_t count = input->sides[0].count, last = ranges[0].low != ranges[1].low;
+    aoresp__cut_chunks(input, HELD_IN_PLACE, count, SIZE_MAX);
+    for (size_t side = 0; side <= last; side++)
+        aoresp__wrap(device, &views->points[side], ranges[side].low,
+                     (size_t)(ranges[side].high - ranges[side].low), false);
+    if (input->host_weights)
+        aoresp__wrap(device, &views->weights, input->host_weights, count * sizeof(float), false);
+    if (input->host_labels)
+        aoresp__wrap(device, &views->labels, input->host_labels, count * sizeof(int32_t), true);
+    input->whole = (chunk_t){{layout_in(ranges[0], &input->sides[0]),
+                              layout_in(ranges[1], &input->sides[1]), 0, 0, 0, 0},
+                             views->points[0].handle,
+                             views->points[last].handle,
+                             views->weights.handle,
+                             views->labels.handle};
+}
+
+static void hold_copies(input_t *input)
+{
+    const device_t *device = input->device;
+    size_t count = input->sides[0].count, side_bytes = 3 * sizeof(float);
+    size_t row_bytes =
+        2 * side_bytes + sizeof(float) * (input->has_weights + (input->host_labels != NULL));
+    size_t fit = device->max_input / row_bytes;
+    aoresp__cut_chunks(input, count <= fit ? HELD_AS_COPY : HELD_IN_TURN, count,
+                       smaller(device->max_buffer / side_bytes, count <= fit ? SIZE_MAX : fit));
+    aoresp__reserve_copies(input);
 }
 
 bool aoresp__take_host_input(problem_t *problem, input_t *input, const aoresp_points *sides,
                              const float *weights, int32_t *labels)
 {
-    device_t *device = input->device;
-
-    const float *packed[2];
-    if (!aoresp__begin_profile(device, has_flag(problem, AORESP_PROFILE)))
-        return false;
+    bool directions = has_flag(problem, AORESP_DIRECTIONS);
     if (problem->rigid)
-        find_centres(problem, &sides[0], &sides[1], weights);
-    if (!stage(problem, input, sides, packed) ||
-        !aoresp__cut_chunks(problem, input, device->max_buffer / ROW_BYTES))
-        return false;
-
-    for (size_t c = 0; c < input->chunk_count; c++) {
-        chunk_t *chunk = &input->chunks[c];
-        size_t first = chunk->span.first * sizeof(float), bytes = chunk->span.count * sizeof(float);
-        chunk->span.source = chunk->span.target = (layout_t){0, 3, 1};
-        chunk->source = share(device, &chunk->own_source, packed[0], 3 * first, 3 * bytes, false);
-        chunk->target = share(device, &chunk->own_target, packed[1], 3 * first, 3 * bytes, false);
-        chunk->weights = share(device, &chunk->own_weights, weights, first, bytes, false);
-        chunk->labels = share(device, &chunk->own_labels, labels, first, bytes, true);
+        place_problem(problem, sides, weights);
+    for (size_t side = 0; side < 2; side++) {
+        input->sides[side] = sides[side];
+        input->packing[side] =
+            (packing_t){problem->centres[side], directions ? 1 : problem->units[side], directions};
     }
+    input->host_weights = weights;
     input->host_labels = labels;
-    return !failed(device->fault);
+    input->has_weights = weights != NULL;
+    input->frame.weight_scale = 0;
+    range_t ranges[2];
+    if (find_views(input, ranges))
+        hold_in_place(input, ranges);
+    else
+        hold_copies(input);
+    return !failed(problem->fault) && aoresp__set_frame(problem, input);
 }

@@ -2,7 +2,6 @@
 #include "input.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum {
     /* One pass over a chunk takes about 10 ms on two CPU cores: far from any watchdog. */
@@ -12,72 +11,79 @@ enum {
     MAX_BLOCKS = 4096       /* bounds what a pass sends back */
 };
 
-bool aoresp__cut_chunks(problem_t *problem, input_t *input, size_t max_rows)
+void aoresp__cut_chunks(input_t *input, holding_t holding, size_t count, size_t max_rows)
 {
-    size_t count = problem->count, rows = smaller(max_rows, MAX_CHUNK_ROWS) / MAX_LANES * MAX_LANES;
-    size_t chunks = blocks_of(count, rows);
-    if (chunks > input->chunk_room) {
-        void *block = input->chunks;
-        if (!aoresp__resize(problem->fault, &block, chunks * sizeof(chunk_t)))
-            return false;
-        input->chunks = block;
-        memset(input->chunks + input->chunk_room, 0,
-               (chunks - input->chunk_room) * sizeof(chunk_t));
-        input->chunk_room = chunks;
-    }
-    input->chunk_count = chunks;
-    for (size_t c = 0; c < chunks; c++)
-        input->chunks[c].span = (span_t){.first = (uint32_t)(c * rows),
-                                         .count = (uint32_t)smaller(rows, count - c * rows)};
-
     size_t block = input->device->shape != SHAPE_GPU ? CPU_BLOCK_ROWS : GPU_BLOCK_ROWS;
+    input->holding = holding;
+    input->count = count;
+    input->chunk_rows = smaller(max_rows, MAX_CHUNK_ROWS) / MAX_LANES * MAX_LANES;
+    input->chunk_count = blocks_of(count, input->chunk_rows);
     input->block_rows = (uint32_t)(block * blocks_of(count, block * MAX_BLOCKS));
-    return true;
+    input->weights_sent = input->points_sent = input->labels_fetched = false;
 }
 
 size_t aoresp__block_count(const input_t *input)
 {
     size_t blocks = 0;
     for (size_t c = 0; c < input->chunk_count; c++)
-        blocks += blocks_of(input->chunks[c].span.count, input->block_rows);
+        blocks += blocks_of(span_of(input, c).count, input->block_rows);
     return blocks;
 }
 
-static void release_chunk(device_t *device, chunk_t *chunk)
+chunk_t aoresp__chunk(input_t *input, size_t index, bool weights_only)
 {
-    aoresp__release(device, &chunk->own_source);
-    aoresp__release(device, &chunk->own_target);
-    aoresp__release(device, &chunk->own_weights);
-    aoresp__release(device, &chunk->own_labels);
+    if (input->holding != HELD_IN_PLACE)
+        return aoresp__copied_chunk(input, index, weights_only);
+    chunk_t chunk = input->whole;
+    span_t rows = span_of(input, index);
+    chunk.span.first = rows.first, chunk.span.count = rows.count;
+    chunk.span.source.offset += rows.first * chunk.span.source.row_stride;
+    chunk.span.target.offset += rows.first * chunk.span.target.row_stride;
+    chunk.span.weight_offset = chunk.span.label_offset = rows.first;
+    return chunk;
 }
 
-void aoresp__read_labels(input_t *input)
+void aoresp__chunk_is_labelled(input_t *input, size_t index, bool is_last)
 {
-    for (size_t c = 0; input->host_labels && c < input->chunk_count; c++) {
-        const chunk_t *chunk = &input->chunks[c];
-        aoresp__read(input->device, &chunk->own_labels, 0, input->host_labels + chunk->span.first,
-                     chunk->span.count * sizeof(int32_t));
-    }
+    input->labels_fetched = is_last || input->holding != HELD_AS_COPY;
+    if (!input->host_labels || !input->labels_fetched)
+        return;
+    if (input->holding != HELD_IN_PLACE)
+        aoresp__fetch_copied_labels(input, index);
+    else if (index + 1 == input->chunk_count) /* this copies nothing, but OpenCL asks for it */
+        aoresp__read(input->device, &input->views.labels, 0, input->host_labels,
+                     input->count * sizeof(int32_t));
+}
+
+static void release_slot(device_t *device, slot_t *slot)
+{
+    aoresp__release(device, &slot->points[0]);
+    aoresp__release(device, &slot->points[1]);
+    aoresp__release(device, &slot->weights);
+    aoresp__release(device, &slot->labels);
 }
 
 void aoresp__finish_input(input_t *input)
 {
     device_t *device = input->device;
-    bool labels_to_come = input->host_labels && !device->reads_host_memory;
-    if (labels_to_come)
-        aoresp__read_labels(input);
-    if (labels_to_come || failed(input->device->fault))
+    bool labels_to_come = input->host_labels && !input->labels_fetched;
+    for (size_t c = 0; labels_to_come && !failed(device->fault) && c < input->chunk_count; c++)
+        aoresp__chunk_is_labelled(input, c, true);
+    aoresp__await_sent(device);
+    if (labels_to_come || failed(device->fault))
         aoresp__wait(device);
-    for (size_t c = 0; device->reads_host_memory && c < input->chunk_count; c++)
-        release_chunk(input->device, &input->chunks[c]);
+    release_slot(device, &input->views);
     input->chunk_count = 0;
     input->host_labels = NULL;
 }
 
 void aoresp__free_input(input_t *input)
 {
-    for (size_t c = 0; c < input->chunk_room; c++)
-        release_chunk(input->device, &input->chunks[c]);
-    free(input->chunks);
-    free(input->staged);
+    slot_t *slots = input->slots.block;
+    for (size_t c = 0; c < input->slots.bytes / sizeof *slots; c++)
+        release_slot(input->device, &slots[c]);
+    release_slot(input->device, &input->drawn);
+    free(slots);
+    free(input->staged.block);
+    free(input->staged_draw.block);
 }

@@ -1,50 +1,99 @@
-/* Lays the caller's matches out as chunks that kernels can read. */
+/* The caller's matches, as chunks that kernels can read. */
 #ifndef AORESP_INPUT_H
 #define AORESP_INPUT_H
 
 #include "device/device.h"
 #include "problem.h"
 
-/* A run of rows that fits in one buffer and one launch. */
+/* A run of rows for one launch, as kernels get it. The last two handles may be NULL. */
 typedef struct {
     span_t span;
-    void *source, *target, *weights, *labels; /* what kernels get; the last two may be NULL */
-    buffer_t own_source, own_target, own_weights, own_labels; /* copies or views of host memory */
+    void *source, *target, *weights, *labels;
 } chunk_t;
 
 typedef struct {
+    buffer_t points[2], weights, labels;
+} slot_t;
+
+typedef enum {
+    HELD_IN_PLACE, /* kernels read the caller's memory or buffers */
+    HELD_AS_COPY,  /* each chunk is copied to a slot of its own, once */
+    HELD_IN_TURN   /* the chunks take turns in one slot, in every pass */
+} holding_t;
+
+/* A copy of doubles holds (point - centre) / unit. Floats are copied as they are. */
+typedef struct {
+    vec3 centre;
+    double unit;
+    bool directions;
+} packing_t;
+
+typedef struct {
     device_t *device;
-    chunk_t *chunks;
-    size_t chunk_count, chunk_room;
+    holding_t holding;
+    size_t count, chunk_rows, chunk_count;
     uint32_t block_rows; /* rows for one team, in a pass over all of them */
-    float *staged;       /* packed copies of the source and the target */
-    size_t staged_rows;
+    frame_t frame;
+    bool has_weights;
+    chunk_t whole; /* all rows, when they are held in place */
+
+    /* The rest is for input in host memory. */
+    aoresp_points sides[2];
+    const float *host_weights;
     int32_t *host_labels;
+    packing_t packing[2];
+    slot_t views, drawn;
+    room_t slots, staged, staged_draw;
+    bool weights_sent, points_sent, labels_fetched;
 } input_t;
 
-/* Checks the caller's struct, and fills in its defaults. */
+/* host.c. Checks the caller's struct, and fills in its defaults. */
 bool aoresp__copy_points(fault_t *fault, const char *name, aoresp_points *ours,
                          const aoresp_points *theirs);
-
-/* The first takes a problem that is posed, and the second poses it. */
+/* Takes two checked sides for a problem that is posed, and places the problem. */
 bool aoresp__take_host_input(problem_t *problem, input_t *input, const aoresp_points *sides,
                              const float *weights, int32_t *labels);
+
+/* buffers.c. Checks the call and poses the problem. */
 bool aoresp__take_device_input(problem_t *problem, input_t *input, const aoresp_cl_points *source,
                                const aoresp_cl_points *target, cl_mem weights,
                                const aoresp_options *options, cl_mem labels);
 
-/* Cuts the problem's rows into chunks of at most `max_rows`, and gives each its span's rows. */
-bool aoresp__cut_chunks(problem_t *problem, input_t *input, size_t max_rows);
+/* frame.c. Sets the frame in which kernels see the rows, from the problem's centres and units. */
+bool aoresp__set_frame(problem_t *problem, input_t *input);
 
-/* Queues the labels' transfer to the host, if they are wanted there. */
-void aoresp__read_labels(input_t *input);
+/* input.c. Starts a call's input, cut into chunks of at most `max_rows`. */
+void aoresp__cut_chunks(input_t *input, holding_t holding, size_t count, size_t max_rows);
+
+/* The blocks in a pass over all rows. */
+size_t aoresp__block_count(const input_t *input);
+
+/* A chunk, which is on the device for the work that is queued next: its weights, or all of it. */
+chunk_t aoresp__chunk(input_t *input, size_t index, bool weights_only);
+
+/* Follows the launch that has labelled a chunk. `is_last`: no later pass will label it again. */
+void aoresp__chunk_is_labelled(input_t *input, size_t index, bool is_last);
 
 /* Fetches labels that are still on the device, and lets go of the caller's memory. */
 void aoresp__finish_input(input_t *input);
 
 void aoresp__free_input(input_t *input);
 
-/* The blocks in a pass over all rows. */
-size_t aoresp__block_count(const input_t *input);
+/* copies.c, for input that is not held in place. */
+bool aoresp__reserve_copies(input_t *input);
+chunk_t aoresp__copied_chunk(input_t *input, size_t index, bool weights_only);
+void aoresp__fetch_copied_labels(input_t *input, size_t index);
+/* While the input is not on the device: copies only a sample's rows there, in the sample's order.
+ */
+bool aoresp__draw_on_host(input_t *input, sampling_t sampling, chunk_t *drawn);
+/* Starts the copy of all points, beside the work that is queued. It does nothing a second time. */
+void aoresp__send_points(input_t *input);
+
+static inline span_t span_of(const input_t *input, size_t index)
+{
+    size_t first = index * input->chunk_rows;
+    return (span_t){.first = (uint32_t)first,
+                    .count = (uint32_t)smaller(input->chunk_rows, input->count - first)};
+}
 
 #endif

@@ -1,7 +1,5 @@
 #include "problem.h"
 
-#include <stdlib.h>
-
 #include "base/sized.h"
 
 #define DEFAULT_MIN_SHARE 0.0005
@@ -86,52 +84,10 @@ bool aoresp__pose_problem(problem_t *problem, const aoresp_options *options, siz
         return false;
 
     bool directions = has_flag(problem, AORESP_DIRECTIONS);
-    problem->unit = directions ? 2 * sin(o->noise_bound / 2) : o->noise_bound;
-    problem->target_centre = vec_of(o->translation);
-    problem->frame.scale = 1;
-    problem->frame.direction_length = directions ? (float)fmin(1 / problem->unit, 1e18) : 0;
+    problem->units[SOURCE] = problem->units[TARGET] =
+        directions ? 2 * sin(o->noise_bound / 2) : o->noise_bound;
+    problem->centres[TARGET] = vec_of(o->translation);
     return true;
-}
-
-static origin_t origin_at(vec3 centre, double scale)
-{
-    origin_t origin;
-    vec_store_floats(centre, origin.centre);
-    vec_store_floats(vec_scale(vec_sub(centre, vec_of_floats(origin.centre)), scale), origin.shift);
-    return origin;
-}
-
-bool aoresp__frame_floats(problem_t *problem)
-{
-    fault_t *fault = problem->fault;
-    if (problem->unit < 1e-30 || problem->unit > 1e30 || vec_norm(problem->target_centre) > 1e30)
-        return REFUSE("the noise bound or the translation is out of the range of floats: use other "
-                      "units, or pass doubles");
-    double scale = has_flag(problem, AORESP_DIRECTIONS) ? 1 : 1 / problem->unit;
-    problem->frame.scale = (float)scale;
-    problem->frame.source = origin_at(problem->source_centre, scale);
-    problem->frame.target = origin_at(problem->target_centre, scale);
-    if (!has_flag(problem, AORESP_DIRECTIONS))
-        problem->unit = 1 / (double)problem->frame.scale; /* as rounded, so that t is exact */
-    return true;
-}
-
-static int compare_doubles(const void *a, const void *b)
-{
-    double x = *(const double *)a, y = *(const double *)b;
-    return (x > y) - (x < y);
-}
-
-vec3 aoresp__median_point(const vec3 *points, size_t count)
-{
-    double columns[3][CENTRE_ROWS], median[3] = {0};
-    for (size_t i = 0; i < count; i++)
-        columns[0][i] = points[i].x, columns[1][i] = points[i].y, columns[2][i] = points[i].z;
-    for (int k = 0; k < 3 && count > 0; k++) {
-        qsort(columns[k], count, sizeof(double), compare_doubles);
-        median[k] = columns[k][count / 2];
-    }
-    return vec_of(median);
 }
 
 bool aoresp__report_progress(problem_t *problem, double fraction)

@@ -1,4 +1,4 @@
-/* Checks a call's options, and sets up the device's frame of reference. */
+/* Checks a call's options. */
 #ifndef AORESP_PROBLEM_H
 #define AORESP_PROBLEM_H
 
@@ -7,15 +7,16 @@
 #include "base/fault.h"
 #include "shared.h"
 
+enum { SOURCE, TARGET };
+
 /* One call's options, checked and with the defaults filled in. */
 typedef struct {
     fault_t *fault;
     aoresp_options options;
     size_t count;
     bool rigid;
-    double unit; /* the noise bound as a distance, which is the device's unit of length */
-    vec3 source_centre, target_centre; /* the points at the device's origin */
-    frame_t frame;
+    vec3 centres[2]; /* the points at the device's origin */
+    double units[2]; /* the device's unit of length, which for the target is the noise bound */
     double progress; /* the highest fraction reported */
 } problem_t;
 
@@ -41,17 +42,15 @@ static inline size_t minimal_set(const problem_t *problem)
 bool aoresp__pose_problem(problem_t *problem, const aoresp_options *options, size_t source_count,
                           size_t target_count);
 
-/* The frame in which kernels read the caller's floats, about the problem's centres. */
-bool aoresp__frame_floats(problem_t *problem);
-
-enum { CENTRE_ROWS = 63 };
-
-/* The median in each coordinate of `count` <= CENTRE_ROWS points, which outliers cannot drag. */
-vec3 aoresp__median_point(const vec3 *points, size_t count);
-
 /* `count` different rows from all over the input, chosen by the seed. A larger sample starts with
  * the rows of a smaller one. */
 sampling_t aoresp__scattered_rows(const problem_t *problem, size_t count);
+
+static inline size_t next_row(sampling_t sampling, size_t row)
+{
+    row += sampling.step;
+    return row < sampling.total ? row : row - sampling.total;
+}
 
 /* Calls the progress callback. False if the call has failed or is cancelled. */
 bool aoresp__report_progress(problem_t *problem, double fraction);

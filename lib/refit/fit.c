@@ -121,14 +121,16 @@ static void add_covariance(const problem_t *problem, const fit_t *fit, mat3 rota
         return;
 
     /* t is the image of the origin, which the turn about the inliers' centre c swings by c x a. */
-    vec3 pivot = vec_add(problem->source_centre, vec_scale(fit->pose.pivot, problem->unit));
-    mat3 swing = mat_cross(vec_add(mat_apply(rotation, pivot), vec_scale(s.mean, problem->unit)));
+    vec3 pivot =
+        vec_add(problem->centres[SOURCE], vec_scale(fit->pose.pivot, problem->units[SOURCE]));
+    mat3 swing =
+        mat_cross(vec_add(mat_apply(rotation, pivot), vec_scale(s.mean, problem->units[TARGET])));
     mat3 mixed = mat_product(swing, turn);
     put_block(model, 3, 0, mixed);
     put_block(model, 0, 3, mat_transpose(mixed));
     put_block(model, 3, 3, mat_product(mixed, mat_transpose(swing)));
     for (int i = 3; i < 6; i++)
-        model->covariance[i][i] += s.variance * problem->unit * problem->unit;
+        model->covariance[i][i] += s.variance * problem->units[TARGET] * problem->units[TARGET];
 }
 
 aoresp_model aoresp__finish_model(const problem_t *problem, const fit_t *fit)
@@ -139,15 +141,18 @@ aoresp_model aoresp__finish_model(const problem_t *problem, const fit_t *fit)
     mat3 rotation = mat_of_quat(model.quaternion);
     for (int i = 0; i < 3; i++)
         vec_store(rotation.row[i], model.rotation[i]);
-    vec3 pivot = vec_add(problem->source_centre, vec_scale(fit->pose.pivot, problem->unit));
-    vec3 image = vec_add(problem->target_centre, vec_scale(fit->pose.image, problem->unit));
+    vec3 pivot =
+        vec_add(problem->centres[SOURCE], vec_scale(fit->pose.pivot, problem->units[SOURCE]));
+    vec3 image =
+        vec_add(problem->centres[TARGET], vec_scale(fit->pose.image, problem->units[TARGET]));
     vec_store(vec_sub(image, mat_apply(rotation, pivot)), model.translation);
 
     vec3 axis = quat_vector(model.quaternion);
     model.angle = 2 * atan2(vec_norm(axis), model.quaternion.w);
     vec_store(vec_norm(axis) > 0 ? vec_unit(axis) : (vec3){0, 0, 1}, model.axis);
 
-    model.rms = problem->unit * sqrt(fit->sums[SUM_SQUARES] / fmax(fit->sums[SUM_INLIERS], 1));
+    model.rms =
+        problem->units[TARGET] * sqrt(fit->sums[SUM_SQUARES] / fmax(fit->sums[SUM_INLIERS], 1));
     if (has_flag(problem, AORESP_DIRECTIONS))
         model.rms = 2 * asin(model.rms / 2);
     add_covariance(problem, fit, rotation, &model);

@@ -36,18 +36,17 @@ bool aoresp__refit_pass(problem_t *problem, input_t *input, workspace_t *work, f
 
     size_t blocks = 0;
     for (size_t c = 0; c < input->chunk_count; c++) {
-        const chunk_t *chunk = &input->chunks[c];
-        size_t own = blocks_of(chunk->span.count, input->block_rows);
-        LAUNCH(work->device, KERNEL_REFIT, own * count, ARG_MEM(chunk->source),
-               ARG_MEM(chunk->target), ARG_MEM(chunk->weights), ARG(chunk->span),
-               ARG(problem->frame), ARG_UINT(problem->rigid), ARG_BUFFER(work->models),
-               ARG_UINT(count), ARG(input->block_rows), ARG(gathers), ARG_MEM(chunk->labels),
+        chunk_t chunk = aoresp__chunk(input, c, false);
+        size_t own = blocks_of(chunk.span.count, input->block_rows);
+        LAUNCH(work->device, KERNEL_REFIT, own * count, ARG_MEM(chunk.source),
+               ARG_MEM(chunk.target), ARG_MEM(chunk.weights), ARG(chunk.span), ARG(input->frame),
+               ARG_UINT(problem->rigid), ARG_BUFFER(work->models), ARG_UINT(count),
+               ARG(input->block_rows), ARG(gathers), ARG_MEM(chunk.labels),
                ARG_BUFFER(work->deferred), ARG_BUFFER(work->sums), ARG_UINT(blocks));
         blocks += own;
+        if (gathers & PASS_COUNTS)
+            aoresp__chunk_is_labelled(input, c, gathers & PASS_DEFERRED);
     }
-    /* For a view of host memory this copies nothing, and spares a wait at the end. */
-    if (work->device->reads_host_memory && gathers & PASS_COUNTS)
-        aoresp__read_labels(input);
     const float *parts = work->host_sums;
     aoresp__read(work->device, &work->sums, 0, work->host_sums,
                  blocks * count * REFIT_SUMS * sizeof *parts);
@@ -199,7 +198,8 @@ bool aoresp__refit(problem_t *problem, input_t *input, workspace_t *work, const 
     }
     if (count == 1 && fewest < FEW_INLIERS)
         start_wide(problem, input, work, fits);
-    else if (fewest >= MANY_INLIERS && problem->count > SHORT_INPUT)
+    else if (fewest >= MANY_INLIERS && problem->count > SHORT_INPUT &&
+             input->holding != HELD_IN_TURN)
         start_thin(problem, input, work, leads, fits);
     if (count > 1 || fits[0].margin.turn == 0 ||
         !finish_in_one_pass(problem, input, work, fits, outcome))

@@ -100,6 +100,7 @@ static bool run_round(search_t *s)
     s->judged = 2 * round->wanted; /* spare ones, for those that fail */
     aoresp__rank(s->work, &s->work->seeds, seeds, &s->work->ranked, (slots_t){0, s->judged});
     aoresp__judge(s->problem, s->work, s->judged, &s->report);
+    aoresp__send_points(s->input);
     return aoresp__wait(s->work->device);
 }
 

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "input/problem.h"
+#include "input/extent.h"
 #include "workspace.h"
 
 /* Inliers that a model needs in the sample to stand out of the finest vote, with room to spare. */
@@ -27,15 +27,27 @@ static bool misses(sampling_t sampling, span_t span)
            (end <= span.first || sampling.start >= span.first + span.count);
 }
 
-void aoresp__sample(problem_t *problem, input_t *input, workspace_t *work, sampling_t sampling)
+static void launch_sample(const input_t *input, workspace_t *work, const chunk_t *chunk,
+                          sampling_t sampling)
 {
+    LAUNCH(work->device, KERNEL_SAMPLE, blocks_of(sampling.count, SAMPLE_BLOCK),
+           ARG_MEM(chunk->source), ARG_MEM(chunk->target), ARG_MEM(chunk->weights),
+           ARG(chunk->span), ARG(input->frame), ARG(sampling), ARG_BUFFER(work->sample),
+           ARG(work->stride));
+}
+
+void aoresp__sample(input_t *input, workspace_t *work, sampling_t sampling)
+{
+    chunk_t chunk;
+    if (aoresp__draw_on_host(input, sampling, &chunk)) {
+        launch_sample(input, work, &chunk, (sampling_t){0, 1, sampling.count, sampling.count});
+        return;
+    }
     for (size_t c = 0; c < input->chunk_count; c++) {
-        const chunk_t *chunk = &input->chunks[c];
-        if (!misses(sampling, chunk->span))
-            LAUNCH(work->device, KERNEL_SAMPLE, blocks_of(sampling.count, SAMPLE_BLOCK),
-                   ARG_MEM(chunk->source), ARG_MEM(chunk->target), ARG_MEM(chunk->weights),
-                   ARG(chunk->span), ARG(problem->frame), ARG(sampling), ARG_BUFFER(work->sample),
-                   ARG(work->stride));
+        if (misses(sampling, span_of(input, c)))
+            continue;
+        chunk = aoresp__chunk(input, c, false);
+        launch_sample(input, work, &chunk, sampling);
     }
 }
 
@@ -64,7 +76,7 @@ void aoresp__draw_pool(problem_t *problem, input_t *input, workspace_t *work, po
     bool new_pool =
         new_sample || held.found_count != wanted.found_count || held.even != wanted.even;
     if (new_sample)
-        aoresp__sample(problem, input, work, wanted.sampling);
+        aoresp__sample(input, work, wanted.sampling);
     if (new_pool)
         LAUNCH(work->device, KERNEL_SCREEN, 1, ARG_BUFFER(work->sample), ARG_BUFFER(work->pool),
                ARG(work->stride), ARG(wanted.sampling.count), ARG_UINT(problem->rigid),
@@ -98,26 +110,25 @@ void aoresp__draw_ballot(problem_t *problem, input_t *input, workspace_t *work, 
 }
 
 /* The host cannot see the points, so it reads back a small sample of them. */
-bool aoresp__sample_centres(problem_t *problem, input_t *input, workspace_t *work)
+bool aoresp__place_by_sample(problem_t *problem, input_t *input, workspace_t *work)
 {
-    enum { ROWS = 4 * CENTRE_ROWS, WEIGHT = 6 }; /* spare rows stand in for unusable ones */
+    enum { ROWS = 4 * GLANCE_ROWS, WEIGHT = 6 }; /* spare rows stand in for unusable ones */
     float columns[WEIGHT + 1][ROWS];
-    size_t rows = smaller(ROWS, problem->count), count = 0;
-    problem->frame.weight_scale = input->chunks[0].weights ? 1 : 0;
-    aoresp__sample(problem, input, work, aoresp__scattered_rows(problem, rows));
+    size_t rows = smaller(ROWS, problem->count);
+    input->frame =
+        (frame_t){.source.scale = 1, .target.scale = 1, .weight_scale = input->has_weights};
+    aoresp__sample(input, work, aoresp__scattered_rows(problem, rows));
     for (size_t k = 0; k <= WEIGHT; k++)
         aoresp__read(work->device, &work->sample, k * work->stride * sizeof(float), columns[k],
                      rows * sizeof(float));
     if (!aoresp__wait(work->device))
         return false;
 
-    vec3 from[CENTRE_ROWS], to[CENTRE_ROWS];
-    for (size_t j = 0; j < rows && count < CENTRE_ROWS; j++) {
-        from[count] = (vec3){columns[0][j], columns[1][j], columns[2][j]};
-        to[count] = (vec3){columns[3][j], columns[4][j], columns[5][j]};
-        count += columns[WEIGHT][j] > 0;
-    }
-    problem->source_centre = aoresp__median_point(from, count);
-    problem->target_centre = aoresp__median_point(to, count);
+    glance_t glance = {.count = 0};
+    for (size_t j = 0; j < rows && aoresp__wants_more(problem, &glance); j++)
+        if (columns[WEIGHT][j] > 0)
+            aoresp__add_to_glance(&glance, (vec3){columns[0][j], columns[1][j], columns[2][j]},
+                                  (vec3){columns[3][j], columns[4][j], columns[5][j]});
+    aoresp__place_problem(problem, &glance);
     return true;
 }

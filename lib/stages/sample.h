@@ -11,10 +11,10 @@ size_t aoresp__largest_sample(const problem_t *problem);
 size_t aoresp__pool_capacity(const problem_t *problem);
 
 /* Queues the sample kernel alone. */
-void aoresp__sample(problem_t *problem, input_t *input, workspace_t *work, sampling_t sampling);
+void aoresp__sample(input_t *input, workspace_t *work, sampling_t sampling);
 
 /* Finds the problem's centres, for input that the host cannot see. */
-bool aoresp__sample_centres(problem_t *problem, input_t *input, workspace_t *work);
+bool aoresp__place_by_sample(problem_t *problem, input_t *input, workspace_t *work);
 
 /* A table of clumps for this many rows has 2^bits slots. */
 uint32_t aoresp__clump_bits(size_t rows);

@@ -4,14 +4,14 @@
 
 bool aoresp__survey_weights(problem_t *problem, input_t *input, workspace_t *work)
 {
-    if (!input->chunks[0].weights)
+    if (!input->has_weights)
         return true;
     size_t blocks = 0;
     for (size_t c = 0; c < input->chunk_count; c++) {
-        const chunk_t *chunk = &input->chunks[c];
-        size_t teams = blocks_of(chunk->span.count, input->block_rows);
-        LAUNCH(work->device, KERNEL_SURVEY_WEIGHTS, teams, ARG_MEM(chunk->weights),
-               ARG(chunk->span), ARG(input->block_rows), ARG_BUFFER(work->sums), ARG_UINT(blocks));
+        chunk_t chunk = aoresp__chunk(input, c, true);
+        size_t teams = blocks_of(chunk.span.count, input->block_rows);
+        LAUNCH(work->device, KERNEL_SURVEY_WEIGHTS, teams, ARG_MEM(chunk.weights), ARG(chunk.span),
+               ARG(input->block_rows), ARG_BUFFER(work->sums), ARG_UINT(blocks));
         blocks += teams;
     }
     const weight_survey_t *surveys = work->host_sums;
@@ -39,6 +39,6 @@ bool aoresp__survey_weights(problem_t *problem, input_t *input, workspace_t *wor
             problem->fault, AORESP_ERROR_ARGUMENT,
             "the weights are too large or too small to add up in floats: scale them "
             "to about 1");
-    problem->frame.weight_scale = (float)scale;
+    input->frame.weight_scale = (float)scale;
     return true;
 }

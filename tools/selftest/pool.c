@@ -11,7 +11,7 @@ bool check_survey(rig_t *rig)
         sum += rig->weights[row];
         positive += rig->weights[row] > 0;
     }
-    return expect_near(rig, "1 / the mean weight", rig->problem->frame.weight_scale, positive / sum,
+    return expect_near(rig, "1 / the mean weight", rig->input->frame.weight_scale, positive / sum,
                        1e-6);
 }
 

@@ -35,9 +35,11 @@ static void add_row(const fit_t *fit, match_t m, bool rigid, double *sums, doubl
 static bool matches_reference(rig_t *rig, const fit_t *fits, size_t count, size_t first_sum)
 {
     double sums[2][REFIT_SUMS] = {0}, sizes[2][REFIT_SUMS] = {0};
-    const chunk_t *chunk = rig->input->chunks;
-    const int32_t *labels = fetch(rig, &chunk->own_labels, chunk->span.count * sizeof *labels);
-    for (size_t row = 0; labels && row < rig->count; row++) {
+    const int32_t *labels = rig->labels;
+    for (size_t c = 0; c < rig->input->chunk_count; c++)
+        aoresp__chunk_is_labelled(rig->input, c, true);
+    aoresp__wait(rig->device);
+    for (size_t row = 0; row < rig->count; row++) {
         match_t m = input_row(rig, row);
         double distances[2] = {INFINITY, INFINITY};
         for (size_t k = 0; k < count; k++) {
@@ -49,7 +51,7 @@ static bool matches_reference(rig_t *rig, const fit_t *fits, size_t count, size_
                           : -1;
         if (m.weight > 0)
             add_row(&fits[nearest], m, rig->problem->rigid, sums[nearest], sizes[nearest]);
-        if (row < chunk->span.count && !(fabs(distances[nearest] - 1) < 1e-3))
+        if (!(fabs(distances[nearest] - 1) < 1e-3))
             expect_near(rig, "a label", labels[row], label, 0);
     }
     for (size_t k = 0; k < count; k++)

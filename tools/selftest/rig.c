@@ -81,11 +81,11 @@ match_t input_row(const rig_t *rig, size_t row)
 {
     const problem_t *problem = rig->problem;
     match_t m = {
-        vec_scale(vec_sub(vec_of_floats(rig->scene.source + 3 * row), problem->source_centre),
-                  1 / problem->unit),
-        vec_scale(vec_sub(vec_of_floats(rig->scene.target + 3 * row), problem->target_centre),
-                  1 / problem->unit),
-        rig->weights ? rig->weights[row] * problem->frame.weight_scale : 1, 1};
+        vec_scale(vec_sub(vec_of_floats(rig->scene.source + 3 * row), problem->centres[SOURCE]),
+                  1 / problem->units[TARGET]),
+        vec_scale(vec_sub(vec_of_floats(rig->scene.target + 3 * row), problem->centres[TARGET]),
+                  1 / problem->units[TARGET]),
+        rig->weights ? rig->weights[row] * rig->input->frame.weight_scale : 1, 1};
     m.weight = isfinite(vec_dot(m.source, m.target)) ? m.weight : 0;
     return m;
 }
@@ -94,10 +94,11 @@ pose_t true_pose(const rig_t *rig, size_t model)
 {
     const problem_t *problem = rig->problem;
     const truth_t *truth = &rig->scene.truths[model];
-    vec3 image = vec_add(mat_apply(truth->rotation, problem->source_centre), truth->translation);
-    return (pose_t){truth->turn,
-                    {0, 0, 0},
-                    vec_scale(vec_sub(image, problem->target_centre), 1 / problem->unit)};
+    vec3 image = vec_add(mat_apply(truth->rotation, problem->centres[SOURCE]), truth->translation);
+    return (pose_t){
+        truth->turn,
+        {0, 0, 0},
+        vec_scale(vec_sub(image, problem->centres[TARGET]), 1 / problem->units[TARGET])};
 }
 
 candidate_t candidate_at(pose_t pose, double spread)

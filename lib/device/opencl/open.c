@@ -24,14 +24,17 @@ bool aoresp__check(fault_t *fault, cl_int code, const char *call)
     }
 }
 
+static bool ask_device(device_t *device, cl_device_info what, size_t size, void *value)
+{
+    return aoresp__check(device->fault, clGetDeviceInfo(device->cl.id, what, size, value, NULL),
+                         "clGetDeviceInfo");
+}
+
 static bool choose_shape(device_t *device, shape_t shape)
 {
     /* Vectors wider than the registers spill, and take twice as long. */
     cl_uint width = 0;
-    if (!aoresp__check(device->fault,
-                       clGetDeviceInfo(device->cl.id, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT,
-                                       sizeof width, &width, NULL),
-                       "clGetDeviceInfo"))
+    if (!ask_device(device, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT, sizeof width, &width))
         return false;
     shape_t cpu = width >= SHAPE_CPU_16 ? SHAPE_CPU_16 : SHAPE_CPU_8;
     const struct {
@@ -52,28 +55,31 @@ static bool choose_shape(device_t *device, shape_t shape)
             "AORESP_KERNEL_SHAPE is \"%.100s\": set it to gpu, cpu, cpu8 or cpu16, or unset it",
             wish);
     device->shape = shape;
-    /* The GPU shape always copies, so that on a CPU it takes the path that it takes on a GPU. */
-    device->reads_host_memory =
-        device->shape != SHAPE_GPU && device->info.kind == AORESP_DEVICE_CPU;
     return true;
 }
 
-static bool limit_buffers(device_t *device)
+/* How input reaches the device. Half of its memory is left to the workspace and to other users. */
+static bool plan_memory(device_t *device)
 {
-
     cl_ulong largest = 0;
-    if (!aoresp__check(device->fault,
-                       clGetDeviceInfo(device->cl.id, CL_DEVICE_MAX_MEM_ALLOC_SIZE, sizeof largest,
-                                       &largest, NULL),
-                       "clGetDeviceInfo"))
+    cl_device_fp_config doubles = 0;
+    cl_int code = CL_SUCCESS;
+    if (!ask_device(device, CL_DEVICE_MAX_MEM_ALLOC_SIZE, sizeof largest, &largest) ||
+        !ask_device(device, CL_DEVICE_DOUBLE_FP_CONFIG, sizeof doubles, &doubles))
         return false;
-    return aoresp__limit_buffers(device, largest);
+    /* The GPU shape always copies, so that on a CPU it takes the path that it takes on a GPU. */
+    device->reads_host_memory =
+        device->shape != SHAPE_GPU && device->info.kind == AORESP_DEVICE_CPU;
+    device->reads_doubles = device->reads_host_memory && doubles;
+    device->cl.side_queue = clCreateCommandQueue(device->cl.context, device->cl.id, 0, &code);
+    return aoresp__check(device->fault, code, "clCreateCommandQueue") &&
+           aoresp__limit_buffers(device, largest, device->info.memory / 2);
 }
 
 static bool prepare(device_t *device, shape_t shape)
 {
     return aoresp__describe(device->fault, device->cl.id, &device->info) &&
-           choose_shape(device, shape) && limit_buffers(device) && aoresp__build_kernels(device);
+           choose_shape(device, shape) && plan_memory(device) && aoresp__build_kernels(device);
 }
 
 static bool open_device(device_t *device, const char *request, shape_t shape)

@@ -85,7 +85,8 @@ static bool compile(device_t *device)
         return false;
     /* -w, since PoCL prints a count of its warnings to standard error. */
     char options[64];
-    snprintf(options, sizeof options, "-cl-std=CL1.2 -w -DLANES=%d", (int)device->shape);
+    snprintf(options, sizeof options, "-cl-std=CL1.2 -w -DLANES=%d%s", (int)device->shape,
+             device->reads_doubles ? " -DREADS_DOUBLES" : "");
     code = clBuildProgram(device->cl.program, 1, &device->cl.id, options, NULL, NULL);
     return code == CL_BUILD_PROGRAM_FAILURE ? fail_with_log(device)
                                             : aoresp__check(device->fault, code, "clBuildProgram");

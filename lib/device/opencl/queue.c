@@ -65,6 +65,38 @@ static double launch(device_t *device, kernel_id kernel, size_t teams, const arg
     return queued && device->profiling ? seconds_of(device, event) : 0;
 }
 
+static void send(device_t *device, void *handle, const void *host, size_t bytes)
+{
+    cl_event event = NULL;
+    if (!aoresp__check(device->fault,
+                       clEnqueueWriteBuffer(device->cl.side_queue, handle, CL_FALSE, 0, bytes, host,
+                                            0, NULL, &event),
+                       "clEnqueueWriteBuffer"))
+        return;
+    if (device->cl.sent) /* the queue is in order, so the last event stands for all */
+        clReleaseEvent(device->cl.sent);
+    device->cl.sent = event;
+    aoresp__check(device->fault, clFlush(device->cl.side_queue), "clFlush");
+}
+
+static void await_sent(device_t *device)
+{
+    if (!device->cl.sent)
+        return;
+    if (failed(device->fault) ||
+        !aoresp__check(device->fault,
+                       clEnqueueBarrierWithWaitList(device->cl.queue, 1, &device->cl.sent, NULL),
+                       "clEnqueueBarrierWithWaitList"))
+        clFinish(device->cl.side_queue);
+    clReleaseEvent(device->cl.sent);
+    device->cl.sent = NULL;
+}
+
+static void flush(device_t *device)
+{
+    aoresp__check(device->fault, clFlush(device->cl.queue), "clFlush");
+}
+
 static void finish(device_t *device)
 {
     /* If the wait fails, work may still be running on the caller's memory: try once more. */
@@ -94,11 +126,14 @@ static void close_device(device_t *device)
             clReleaseKernel(device->cl.kernels[k]);
     if (device->cl.program)
         clReleaseProgram(device->cl.program);
+    if (device->cl.side_queue)
+        clReleaseCommandQueue(device->cl.side_queue);
     if (device->cl.queue)
         clReleaseCommandQueue(device->cl.queue);
     if (device->cl.context)
         clReleaseContext(device->cl.context);
 }
 
-const struct backend aoresp__opencl_backend = {create, release, copy_in,         copy_out,
-                                               launch, finish,  check_profiling, close_device};
+const struct backend aoresp__opencl_backend = {
+    create,     release, copy_in, copy_out,        launch,      send,
+    await_sent, flush,   finish,  check_profiling, close_device};

@@ -1,0 +1,22 @@
+/* Where the points lie, from a glance at a few of them. */
+#ifndef AORESP_INPUT_EXTENT_H
+#define AORESP_INPUT_EXTENT_H
+
+#include "problem.h"
+
+enum { GLANCE_ROWS = 63 };
+
+typedef struct {
+    vec3 points[2][GLANCE_ROWS];
+    size_t count;
+} glance_t;
+
+bool aoresp__wants_more(const problem_t *problem, const glance_t *glance);
+
+/* Leaves out a row that is not finite. */
+void aoresp__add_to_glance(glance_t *glance, vec3 source, vec3 target);
+
+/* Sets the problem's centres. */
+void aoresp__place_problem(problem_t *problem, const glance_t *glance);
+
+#endif
