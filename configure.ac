@@ -35,7 +35,7 @@ AC_DEFUN([AORESP_TRY_FLAGS], [
 
 # Only what AORESP_API marks is exported. No contraction, so that host results do not depend on
 # whether the compiler found a fused multiply-add.
-AORESP_TRY_FLAGS([-std=c11 -fvisibility=hidden -ffp-contract=off -Wall -Wextra -Wpedantic -Wshadow \
+AORESP_TRY_FLAGS([-std=c11 -fvisibility=hidden -ffp-contract=off -fno-math-errno -Wall -Wextra -Wpedantic -Wshadow \
   -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wformat=2 -Wundef])
 AS_IF([test "x$enable_werror" = xyes], [WERROR=-Werror])
 AC_SUBST([STRICT_CFLAGS])

@@ -2,9 +2,10 @@
  *
  * Row i of `source` is matched to row i of `target`. A match is an inlier of a model (R, t) when
  *
- *     | target - (R source + t) | <= noise_bound
+ *     | target - (scale R source + t) | <= noise_bound
  *
- * where points are columns and R is a proper rotation. Angles are in radians.
+ * where points are columns, R is a proper rotation, and the scale is 1 unless it is estimated.
+ * Angles are in radians.
  *
  * The simplest use is aoresp_create(), aoresp_estimate() and aoresp_get_model().
  *
@@ -37,6 +38,7 @@ extern "C" {
 
 #define AORESP_MAX_MATCHES 1000000000
 #define AORESP_MAX_MODELS 32
+#define AORESP_MAX_CANDIDATES 32
 
 /* Errors are negative. The positive values are outcomes: the call worked and found no model. */
 typedef enum aoresp_status {
@@ -149,7 +151,13 @@ enum {
     /* Keep a picture of the votes for aoresp_get_votes(). The models stay the same. */
     AORESP_KEEP_VOTES = 1 << 3,
     /* Time each kernel for aoresp_get_stage(). The call waits for each, so it is slower. */
-    AORESP_PROFILE = 1 << 4
+    AORESP_PROFILE = 1 << 4,
+    /* Estimate the scale too. It implies AORESP_RIGID. The bound is in the target's units. */
+    AORESP_SCALE = 1 << 5,
+    /* The rotation is about `axis`, so only its angle is free. Not with METHOD_JOINT. */
+    AORESP_AXIS = 1 << 6,
+    /* Find the noise bound from the data: see aoresp_noise_bound(). Leave noise_bound 0. */
+    AORESP_AUTO_BOUND = 1 << 7
 };
 
 /* Called on the calling thread between the steps of an estimate. `fraction` rises from 0 to 1 over
@@ -159,9 +167,10 @@ typedef int (*aoresp_progress)(void *user, double fraction);
 
 typedef struct aoresp_options {
     size_t size;
-    /* Required: the largest distance of an inlier, about 3.5 times the noise's standard deviation
-     * in one coordinate. Kernels work in float, so it must be at least 5e-7 of the points' typical
-     * distance from the origin (with AORESP_RIGID, from their centre). */
+    /* The largest distance of an inlier, about 3.5 times the noise's standard deviation in one
+     * coordinate. It is required, unless the flags have AORESP_AUTO_BOUND. For floats it must be at
+     * least 5e-7 of the points' typical distance from the origin (with AORESP_RIGID, from their
+     * centre). Doubles may go down to their own rounding. */
     double noise_bound;
     double translation[3]; /* t, if it is known */
     /* The search ends once a model with this share of the matches would have shown. From 0.0001 to
@@ -174,9 +183,17 @@ typedef struct aoresp_options {
     uint32_t flags;
     aoresp_method method;
     uint32_t reserved; /* must be 0 */
+    double axis[3];    /* with AORESP_AXIS; of any length but 0 */
+    /* NULL, or room for each match's distance from its model, or if it has none from the strongest
+     * or the best guess. NaN for a row that is skipped, and when there is no pose at all. It costs
+     * one more pass, and is for aoresp_estimate() alone. */
+    float *residuals;
+    /* Up to AORESP_MAX_CANDIDATES, for aoresp_get_candidate(). The search then looks further. */
+    uint64_t max_candidates;
 } aoresp_options;
 
-/* Finds up to max_models models. Needs at least 2 usable matches, or 3 with AORESP_RIGID.
+/* Finds up to max_models models. Needs at least 2 usable matches, or 3 with AORESP_RIGID, and one
+ * fewer with AORESP_AXIS.
  *
  * weights  NULL, or one finite weight >= 0 for each match. They steer the votes, the ranking and
  *          the fit, and only their ratios matter. Zero removes a match.
@@ -198,7 +215,8 @@ typedef struct aoresp_quaternion {
 } aoresp_quaternion;
 
 typedef struct aoresp_model {
-    double rotation[3][3]; /* target[i] = sum over j of rotation[i][j] source[j] + translation[i] */
+    double rotation[3]
+                   [3]; /* target[i] = scale (sum of rotation[i][j] source[j]) + translation[i] */
     double translation[3];
     aoresp_quaternion quaternion;
     double axis[3]; /* of length 1; (0, 0, 1) when the angle is 0 */
@@ -209,6 +227,7 @@ typedef struct aoresp_model {
     double stddev; /* the RMS angle to the true rotation: sqrt(trace of the covariance of a) */
     /* Of (a, d), where the true model is (exp([a]x) R, t + d). d is 0 without AORESP_RIGID. */
     double covariance[6][6];
+    double scale, scale_stddev; /* 1 and 0 without AORESP_SCALE */
 } aoresp_model;
 
 /* How many models were found: 0 unless the estimate returned AORESP_OK. */
@@ -217,8 +236,35 @@ AORESP_API size_t aoresp_model_count(const aoresp_context *context);
 /* The models, by falling total weight of their inliers. NULL past the last one. */
 AORESP_API const aoresp_model *aoresp_get_model(const aoresp_context *context, size_t index);
 
-/* After AORESP_NO_CONSENSUS, the best candidate, which may well be wrong. Otherwise NULL. */
+/* After AORESP_NO_CONSENSUS, the best candidate, which may well be wrong. NULL otherwise, and if no
+ * candidate has as many inliers as it takes to fix one. */
 AORESP_API const aoresp_model *aoresp_get_best_guess(const aoresp_context *context);
+
+/* The best distinct poses, whatever the status, for a check of your own such as ICP: up to
+ * max_candidates, best first. Each is fitted and counted as if it were alone. NULL past the last.
+ */
+AORESP_API const aoresp_model *aoresp_get_candidate(const aoresp_context *context, size_t index);
+
+typedef enum aoresp_warning_code {
+    /* With AORESP_OK: a distinct pose that was not returned fits about as well. */
+    AORESP_WARNING_AMBIGUOUS = 1,
+    /* With AORESP_NO_CONSENSUS: that kind of motion fits far more of the matches. */
+    AORESP_WARNING_NEEDS_TRANSLATION = 2,
+    AORESP_WARNING_NEEDS_SCALE = 3,
+    AORESP_WARNING_MIRRORED = 4
+} aoresp_warning_code;
+
+typedef struct aoresp_warning {
+    aoresp_warning_code code; /* later releases may add codes */
+    const char *name;         /* the code as one word, such as "needs_scale" */
+    const char *message;      /* what was seen, and what to do */
+} aoresp_warning;
+
+/* NULL past the last one, and so for the index 0 when all is well. */
+AORESP_API const aoresp_warning *aoresp_get_warning(const aoresp_context *context, size_t index);
+
+/* The bound that the estimate used: the one given, or the one it found. 0 after an error. */
+AORESP_API double aoresp_noise_bound(const aoresp_context *context);
 
 /* How many rows were skipped. */
 AORESP_API size_t aoresp_skipped_count(const aoresp_context *context);

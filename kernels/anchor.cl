@@ -1,102 +1,271 @@
-/* Anchors. Subtracting one true match from the others takes out the translation and leaves a
- * rotation problem, in which the length screen is far stricter. Each anchor gets a coarse joint
- * vote and a short polish on the matches that pass its screen. */
+/* Anchors. If a match is true, the others keep their distance from it, and only an angle is left to
+ * vote for: see spin.cl.
+ *
+ *     a rotation       the origin is fixed, and the anchor gives the axis
+ *     a rigid motion   the anchor is fixed, and those of its survivors that are tried give the axis
+ *     a similarity     the same, with the survivors chosen by a vote for the scale
+ *     a known axis     takes the place of the one that an anchor would give
+ *
+ * The mass that passes a screen bounds the score, so most anchors end there. */
 
-/* The lengths of a true match's two differences part by 0.4 bounds RMS. This keeps 95 % of them. */
+/* The lengths of a true match's two differences part by 0.4 bounds RMS. This keeps 95 % of them. In
+ * a tiny pool every inlier counts, and two may be up to 2 apart. */
 #define ANCHOR_TOLERANCE 0.8f
+#define TINY_TOLERANCE 2.0f
 
-/* Nearer to the anchor than this, a match has no direction to speak of. */
+/* Nearer to the fixed point than this, a match has no direction to speak of. */
 #define MIN_LEVER 2.0f
 
-/* A handful of circles make no clear peak, so their polish starts wide enough to take in all. */
-#define FEW_VOTERS 8.0f
+/* Survivors to try for each that would be true in the weakest model sought: 1 in 12 then misses. */
+#define SECOND_HITS 2.5f
 
-enum { ANCHOR_SETTLING = 1 };
+/* A pose with less than this share of the best so far is no rival of it. */
+#define RIVAL_SHARE 0.4f
 
-/* No box with this many votes or fewer can score above `score`, even on no background. */
-INLINE uint votes_for_score(grid_t grid, float score)
+/* A leader with less than this may be a few matches that a true one happens to be among. */
+#define SURE_LEAD 5.0f
+
+/* A flat body fits a rotation as well as a reflection, which must therefore do clearly better. */
+#define MIRROR_SHARE 0.8f
+
+enum { MAX_SECONDS = 16, ANCHOR_SETTLING = 1, GLANCE = 64 };
+
+/* What a team knows as it goes through its anchors. Masses are those in `rows`. */
+typedef struct {
+    pool_t rows;
+    kind_t kind;
+    anchoring_t plan;
+    bool is_tiny;
+    uint scale_shift;
+    float least;
+    motion_t leader; /* the best so far, or the guide */
+    float lead;
+} trial_t;
+
+/* A bin of the vote for the scale is 1 % wide, or more where the targets span few bounds. */
+INLINE void size_up(local team_t *team, trial_t *t)
 {
-    float root = fmax(score, 0.0f) / 2 + sqrt(ANSCOMBE);
-    return (root * root - ANSCOMBE) * votes_of_one_match(grid, rim_of(grid) * rim_of(grid));
-}
-
-INLINE peak_t best_peak(local team_t *team, global const uint *cells, grid_t grid)
-{
-    float score = NO_PEAK;
-    uint best = 0, least = 0;
-    for (uint tile = member(); tile < tile_count(grid); tile += TEAM) {
-        float own = tile_peak(cells, grid, tile, least).score;
-        if (own > score) {
-            score = own;
-            best = tile;
-            least = votes_for_score(grid, score);
-        }
+    pool_t some = pool_prefix(t->rows, GLANCE);
+    floatv mass = 0, gaps = 0;
+    for (uint row = member_row(); row < some.count; row += STEP) {
+        matchv m = pool_rows(some, row);
+        mass += influence(&m);
+        if (t->kind.most_scale > 0)
+            gaps += where(m.weight > 0,
+                          norm(minus(m.target, every_lane(pool_point(some, COLUMN_TARGET, 0)))));
     }
-    return tile_peak(cells, grid, team_best(team, score, best), 0);
+    float share = 1.0f / max(some.count, 1u), gap = team_sum(team, gaps) * share;
+    t->least = t->plan.least * t->rows.count * team_sum(team, mass) * share;
+    t->scale_shift = 18 + (gap < 50) + (gap < 25);
 }
 
-/* The rotation nearest to c's that takes the direction of its pivot to that of its image. */
-INLINE candidate_t about_origin(const candidate_t *c)
+/* The high bits of a float are a logarithm of sorts. The bins wrap, so that any scale has one. */
+INLINE uintv scale_bin(const trial_t *t, floatv from2, floatv to2)
 {
-    float4 q = quaternion_of(c);
-    float3 from = quaternion_rotate(q, to_float3(c->pivot)), to = to_float3(c->image);
-    float4 turn = (float4)(cross(from, to), length(from) * length(to) + dot(from, to) + 1e-6f);
-    candidate_t about = *c;
-    set_pose(&about, quaternion_product(turn / sqrt(dot(turn, turn)), q), 0, 0);
-    return about;
+    return (as_uintv(to2 / (from2 + FLT_MIN)) >> t->scale_shift) % TEAM_BINS;
 }
 
-/* Tries the pool's rows from `first` on as anchors, and writes one candidate for each from `slot`
- * on. A team takes every team_count()th, and has a grid of its own. */
+INLINE window_t vote_for_scale(local team_t *team, const trial_t *t, pool_t rows, const hinge_t *h)
+{
+    clear_bins(team, TEAM_BINS);
+    for (uint row = member_row(); row < rows.count; row += STEP) {
+        matchv m = pool_rows(rows, row);
+        floatv to2 = squared(minus(m.target, every_lane(h->image)));
+        team_vote(team, (m.weight > 0) & (to2 > MIN_LEVER * MIN_LEVER),
+                  scale_bin(t, squared(minus(m.source, every_lane(h->pivot))), to2), bin_votes(&m));
+    }
+    return fullest_window(team, TEAM_BINS, true);
+}
+
+/* Keeps the rows that may move with the anchor. Returns their mass, and the share that it read. */
+INLINE float keep_survivors(local team_t *team, const trial_t *t, pool_t rows, const hinge_t *h,
+                            pool_t *near, float *read)
+{
+    bool scaled = t->kind.most_scale > 0;
+    window_t window = {0, 0};
+    if (!skips(scaled && !t->is_tiny))
+        window = vote_for_scale(team, t, pool_if(scaled, rows), h);
+    rows = pool_if(!scaled || t->is_tiny || window.mass >= t->least, rows);
+    floatv mass = 0;
+    uint base = 0;
+    near->count = 0;
+    do {
+        matchv m = pool_rows(rows, base + member_row());
+        pointv from = minus(m.source, every_lane(h->pivot)),
+               to = minus(m.target, every_lane(h->image));
+        intv keep = m.weight > 0;
+        if (!scaled)
+            keep &= lengths_agree(squared(from), squared(to), h->tolerance);
+        else if (!t->is_tiny) /* the window, a bin on each side, and the anchor's own place */
+            keep &= ((scale_bin(t, squared(from), squared(to)) + 1 - window.bin) % TEAM_BINS < 4) |
+                    (squared(to) <= MIN_LEVER * MIN_LEVER);
+        if (!scaled && t->kind.has_axis)
+            keep &= keeps_distance(h, t->kind, &m);
+        mass += where(keep, influence(&m));
+        team_keep(team, near, &m, keep);
+        base += STEP;
+    } while (base < rows.count && near->count < SURVIVORS);
+    *read = base < rows.count ? (float)base / rows.count : 1;
+    return team_sum(team, mass);
+}
+
+typedef struct {
+    hinge_t hinge;
+    window_t window;
+    bool exists;
+    bool aimed; /* some row could give an axis */
+} spun_t;
+
+/* Votes about the hinge, unless its screen shows that it cannot beat `least` or the best. */
+INLINE void try_hinge(local team_t *team, const trial_t *t, pool_t rows, hinge_t h, float least,
+                      spun_t *best)
+{
+    sifted_t sifted;
+    const kind_t plain = {0};
+    if (SHAPE_CPU && t->kind.most_scale == 0 && !t->kind.has_axis) /* a loop without branches */
+        sift(team, rows, &h, plain, &sifted);
+    else
+        sift(team, rows, &h, t->kind, &sifted);
+    float mass = sifted.mass;
+    bool votes = rows.count > 0 && mass >= least && !(best->exists && mass <= best->window.mass);
+    if (skips(votes))
+        return;
+    uint sign = 0;
+    do {
+
+        window_t window = vote_about(team, pool_if(votes, rows), &h, t->kind, &sifted);
+        window.mass *= sign ? MIRROR_SHARE : 1;
+        if (votes && (!best->exists || window.mass > best->window.mass))
+            *best = (spun_t){h, window, true, true};
+        h.scale = -h.scale, h.from = -h.from;
+    } while (votes && sign++ < t->kind.mirrors);
+}
+
+/* Points the hinge at a row, which then gives the axis and any scale. False if it cannot. */
+INLINE bool aim_at(hinge_t *h, kind_t kind, pool_t rows, uint row)
+{
+    h->from = pool_point(rows, COLUMN_SOURCE, row) - h->pivot;
+    h->to = pool_point(rows, COLUMN_TARGET, row) - h->image;
+    float from2 = dot(h->from, h->from), to2 = dot(h->to, h->to);
+    if (!(to2 >= MIN_LEVER * MIN_LEVER && from2 > 0))
+        return false;
+    if (kind.most_scale == 0)
+        return true;
+    h->scale = sqrt(to2 / from2);
+    h->from *= h->scale;
+    h->slack = h->tolerance / to2;
+    return h->scale <= kind.most_scale && h->scale * kind.most_scale >= 1;
+}
+
+/* The best vote about the rows of `aims` from `first` on, of which up to `tries` are used. */
+INLINE spun_t try_axes(local team_t *team, const trial_t *t, pool_t rows, pool_t aims, hinge_t h,
+                       uint first, uint end, uint tries, float least)
+{
+    spun_t best = {.exists = false};
+    bool is_given = t->kind.has_axis && t->kind.most_scale == 0;
+    uint k = first;
+    do {
+        bool aimed = is_given && tries > 0;
+        for (; !aimed && tries > 0 && k < end; k++)
+            aimed = aim_at(&h, t->kind, aims, k < aims.count ? k : k - aims.count);
+        best.aimed |= aimed;
+        if (!skips(aimed))
+            try_hinge(team, t, pool_if(aimed, rows), h, least, &best);
+        tries = aimed && !is_given && k < end ? tries - 1 : 0;
+    } while (tries > 0);
+    return best;
+}
+
+/* The anchor's pose, polished on its survivors. Its score is negative if there is none. */
+INLINE candidate_t try_anchor(local team_t *team, const trial_t *t, pool_t pool, uint row,
+                              bool wanted, pool_t near)
+{
+    float tolerance = t->is_tiny ? TINY_TOLERANCE : ANCHOR_TOLERANCE, read = 1, mass = 0;
+    float least = fmax(t->least, RIVAL_SHARE * t->lead);
+    bool rigid = t->kind.rigid;
+    hinge_t h = {.scale = 1, .tolerance = tolerance * tolerance};
+    if (rigid && wanted)
+        h.pivot = pool_point(pool, COLUMN_SOURCE, row),
+        h.image = pool_point(pool, COLUMN_TARGET, row);
+    if (!skips(rigid))
+        mass = keep_survivors(team, t, pool_if(rigid && wanted, t->rows), &h, &near, &read);
+    uint first = row, end = row + 1, tries = wanted;
+    if (rigid) {
+        uint enough = SECOND_HITS * near.count / (t->plan.share * read * t->rows.count + 1) + 1;
+        least *= read;
+        first = row * 7 % max(near.count, 1u), end = first + near.count;
+        tries = !wanted || mass < least ? 0
+                : t->is_tiny            ? TINY_POOL
+                                        : min(enough, (uint)MAX_SECONDS);
+    } else {
+        near = t->rows;
+    }
+    spun_t best = try_axes(team, t, near, rigid ? near : pool, h, first, end, tries, least);
+
+    /* The matches that fix the pose lie on its axis, and so cast no vote. */
+    bool spun = best.exists && best.window.mass + 1 + rigid >= least;
+    bool in_one_spot = rigid && tries > 0 && !best.aimed; /* where any turn will do */
+    candidate_t c = {.scale = 1, .score = -1};
+    if (skips(spun || in_one_spot))
+        return c;
+    if (spun)
+        c = spun_seed(&best.hinge, t->kind, best.window);
+    else
+        set_pose(&c, (float4)(0, 0, 0, 1), h.pivot, h.image);
+    near = pool_if(spun || in_one_spot, near);
+    polish_on(team, near, &c, t->kind, ANCHOR_SETTLING);
+    motion_t motion = motion_of(&c);
+    float score = team_sum(team, score_rows(near, 0, &motion)) / read;
+    c.score = near.count == 0 || has_collapsed(&c, t->kind) ? -1
+              : c.scale < 0                                 ? MIRROR_SHARE * score
+                                                            : score;
+    return c;
+}
+
+INLINE bool fits(const motion_t *motion, pool_t pool, uint row)
+{
+    return any_lane(squared_residual(motion, every_lane(pool_point(pool, COLUMN_SOURCE, row)),
+                                     every_lane(pool_point(pool, COLUMN_TARGET, row))) <= 1);
+}
+
+/* Each team takes a run of the plan's anchors from `first` to `end`, and writes a candidate for
+ * each, with its score for the whole pool. An inlier of the team's best would only find that again.
+ * Without a report, the pool is the plan's rows. */
 TEAM_KERNEL void anchor(global float *columns, uint stride, global const report_t *report,
-                        uint rigid, uint max_rows, uint first, uint count, grid_t grid,
-                        global uint *grids, global float *scratch, global candidate_t *candidates,
-                        uint slot)
+                        kind_t kind, anchoring_t plan, uint first, uint end,
+                        global const candidate_t *guide, global float *scratch,
+                        global candidate_t *candidates)
 {
     local team_t team;
-    /* The host says the same. As constants they turn divisions into shifts, and unroll loops. */
-    grid.tiles = ANCHOR_TILES, grid.side = TILE * ANCHOR_TILES + GRID_BORDER, grid.ball = 1;
-    global uint *cells = grids + team_number() * (grid.cells + GRID_OVERREAD);
-    ballot_t ballot = {cells, 0, false};
-    for (uint k = team_number(); k < count; k += team_count()) {
-        bool exists = first + k < report->count;
-        pool_t pool = {columns, stride, exists ? min(report->count, max_rows) : 0};
-        float3 pivot = pool_point(pool, 0, exists ? first + k : 0);
-        float3 image = pool_point(pool, 3, exists ? first + k : 0);
-
-        gather_t near = gather_begin(scratch, team_number(), pool);
-        while (gather_goes_on(&near, pool)) {
-            matchv m = gather_next(&near, pool);
-            gather_keep(&team, &near, &m,
-                        lengths_agree(minus(m.source, every_lane(pivot)),
-                                      minus(m.target, every_lane(image)), ANCHOR_TOLERANCE));
-        }
-        clear_cells(cells, grid.cells + GRID_OVERREAD);
-        gather_end(&near, pool);
-
-        for (uint row = member_row(); row < near.rows.count; row += STEP) {
-            matchv m = pool_rows(near.rows, row);
-            pointv from = minus(m.source, every_lane(pivot)),
-                   to = minus(m.target, every_lane(image));
-            floatv weight = where(squared(from) >= MIN_LEVER * MIN_LEVER, influence(&m));
-            trace_circle(ballot, grid, joint_circle(from, to, weight), true);
-        }
-        team_sync();
-
-        peak_t peak = best_peak(&team, cells, grid);
-        candidate_t c = peak_seed(grid, peak);
-        set_pose(&c, quaternion_of(&c), pivot, image);
-        c.spread = fmax(c.spread, FEW_VOTERS / (near.rows.count + 1));
-        polish_on(&team, near.rows, &c, true, ANCHOR_SETTLING);
-
-        motion_t motion = motion_of(&c);
-        floatv part = score_rows(near.rows, near.rows.count, 0, &motion);
-        float score;
-        team_sums(&team, &part, &score, 1);
-        c.score = exists ? score * report->count / near.scanned : -1;
-        if (!rigid)
-            c = about_origin(&c);
-        if (member() == 0)
-            candidates[slot + k] = c;
+    pool_t pool = {columns, stride, report ? report->count : plan.rows};
+    pool_t near = scratch_pool(scratch, team_number(), pool, SURVIVOR_STRIDE);
+    trial_t t = {pool_prefix(pool, plan.rows), kind, plan,
+                 pool.count <= TINY_POOL && plan.least == 0};
+    size_up(&team, &t);
+    if (guide) {
+        candidate_t given = *guide;
+        t.leader = motion_of(&given);
     }
+    uint run = (end - first + team_count() - 1) / team_count(), begin = first + team_number() * run;
+    uint row = (plan.first + begin) % max(pool.count, 1u);
+    uint k = begin;
+    end = min(begin + run, end);
+    do {
+        bool wanted =
+            k < min(end, pool.count) && (guide ? k < plan.plain || fits(&t.leader, pool, row)
+                                               : t.lead < SURE_LEAD || !fits(&t.leader, pool, row));
+        candidate_t c = {.score = -1};
+        if (!skips(wanted))
+            c = try_anchor(&team, &t, pool, row, wanted, near);
+        if (c.score > t.lead && !guide)
+            t.leader = motion_of(&c);
+        t.lead = fmax(t.lead, c.score);
+        if (member() == 0 && k < end && c.score < 0) {
+            candidates[k].score = -1;
+        } else if (member() == 0 && k < end) {
+            c.score *= (float)pool.count / t.rows.count;
+            candidates[k] = c;
+        }
+        row = row + 1 < pool.count ? row + 1 : 0;
+    } while (++k < end);
 }

@@ -16,16 +16,18 @@ INLINE floatv polar_angle(floatv y, floatv x)
     return y < 0 ? -angle : angle;
 }
 
-/* One team for each axis adds the matches near its circle to its histogram. */
+/* `parts` teams for each axis add the matches near its circle to its histogram. */
 TEAM_KERNEL void vote_angle(global float *columns, uint stride, global const report_t *report,
-                            global const candidate_t *axes, float unit, global uint *histograms)
+                            global const candidate_t *axes, uint parts, float unit,
+                            global uint *histograms)
 {
+    uint number = team_number() / parts;
     pool_t pool = {columns, stride, report->count};
-    candidate_t half_turn = axes[team_number()];
+    candidate_t half_turn = axes[number];
     pointv axis = every_lane(to_float3(half_turn.quaternion));
-    ballot_t ballot = {histograms + team_number() * ANGLE_BINS, 0, false};
+    ballot_t ballot = {histograms + number * ANGLE_BINS, 0, false};
     uint count = half_turn.score < 0 ? 0 : pool.count;
-    for (uint row = member_row(); row < count; row += STEP) {
+    for (uint row = team_number() % parts * STEP + member_row(); row < count; row += parts * STEP) {
         matchv m = pool_rows(pool, row);
         floatv from = inner(axis, m.source), to = inner(axis, m.target);
         /* A half turn is off by twice the error of its axis. */

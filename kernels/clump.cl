@@ -14,15 +14,33 @@
  * density, and evening that out would flatten the peaks too. */
 #define CLUMP_POOL 8192.0f
 
-INLINE uintv mix_word(uintv hash, floatv word)
+/* Counts stop at 255, so that a CPU's tables stay in its cache. */
+#if SHAPE_CPU
+typedef uchar slot_t;
+#else
+typedef uint slot_t;
+#endif
+
+INLINE void count_in(global slot_t *slot)
 {
-    hash = (hash ^ as_uintv(word)) * 0x9e3779b1u;
-    return hash ^ hash >> 15;
+#if SHAPE_CPU
+    *slot += *slot < UCHAR_MAX;
+#else
+    atomic_inc(slot);
+#endif
 }
 
+/* Odd constants without a pattern. The three products run side by side. */
 INLINE uintv mix_point(uintv hash, pointv p)
 {
-    return mix_word(mix_word(mix_word(hash, p.x), p.y), p.z);
+    return hash * 0x2c1b3c6du + as_uintv(p.x) * 0x9e3779b1u + as_uintv(p.y) * 0x85ebca77u +
+           as_uintv(p.z) * 0xc2b2ae3du;
+}
+
+/* The top `bits` of a hash that is stirred once more. */
+INLINE uintv hash_bits(uintv hash, uint bits)
+{
+    return (hash ^ hash >> 15) * 0x27d4eb2fu >> (32 - bits);
 }
 
 /* Adding 1.5 * 2^23 rounds to a whole number, which is then the low bits of the float. */
@@ -39,28 +57,55 @@ INLINE uintv clump_slot(const matchv *m, uint table, uint bits)
     uintv hash = table < CLUMP_GRIDS ? mix_point(mix_point(0, grid_cell(m->source, shift)),
                                                  grid_cell(m->target, -shift))
                                      : mix_point(0, table == CLUMP_GRIDS ? m->source : m->target);
-    return (table << bits) + (hash >> (32 - bits));
+    return (table << bits) + hash_bits(hash, bits);
 }
 
-/* One team fills each table. */
+/* A table has eight slots for each row, so that few meet a stranger, or else `most` bits. */
+INLINE uint table_bits(uint rows, uint most)
+{
+    uint bits = most;
+    while (bits > FEWEST_CLUMP_BITS && 1u << (bits - 1) >= CLUMP_SLOTS * rows)
+        bits--;
+    return bits;
+}
+
+INLINE floatv count_at(global const slot_t *tables, uintv slot)
+{
+#if SHAPE_CPU
+    uintv count =
+        as_uintv(gatherv((global const float *)tables, slot / 4)) >> slot % 4 * 8 & UCHAR_MAX;
+#else
+    uintv count = min(tables[slot], (uint)UCHAR_MAX);
+#endif
+    return to_floatv(as_intv(count));
+}
+
+/* The teams share out the tables. Several to one table find it cleared. */
 TEAM_KERNEL void count_clumps(global float *columns, uint stride, global const report_t *report,
-                              uint bits, global uint *tables)
+                              uint most_bits, global slot_t *tables)
 {
     pool_t pool = {columns, stride, report->count};
-    ballot_t ballot = {tables, 0, false};
-    clear_cells(tables + (team_number() << bits), 1u << bits);
+
+    uint bits = table_bits(pool.count, most_bits), table = team_number() % CLUMP_TABLES,
+         parts = team_count() / CLUMP_TABLES;
+    clear_cells((global uint *)(tables + (table << bits)),
+                parts == 1 ? (sizeof(slot_t) << bits) / sizeof(uint) : 0);
     team_sync();
-    for (uint row = member_row(); row < pool.count; row += STEP) {
+    for (uint row = team_number() / CLUMP_TABLES * STEP + member_row(); row < pool.count;
+         row += parts * STEP) {
         matchv m = pool_rows(pool, row);
-        add_vote(ballot, clump_slot(&m, team_number(), bits),
-                 as_uintv(to_intv(where(m.weight > 0, 1))));
+        uint slots[LANES];
+        storev(clump_slot(&m, table, bits), slots);
+        for (uint lane = 0; lane < min((uint)LANES, pool.count - row); lane++)
+            count_in(tables + slots[lane]);
     }
 }
 
 TEAM_KERNEL void weigh_clumps(global float *columns, uint stride, global const report_t *report,
-                              uint bits, global const uint *tables)
+                              uint most_bits, global const slot_t *tables)
 {
     pool_t pool = {columns, stride, report->count};
+    uint bits = table_bits(pool.count, most_bits);
     uint begin = team_number() * CLUMP_BLOCK, end = min(begin + CLUMP_BLOCK, pool.count);
     /* A slot also holds the match itself, and strangers with the same hash. */
     float others = 1 + (float)pool.count / (1u << bits), gain = fmin(1.0f, CLUMP_POOL / pool.count);
@@ -69,15 +114,11 @@ TEAM_KERNEL void weigh_clumps(global float *columns, uint stride, global const r
         floatv near = 0, twins = 0;
 #pragma unroll
         for (uint table = 0; table < CLUMP_TABLES; table++) {
-            uint slots[LANES];
-            float counts[LANES];
-            storev(clump_slot(&m, table, bits), slots);
-            for (uint lane = 0; lane < LANES; lane++)
-                counts[lane] = (int)tables[slots[lane]];
+            floatv count = count_at(tables, clump_slot(&m, table, bits));
             if (table < CLUMP_GRIDS)
-                near += (loadv(counts) - others) / CLUMP_GRIDS;
+                near += (count - others) / CLUMP_GRIDS;
             else
-                twins += loadv(counts) - others;
+                twins += count - others;
         }
         floatv crowd = 1 + gain / 2 * positive(near), hub = 1 + gain * positive(twins);
         storev(where(m.weight > 0, 1 / sqrt(hub * crowd * sqrt(crowd))),

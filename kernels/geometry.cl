@@ -72,11 +72,17 @@ INLINE pointv direction(pointv a)
     return times(a, 1 / sqrt(squared(a) + 1e-30f));
 }
 
-/* The length screen: a rotation keeps lengths. */
-INLINE intv lengths_agree(pointv a, pointv b, float tolerance)
+/* The length screen, on squared lengths: a rotation keeps lengths. It needs no root, since
+ * a - b = (a^2 - b^2) / (a + b), and (a + b)^2 is all but 2 (a^2 + b^2) where they agree. */
+INLINE intv lengths_agree(floatv a2, floatv b2, floatv squared_tolerance)
 {
-    floatv gap = norm(a) - norm(b);
-    return gap * gap <= tolerance * tolerance;
+    return (a2 - b2) * (a2 - b2) <= 2 * squared_tolerance * (a2 + b2);
+}
+
+/* 1 / sqrt(x) within 4 %, from the bits of x. */
+INLINE floatv rough_rsqrt(floatv x)
+{
+    return as_floatv(0x5f376000 - (as_uintv(x) >> 1));
 }
 
 INLINE pointv rotated(const float *r, pointv p)
@@ -85,7 +91,7 @@ INLINE pointv rotated(const float *r, pointv p)
                  r[6] * p.x + r[7] * p.y + r[8] * p.z);
 }
 
-/* p = R (source - pivot) */
+/* p = scale R (source - pivot) */
 INLINE pointv lever(const motion_t *m, pointv source)
 {
     return rotated(m->rotation, minus(source, every_lane(to_float3(m->pivot))));
@@ -131,7 +137,7 @@ INLINE void from_float3(float3 p, float *out)
 
 INLINE void set_pose(candidate_t *c, float4 q, float3 pivot, float3 image)
 {
-    q /= sqrt(dot(q, q));
+    q *= 1 / sqrt(dot(q, q));
     from_float3(q.xyz, c->quaternion);
     c->quaternion[3] = q.w;
     from_float3(pivot, c->pivot);
@@ -141,7 +147,7 @@ INLINE void set_pose(candidate_t *c, float4 q, float3 pivot, float3 image)
 /* A rotation about the origin that is yet to be polished. */
 INLINE candidate_t seed(float4 q, float spread, bool empty)
 {
-    candidate_t c = {.spread = spread, .score = empty ? -1 : 0};
+    candidate_t c = {.scale = 1, .spread = spread, .score = empty ? -1 : 0};
     set_pose(&c, q, 0, 0);
     return c;
 }
@@ -156,6 +162,9 @@ INLINE motion_t motion_of(const candidate_t *c)
          2 * (q.x * q.z - q.y * q.w), 2 * (q.y * q.z + q.x * q.w), 1 - 2 * (q.x * q.x + q.y * q.y)},
         {c->pivot[0], c->pivot[1], c->pivot[2]},
         {c->image[0], c->image[1], c->image[2]}};
+#pragma unroll
+    for (uint k = 0; k < 9; k++)
+        m.rotation[k] *= c->scale;
     return m;
 }
 
@@ -199,7 +208,7 @@ INLINE void add_point(floatv *three, pointv p, floatv w)
     three[2] += w * p.z;
 }
 
-/* Adds a point to those FIT_SUMS of shared.h that do not depend on its residual. */
+/* Adds a point to those sums of shared.h that do not depend on its residual. */
 INLINE void add_to_moments(floatv *sums, pointv p, floatv w, bool rigid)
 {
     sums[SUM_WEIGHT] += w;
@@ -223,10 +232,18 @@ INLINE symmetric_t central_moment(const float *sums, float3 *mean)
 INLINE float displacement(const candidate_t *a, const candidate_t *b)
 {
     float4 q = quaternion_of(a);
-    float3 shift = quaternion_rotate(q, to_float3(b->pivot) - to_float3(a->pivot)) +
+    float3 shift = a->scale * quaternion_rotate(q, to_float3(b->pivot) - to_float3(a->pivot)) +
                    to_float3(a->image) - to_float3(b->image);
     float3 v = quaternion_product(q, quaternion_inverse(quaternion_of(b))).xyz;
     symmetric_t m = to_symmetric(b->moment);
     float turned = 4 * (trace(m) * dot(v, v) - dot(v, symmetric_times(m, v)));
-    return sqrt(dot(shift, shift) + fmax(turned, 0.0f));
+    float ratio = a->scale / b->scale;
+    return sqrt(dot(shift, shift) +
+                fmax(ratio * turned + (ratio - 1) * (ratio - 1) * trace(m), 0.0f));
+}
+
+/* The RMS distance of a candidate's inliers from its pivot. */
+INLINE float extent_of(const candidate_t *c)
+{
+    return sqrt(fmax(trace(to_symmetric(c->moment)), 0.0f));
 }

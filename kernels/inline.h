@@ -87,10 +87,7 @@ BUILT_IN float fabs(float x)
 {
     return __builtin_fabsf(x);
 }
-BUILT_IN double fabs(double x)
-{
-    return __builtin_fabs(x);
-}
+
 BUILT_IN float sin(float x)
 {
     return __builtin_sinf(x);

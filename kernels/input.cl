@@ -15,37 +15,61 @@ typedef struct {
     frame_t frame;
 } input_t;
 
-INLINE float3 point_at(global const char *at, layout_t layout, const origin_t *origin,
-                       bool directions)
+INLINE floatv size_of(pointv p)
 {
-#if WIDE
-    if (layout.wide) {
-        double x = *(global const double *)at - as_double(origin->wide_centre[0]);
-        double y =
-            *(global const double *)(at + layout.axis_stride) - as_double(origin->wide_centre[1]);
-        double z = *(global const double *)(at + 2 * layout.axis_stride) -
-                   as_double(origin->wide_centre[2]);
-        double size = fabs(x) + fabs(y) + fabs(z), most = (double)MAX_WIDE_SIZE;
-        if (size > most || (directions && size * most < 1))
-            x = x / size * most, y = y / size * most, z = z / size * most;
-        return (float3)((float)x, (float)y, (float)z);
-    }
-#endif
-    return (float3)(*(global const float *)at, *(global const float *)(at + layout.axis_stride),
-                    *(global const float *)(at + 2 * layout.axis_stride));
+    return fabs(p.x) + fabs(p.y) + fabs(p.z);
 }
+
+/* Has rounding to float lost what a row's doubles still hold? */
+INLINE intv is_out_of_range(pointv p, bool directions)
+{
+    return (size_of(p) > MAX_WIDE_SIZE) | (size_of(p) < (directions ? 1 / MAX_WIDE_SIZE : 0));
+}
+
+#if WIDE
+INLINE pointv gather_doubles(global const char *data, layout_t layout, const origin_t *origin,
+                             bool directions, const uint *rows)
+{
+    doublev v[3];
+#pragma unroll
+    for (uint k = 0; k < 3; k++) {
+#pragma unroll
+        for (uint lane = 0; lane < LANES; lane++)
+            ((double *)&v[k])[lane] =
+                *(global const double *)(data + layout.offset + k * layout.axis_stride +
+                                         rows[lane] * layout.row_stride);
+        v[k] -= as_double(origin->wide_centre[k]);
+    }
+    pointv p = point(to_floatv(v[0]), to_floatv(v[1]), to_floatv(v[2]));
+    intv lost = is_out_of_range(p, directions);
+    if (!any_lane(lost))
+        return p;
+    doublev size =
+        (v[0] < 0 ? -v[0] : v[0]) + (v[1] < 0 ? -v[1] : v[1]) + (v[2] < 0 ? -v[2] : v[2]);
+    pointv cut =
+        times(point(to_floatv(v[0] / size), to_floatv(v[1] / size), to_floatv(v[2] / size)),
+              MAX_WIDE_SIZE);
+    return point(lost ? cut.x : p.x, lost ? cut.y : p.y, lost ? cut.z : p.z);
+}
+#endif
 
 /* Any rows in any layout. */
 INLINE pointv gather_points(global const char *data, layout_t layout, const origin_t *origin,
                             bool directions, const uint *rows)
 {
-    float x[LANES], y[LANES], z[LANES];
+#if WIDE
+    if (layout.wide)
+        return gather_doubles(data, layout, origin, directions, rows);
+#endif
+    float v[3][LANES];
+#pragma unroll
     for (uint lane = 0; lane < LANES; lane++) {
-        float3 p = point_at(data + layout.offset + rows[lane] * layout.row_stride, layout, origin,
-                            directions);
-        x[lane] = p.x, y[lane] = p.y, z[lane] = p.z;
+        global const char *at = data + layout.offset + rows[lane] * layout.row_stride;
+#pragma unroll
+        for (uint k = 0; k < 3; k++)
+            v[k][lane] = *(global const float *)(at + k * layout.axis_stride);
     }
-    return point(loadv(x), loadv(y), loadv(z));
+    return point(loadv(v[0]), loadv(v[1]), loadv(v[2]));
 }
 
 INLINE long number_size(layout_t layout)
@@ -135,11 +159,6 @@ INLINE bool vector_points(global const char *data, layout_t layout, const origin
 }
 #endif
 
-INLINE floatv size_of(pointv p)
-{
-    return fabs(p.x) + fabs(p.y) + fabs(p.z);
-}
-
 /* Up to LANES rows from `row` on. Lanes from `count` on repeat the last row. */
 INLINE pointv run_of_points(global const char *data, layout_t layout, const origin_t *origin,
                             bool directions, uint row, uint count)
@@ -147,9 +166,7 @@ INLINE pointv run_of_points(global const char *data, layout_t layout, const orig
 #if SHAPE_CPU
     pointv p;
     if (row + LANES <= count && vector_points(data, layout, origin, row, count, &p) &&
-        !(WIDE && layout.wide &&
-          any_lane((size_of(p) > MAX_WIDE_SIZE) |
-                   (size_of(p) < (directions ? 1 / MAX_WIDE_SIZE : 0)))))
+        !(WIDE && layout.wide && any_lane(is_out_of_range(p, directions))))
         return p;
 #endif
     uint rows[LANES];

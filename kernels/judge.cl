@@ -1,21 +1,10 @@
-/* Gathers the evidence from which lib/verdict.c decides whether a candidate is more than chance,
- * and whether its inliers fix the rotation or lie along one line. */
+/* Gathers the support from which lib/search/verdict.c decides whether a candidate is more than
+ * chance, and whether its inliers fix the rotation or lie along one line. */
 
 /* A match nearer than this to a line fits whatever the turn about it is, give or take the noise. */
 #define LINE_RADIUS 1.0f
 
-enum {
-    LINE_FITS = 4,          /* reweightings, so that stray inliers do not tilt the line */
-    MIN_PAIRINGS = 2,       /* keeps the error of the chance count below its own scatter */
-    PAIRING_BUDGET = 16384, /* re-paired rows that a small pool gets at least, if it has them */
-};
-
-/* What a match counts for as evidence. Its clump weight is meant to rank rivals, and would leave
- * the dense inliers of a real scan too little. */
-INLINE floatv mass_of(const matchv *m)
-{
-    return sqrt(m->clump);
-}
+enum { LINE_FITS = 3 }; /* reweightings, so that stray inliers do not tilt the line */
 
 typedef struct {
     float3 through, along;
@@ -26,171 +15,142 @@ INLINE floatv squared_distance(line_t line, pointv p)
     return squared(outer(minus(p, every_lane(line.through)), every_lane(line.along)));
 }
 
-/* The eigenvector of the largest eigenvalue, by power iteration from the largest column. */
-INLINE float3 main_axis(symmetric_t m)
-{
-    float3 d = m.diagonal;
-    float3 v = d.x >= d.y && d.x >= d.z ? (float3)(1, 0, 0)
-               : d.y >= d.z             ? (float3)(0, 1, 0)
-                                        : (float3)(0, 0, 1);
-    for (uint i = 0; i < 6; i++) {
-        v = symmetric_times(m, v) / (fabs(trace(m)) + 1e-20f) + 1e-6f * v;
-        v /= sqrt(dot(v, v));
-    }
-    return v;
-}
-
-/* The line that most inliers are near. For a pure rotation it passes through the origin. */
-INLINE line_t fit_line(local team_t *team, pool_t inliers, const motion_t *motion, bool rigid)
-{
-    line_t line = {0, 0}; /* everything is at distance 0 from this, so the first fit is plain */
-    for (uint fit = 0; fit < LINE_FITS; fit++) {
-        floatv parts[FIT_SUMS] = {0};
-        for (uint row = member_row(); row < inliers.count; row += STEP) {
-            matchv m = pool_rows(inliers, row);
-            pointv p = lever(motion, m.source);
-            floatv w = where(m.weight > 0, 1 / (1 + squared_distance(line, p)));
-            add_to_moments(parts, p, w, rigid);
-        }
-        float sums[FIT_SUMS];
-        team_sums(team, parts, sums, FIT_SUMS);
-        line.along = main_axis(central_moment(sums, &line.through));
-    }
-    return line;
-}
-
 INLINE intv off_line(line_t line, pointv p)
 {
     return squared_distance(line, p) > LINE_RADIUS * LINE_RADIUS;
 }
 
-INLINE void count_inliers(local team_t *team, pool_t inliers, const motion_t *motion, line_t line,
-                          finding_t *finding)
+/* The eigenvector of the largest eigenvalue: the largest column of the matrix's eighth power. */
+INLINE float3 main_axis(symmetric_t m)
 {
-    enum { INLIER_MASS, SQUARES, OFF_LINE, OFF_LINE_MASS, SUMS };
+    float scale = 1 / (fabs(trace(m)) + 1e-20f);
+    float3 d = m.diagonal * scale, o = m.off * scale;
+    for (uint i = 0; i < 3; i++) {
+        float3 squares = d * d + o.xxy * o.xxy + o.yzz * o.yzz;
+        o = o * (d.xxy + d.yzz) + o.yxx * o.zzy;
+        d = squares;
+    }
+    float3 v = d.x >= d.y && d.x >= d.z ? (float3)(d.x + 1e-9f, o.x, o.y)
+               : d.y >= d.z             ? (float3)(o.x, d.y + 1e-9f, o.z)
+                                        : (float3)(o.y, o.z, d.z + 1e-9f);
+    return v * (1 / length(v));
+}
+
+/* The line that most inliers are near. For a pure rotation it passes through the origin, and about
+ * a known axis only one along that leaves the turn free. */
+INLINE line_t fit_line(local team_t *team, pool_t inliers, const candidate_t *c,
+                       const motion_t *motion, kind_t kind)
+{
+    line_t line = {0, kind.has_axis ? to_float3(kind.axis) : main_axis(to_symmetric(c->moment))};
+    for (uint fit = 0; fit < LINE_FITS; fit++) {
+        floatv parts[SUM_SLOPE] = {0};
+        for (uint row = member_row(); row < inliers.count; row += STEP) {
+            matchv m = pool_rows(inliers, row);
+            pointv p = lever(motion, m.source);
+            floatv nearness = rough_rsqrt(1 + squared_distance(line, p));
+            add_to_moments(parts, p, where(m.weight > 0, nearness * nearness), kind.rigid);
+        }
+        float sums[SUM_SLOPE];
+        team_sums(team, parts, sums, SUM_SLOPE);
+        symmetric_t moment = central_moment(sums, &line.through);
+        line.along = kind.has_axis ? line.along : main_axis(moment);
+    }
+    return line;
+}
+
+/* An inlier that has n others at its place counts for 1 / (1 + n) of one. They are counted among
+ * `some` inliers, which stand for `all`. */
+INLINE floatv share_of_place(pool_t some, float all, const matchv *m, intv *crowded)
+{
+    floatv others = -1, crowd = -1;
+    for (uint row = 0; row < some.count; row++) {
+        floatv gap2 = squared(minus(m->target, every_lane(pool_point(some, COLUMN_TARGET, row))));
+        others += where(gap2 <= PLACE_RADIUS * PLACE_RADIUS, 1);
+        crowd += where(gap2 <= CROWD_RADIUS * CROWD_RADIUS, 1);
+    }
+    *crowded = crowd > 0;
+    return 1 / (1 + positive(others) * (all / some.count));
+}
+
+INLINE void count_support(local team_t *team, pool_t inliers, const motion_t *motion, line_t line,
+                          uint most, finding_t *finding)
+{
+    enum { INLIERS, COUNTED, PLACES, PART, SQUARES = 2 * PART, CROWDED, SUMS };
     floatv parts[SUMS] = {0};
+    pool_t some = pool_prefix(inliers, most);
     for (uint row = member_row(); row < inliers.count; row += STEP) {
         matchv m = pool_rows(inliers, row);
         pointv p = lever(motion, m.source);
-        intv real = m.weight > 0, off = real & off_line(line, p);
-        parts[INLIER_MASS] += mass_of(&m);
-        parts[SQUARES] += where(real, squared(residual(motion, p, m.target)));
-        parts[OFF_LINE] += where(off, 1);
-        parts[OFF_LINE_MASS] += where(off, mass_of(&m));
-    }
-    float totals[SUMS];
-    team_sums(team, parts, totals, SUMS);
-    finding->squared_residuals = totals[SQUARES];
-    finding->all.inliers = inliers.count;
-    finding->all.inlier_mass = totals[INLIER_MASS];
-    finding->off_line.inliers = totals[OFF_LINE];
-    finding->off_line.inlier_mass = totals[OFF_LINE_MASS];
-}
-
-/* The share of a sphere of radius `to` that is within 1 of a point at radius `from`. */
-INLINE floatv cap_share(floatv from, floatv to)
-{
-    floatv share = positive(1 - (from - to) * (from - to)) / (4 * from * to);
-    return share < 1 ? share : (floatv)1;
-}
-
-/* The sample that the pool was screened from, and the sample's row for each row of the pool. */
-typedef struct {
-    pool_t rows;
-    global const uint *list;
-} strangers_t;
-
-enum { MASS, ISOTROPIC, PAIRS, HITS, WIDE_HITS, CHANCE_SUMS };
-
-/* Pairs the sources from `row` on with the targets of the sampled rows that follow their own. */
-INLINE void pair_with_strangers(strangers_t strangers, uint row, uint pairings,
-                                const motion_t *motion, pointv p, bool rigid, floatv *counts)
-{
-    uint sampled = strangers.rows.count, other = strangers.list[row];
-    uintv own = loadv(strangers.list + row);
-    /* The pool has passed the length screen, so its re-pairings must too. */
-    floatv shortest = rigid ? (floatv)0 : positive(norm(p) - 1),
-           longest = rigid ? (floatv)INFINITY : norm(p) + 1;
-    for (uint k = 0; k < pairings; k++) {
-        other = other + 1 < sampled ? other + 1 : 0;
-        matchv stranger = pool_rows(strangers.rows, other);
-        floatv r2 = squared(residual(motion, p, stranger.target)), size = squared(stranger.target);
-        intv is_other = lanes_below(other, sampled) & (as_uintv((int)other + LANE_NUMBERS) != own);
-        floatv pair = where(is_other & (stranger.weight > 0) & (size >= shortest * shortest) &
-                                (size <= longest * longest),
-                            1);
-        counts[PAIRS] += pair;
-        counts[HITS] += where(r2 <= 1, pair);
-        counts[WIDE_HITS] += where(r2 <= WIDE_RADIUS * WIDE_RADIUS, pair);
-    }
-}
-
-INLINE void set_chance(evidence_t *evidence, const float *totals, bool rigid)
-{
-    evidence->mass = totals[MASS];
-    evidence->pairs = totals[PAIRS];
-    evidence->pair_hits = totals[HITS];
-    evidence->wide_pair_hits = totals[WIDE_HITS];
-    /* A body has no centre: it is taken as a sphere of the harmonic mean radius. */
-    float nearness = totals[ISOTROPIC];
-    evidence->isotropic_hits = rigid ? nearness * nearness / (4 * totals[MASS] + 1e-30f) : nearness;
-}
-
-INLINE void count_chance(local team_t *team, pool_t pool, strangers_t strangers,
-                         const motion_t *motion, line_t line, bool rigid, finding_t *finding)
-{
-    uint pairings =
-        min(max((uint)MIN_PAIRINGS, PAIRING_BUDGET / max(pool.count, 1u)), strangers.rows.count);
-    enum { NEAR_MISSES = 2 * CHANCE_SUMS, SUMS };
-    floatv parts[SUMS] = {0};
-    for (uint row = member_row(); row < pool.count; row += STEP) {
-        matchv m = pool_rows(pool, row);
-        pointv p = lever(motion, m.source);
-        floatv counts[CHANCE_SUMS] = {1, rigid ? 1 / (norm(p) + 1)
-                                               : cap_share(norm(p), norm(m.target))};
-        pair_with_strangers(strangers, row, pairings, motion, p, rigid, counts);
-        floatv mass = where(lanes_below(row, pool.count), mass_of(&m)),
-               r2 = squared(residual(motion, p, m.target));
-        parts[NEAR_MISSES] += where((mass > 0) & (r2 > 1) & (r2 <= 4), 1);
-#pragma unroll
-        for (uint k = 0; k < CHANCE_SUMS; k++) {
-            parts[k] += mass * counts[k];
-            parts[CHANCE_SUMS + k] += where(off_line(line, p), mass * counts[k]);
+        floatv terms[PART] = {where(m.weight > 0, 1), where(lanes_below(row, some.count), 1)};
+        if (row < some.count) {
+            intv crowded;
+            terms[PLACES] = terms[COUNTED] * share_of_place(some, inliers.count, &m, &crowded);
+            parts[CROWDED] += where(crowded, terms[COUNTED]);
         }
+#pragma unroll
+        for (uint k = 0; k < PART; k++) {
+            parts[k] += terms[k];
+            parts[PART + k] += where(off_line(line, p), terms[k]);
+        }
+        parts[SQUARES] += terms[INLIERS] * squared(residual(motion, p, m.target));
     }
-    float totals[SUMS];
-    team_sums(team, parts, totals, SUMS);
-    finding->near_misses = totals[NEAR_MISSES];
-    finding->rows = pool.count;
-    set_chance(&finding->all, totals, rigid);
-    set_chance(&finding->off_line, totals + CHANCE_SUMS, rigid);
+    float t[SUMS];
+    team_sums(team, parts, t, SUMS);
+    finding->all = (support_t){t[INLIERS], t[COUNTED], t[PLACES]};
+    finding->off_line = (support_t){t[PART + INLIERS], t[PART + COUNTED], t[PART + PLACES]};
+    finding->squared_residuals = t[SQUARES];
+    finding->crowded = t[CROWDED];
 }
 
-/* Team k judges ranked[k], on the matches that the candidates above it have not claimed. */
-TEAM_KERNEL void judge(global float *columns, uint stride, global report_t *report, uint rigid,
-                       global float *sample_columns, uint sample_count, global const uint *list,
-                       global const candidate_t *ranked, global float *scratch)
+INLINE float clump_of_the_rest(local team_t *team, pool_t pool, const motion_t *motion)
+{
+    pool_t some = pool_prefix(pool, GPU_TEAM);
+    floatv rows = 0, clumps = 0;
+    for (uint row = member_row(); row < some.count; row += STEP) {
+        matchv m = pool_rows(some, row);
+        floatv rest = where((m.weight > 0) & (squared_residual(motion, m.source, m.target) > 4), 1);
+        rows += rest;
+        clumps += rest * m.clump;
+    }
+    return (team_sum(team, clumps) + 1) / (team_sum(team, rows) + 1);
+}
+
+/* Team k judges ranked[k], on the matches that the polish left near it and that none of the first
+ * `claimers` above it has claimed. */
+TEAM_KERNEL void judge(global float *columns, uint stride, global report_t *report, kind_t kind,
+                       global const candidate_t *ranked, uint claimers, uint most_counted,
+                       global float *scratch)
 {
     local team_t team;
-    finding_t finding = {.candidate = ranked[team_number()]};
-    motion_t motion = motion_of(&finding.candidate);
-    pool_t pool = {columns, stride, finding.candidate.score < 0 ? 0 : report->count};
-
-    gather_t inliers = gather_begin(scratch, team_number(), pool);
-    while (gather_goes_on(&inliers, pool)) {
-        matchv m = gather_next(&inliers, pool);
-        intv fits = squared_residual(&motion, m.source, m.target) <= 1;
-        if (any_lane(fits))
-            fits &= !claimed(&m, ranked, team_number());
-        gather_keep(&team, &inliers, &m, fits);
+    bool empty = ranked[team_number()].score < 0;
+    if (skips(!empty)) {
+        report->findings[team_number()].candidate.score = -1;
+        return;
     }
-    gather_end(&inliers, pool);
-    pool.count = inliers.scanned;
+    finding_t finding = {.candidate = ranked[team_number()]};
+    const candidate_t *c = &finding.candidate;
+    motion_t motion = motion_of(c);
+    pool_t pool = {columns, stride, report->count};
+    pool_t inliers = scratch_pool(scratch, empty ? 0 : c->home, pool, NEAR_STRIDE), near = inliers;
+    near.count = empty ? 0 : c->near;
 
-    line_t line = fit_line(&team, inliers.rows, &motion, rigid);
-    count_inliers(&team, inliers.rows, &motion, line, &finding);
-    strangers_t strangers = {{sample_columns, stride, sample_count}, list};
-    count_chance(&team, pool, strangers, &motion, line, rigid, &finding);
+    floatv near_misses = 0;
+    uint base = 0;
+    do {
+        matchv m = pool_rows(near, base + member_row());
+        floatv r2 = squared_residual(&motion, m.source, m.target);
+        intv mine = (m.weight > 0) & !claimed(&m, ranked, min(team_number(), claimers));
+        near_misses += where(mine & (r2 > 1) & (r2 <= 4), 1);
+        team_keep(&team, &inliers, &m, mine & (r2 <= 1));
+        base += STEP;
+    } while (base < near.count);
+    finding.near_misses = team_sum(&team, near_misses);
+
+    finding.typical_clump = clump_of_the_rest(&team, pool, &motion);
+    line_t line = fit_line(&team, inliers, c, &motion, kind);
+    from_float3(line.through, finding.line);
+    from_float3(line.along, finding.line + 3);
+    count_support(&team, inliers, &motion, line, most_counted, &finding);
     if (member() == 0)
         report->findings[team_number()] = finding;
 }

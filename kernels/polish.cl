@@ -5,8 +5,18 @@
 #define POLISH_RADIUS 1.5f
 #define SHRINK 0.6f      /* faster, and a faint peak is lost in its background */
 #define SPREAD_GONE 0.7f /* a spread that moves the points less than this is dropped */
-#define SETTLED 0.02f    /* so is a step */
+#define SETTLED 0.04f    /* so is a step */
 #define DAMPING 2e-6f    /* just above float rounding, for points on one line */
+
+/* Of the mean weight. A lighter match may be all that fixes a turn, and the damping would drown it.
+ */
+#define LEAST_WEIGHT 0.01f
+
+#define NOISE_MISFIT 0.3f /* the mean square that noise within the bound leaves */
+#define MISFIT_RADII 4.0f
+
+/* On real scans the near misses out to here tell the true pose from its rivals. */
+#define SCORE_RADIUS 2.0f
 
 /* Enough to shrink from a radian to the finest bound, and then to settle. */
 enum { MAX_SHRINKING = 32, POLISH_SETTLING = 8 };
@@ -26,82 +36,158 @@ INLINE float3 solve_turn(symmetric_t m, float3 torque)
     return symmetric_times(cofactors, torque * scale) / fmax(determinant, DAMPING / 2);
 }
 
-/* Takes one step, and returns how far it moved the points. */
-INLINE float polish_step(local team_t *team, pool_t rows, candidate_t *c, bool rigid)
+/* The turn, held to the kind's axis if it has one. */
+INLINE float3 turn_for(kind_t kind, symmetric_t m, float3 torque)
+{
+    if (!kind.has_axis)
+        return solve_turn(m, torque);
+    float3 axis = to_float3(kind.axis);
+    float inertia = (1 + DAMPING) * trace(m) - dot(axis, symmetric_times(m, axis));
+    return axis * (dot(axis, torque) / (fabs(inertia) + 1e-20f));
+}
+
+/* The polish needs two sums beyond the moments: w p.r and w r.r. */
+enum { STRETCH = SUM_SLOPE, MISFIT, POLISH_SUMS };
+
+/* The weights are Tukey's biweight, or `flat` out to SCORE_RADIUS for plain least squares. */
+INLINE void polish_sums(local team_t *team, pool_t rows, const candidate_t *c, bool rigid,
+                        bool flat, float *sums)
 {
     motion_t motion = motion_of(c);
-    floatv parts[FIT_SUMS] = {0};
+    floatv parts[POLISH_SUMS] = {0};
     for (uint row = member_row(); row < rows.count; row += STEP) {
         matchv m = pool_rows(rows, row);
         pointv p = lever(&motion, m.source), r = residual(&motion, p, m.target);
-        floatv sharpness = 1 / squared_radius(p, c->spread);
-        floatv fit = positive(1 - squared(r) * sharpness);
-        floatv w = influence(&m) * fit * fit * sharpness; /* Tukey's biweight */
+        floatv sharpness =
+            c->spread > 0 ? 1 / squared_radius(p, c->spread) : 1 / (POLISH_RADIUS * POLISH_RADIUS);
+        floatv r2 = squared(r), fit = positive(1 - r2 * sharpness);
+        floatv weight =
+            ((m.weight > 0) & (m.weight < LEAST_WEIGHT)) ? (floatv)LEAST_WEIGHT : m.weight;
+        floatv w = flat ? where(r2 <= SCORE_RADIUS * SCORE_RADIUS, weight)
+                        : weight * m.clump * fit * fit * sharpness;
         add_point(parts + SUM_TORQUE, outer(p, r), w);
-        add_point(parts + SUM_GAP, r, rigid ? w : (floatv)0);
         add_to_moments(parts, p, w, rigid);
+        parts[MISFIT] += w * r2;
+        if (rigid) {
+            add_point(parts + SUM_GAP, r, w);
+            parts[STRETCH] += w * inner(p, r);
+        }
     }
-    float sums[FIT_SUMS];
-    team_sums(team, parts, sums, FIT_SUMS);
+    team_sums(team, parts, sums, POLISH_SUMS);
+}
+
+typedef struct {
+    float moved, misfit; /* mean squares: of how far the points moved, and of what is left */
+} progress_t;
+
+INLINE progress_t polish_step(local team_t *team, pool_t rows, candidate_t *c, kind_t kind,
+                              bool flat)
+{
+    float sums[POLISH_SUMS];
+    if (SHAPE_CPU && !kind.rigid)
+        polish_sums(team, rows, c, false, flat, sums);
+    else
+        polish_sums(team, rows, c, SHAPE_CPU || kind.rigid, flat, sums);
 
     float share = 1 / (sums[SUM_WEIGHT] + 1e-30f);
     float3 mean, gap = to_float3(sums + SUM_GAP) * share;
     symmetric_t moment = central_moment(sums, &mean);
-    float3 turn = solve_turn(moment, to_float3(sums + SUM_TORQUE) * share - cross(mean, gap));
+    float3 torque = to_float3(sums + SUM_TORQUE) * share - cross(mean, gap),
+           turn = turn_for(kind, moment, torque);
     float4 q = quaternion_of(c);
-    /* The pivot follows the inliers' centre, where rotation and translation are independent. */
+    /* The pivot follows the inliers' centre, where turn, scale and shift are independent. */
     set_pose(c, quaternion_product((float4)(turn / 2, 1), q),
-             to_float3(c->pivot) + quaternion_rotate(quaternion_inverse(q), mean),
+             to_float3(c->pivot) + quaternion_rotate(quaternion_inverse(q), mean) * (1 / c->scale),
              to_float3(c->image) + mean + gap);
     from_float3(moment.diagonal, c->moment);
     from_float3(moment.off, c->moment + 3);
-    return sqrt(dot(turn, turn) * fmax(trace(moment), 0.0f) + dot(gap, gap));
-}
-
-INLINE void polish_on(local team_t *team, pool_t rows, candidate_t *c, bool rigid, uint settling)
-{
-    for (uint step = 0; step < MAX_SHRINKING + POLISH_SETTLING && settling > 0; step++) {
-        float moved = polish_step(team, rows, c, rigid);
-        if (c->spread == 0)
-            settling = moved < SETTLED ? 0 : settling - 1;
-        c->spread *= SHRINK;
-        if (!(c->spread * sqrt(trace(to_symmetric(c->moment))) > SPREAD_GONE))
-            c->spread = 0;
+    float moved = fabs(dot(turn, torque)) + dot(gap, gap);
+    if (kind.most_scale > 0) {
+        float pull = sums[STRETCH] * share - dot(mean, gap),
+              growth = pull / (fabs(trace(moment)) + 1e-20f);
+        c->scale *= fmin(fmax(1 + growth, 0.5f), 2.0f);
+        moved += growth * pull;
     }
+    progress_t progress = {moved, sums[MISFIT] * share - moved};
+    return progress;
 }
 
-/* On real scans the near misses out to here tell the true pose from its rivals. */
-#define SCORE_RADIUS 2.0f
+INLINE void polish_on(local team_t *team, pool_t rows, candidate_t *c, kind_t kind, uint settling)
+{
+    uint step = 0;
+    do {
+        progress_t progress = polish_step(team, rows, c, kind, false);
+        if (c->spread == 0)
+            settling = progress.moved < SETTLED * SETTLED ? 0 : settling - 1;
+        /* Where the matches already fit, the radius need not come down step by step. */
+        float extent = extent_of(c),
+              slack = MISFIT_RADII * sqrt(fmax(progress.misfit - NOISE_MISFIT, 0.0f));
+        float reach = fmin(c->spread * SHRINK * extent, slack + c->spread * c->spread * extent);
+        c->spread = reach > SPREAD_GONE ? reach / extent : 0;
+    } while (++step < MAX_SHRINKING + POLISH_SETTLING && settling > 0);
+}
 
-/* The score of a match is Tukey's weight. With a `shift`, each source is paired with the
- * target that many rows on. */
-INLINE floatv score_rows(pool_t rows, uint end, uint shift, const motion_t *motion)
+/* The score of a match is Tukey's weight. With a `shift`, each source is paired with the target
+ * that many rows on. */
+INLINE floatv score_rows(pool_t rows, uint shift, const motion_t *motion)
 {
     floatv score = 0;
-    for (uint row = member_row(); row < end; row += STEP) {
+    for (uint row = member_row(); row + shift < rows.count; row += STEP) {
         matchv m = pool_rows(rows, row), other = pool_rows(rows, row + shift);
-        floatv fit = positive(1 - squared_residual(motion, m.source, other.target) /
-                                      (SCORE_RADIUS * SCORE_RADIUS));
-        score += where(lanes_below(row, end) & (other.weight > 0), influence(&m) * fit * fit);
+        floatv fit = positive(1 - squared_residual(motion, m.source, other.target) *
+                                      (1 / (SCORE_RADIUS * SCORE_RADIUS)));
+        score += where(other.weight > 0, influence(&m) * fit * fit);
     }
     return score;
+}
+
+/* A scale that draws the inliers together within this has fitted a spot, and no motion. */
+#define COLLAPSED 1.5f
+
+INLINE bool has_collapsed(const candidate_t *c, kind_t kind)
+{
+    return kind.most_scale > 0 && !(extent_of(c) > COLLAPSED);
 }
 
 /* Re-paired rows that show whether a candidate sits where chance alone gives much support. */
 enum { CHANCE_PROBES = 2048 };
 
-INLINE float score_above_chance(local team_t *team, pool_t pool, const gather_t *near,
-                                const candidate_t *c)
+INLINE float score_above_chance(local team_t *team, pool_t pool, pool_t near, const candidate_t *c)
 {
     motion_t motion = motion_of(c);
-    uint probes = min(pool.count, (uint)CHANCE_PROBES);
-    floatv parts[2] = {score_rows(near->rows, near->rows.count, 0, &motion),
-                       score_rows(pool, probes, 1, &motion)};
-    float totals[2];
-    team_sums(team, parts, totals, 2);
+    pool_t probes = pool_prefix(pool, CHANCE_PROBES);
+    float score = team_sum(team, score_rows(near, 0, &motion)),
+          hits = team_sum(team, score_rows(probes, 1, &motion));
     /* Only as much chance as is certain, so that its noise does not reorder the candidates. */
-    float chance = fmax(totals[1] - 2 * sqrt(totals[1]), 0.0f);
-    return fmax(totals[0] / max(near->scanned, 1u) - chance / max(probes, 1u), 0.0f) * pool.count;
+    float chance = fmax(hits - 2 * sqrt(hits), 0.0f);
+    return fmax(score / max(c->scanned, 1u) - chance / max(probes.count, 1u), 0.0f) * pool.count;
+}
+
+INLINE float count_near_misses(local team_t *team, pool_t rows, const candidate_t *c)
+{
+    motion_t motion = motion_of(c);
+    floatv count = 0;
+    for (uint row = member_row(); row < rows.count; row += STEP) {
+        matchv m = pool_rows(rows, row);
+        floatv r2 = squared_residual(&motion, m.source, m.target);
+        count += where((m.weight > 0) & (r2 > 1) & (r2 <= SCORE_RADIUS * SCORE_RADIUS), 1);
+    }
+    return team_sum(team, count);
+}
+
+/* Among a few matches, Tukey's weights can push a good one out. If plain least squares brings all
+ * near misses within the bound, that is the fit. */
+INLINE void take_in_near_misses(local team_t *team, pool_t near, candidate_t *c, kind_t kind)
+{
+    near = pool_if(near.count <= TINY_POOL, near);
+    bool has_misses = count_near_misses(team, near, c) > 0;
+    if (skips(has_misses))
+        return;
+    candidate_t plain = *c;
+    for (uint step = 0; step < 2; step++)
+        polish_step(team, near, &plain, kind, true);
+    if (count_near_misses(team, near, &plain) == 0 && has_misses)
+        *c = plain;
 }
 
 /* Matches are gathered out to this many radii, so that the pose can move without a new gather. */
@@ -109,37 +195,88 @@ INLINE float score_above_chance(local team_t *team, pool_t pool, const gather_t 
 
 enum { MAX_GATHERS = 3 };
 
-/* One team for each seed, which it replaces with the polished candidate. */
-TEAM_KERNEL void polish(global float *columns, uint stride, global const report_t *report,
-                        uint rigid, global candidate_t *candidates, global float *scratch)
+INLINE intv is_near(const matchv *m, const motion_t *motion, float spread)
+{
+    pointv p = lever(motion, m->source);
+    return (m->weight > 0) & (squared(residual(motion, p, m->target)) <=
+                              GATHER_RADII * GATHER_RADII * squared_radius(p, spread));
+}
+
+/* Appends the rows near c from `begin` on, and returns where it stopped: at the end, or when full.
+ */
+INLINE uint gather_near(local team_t *team, pool_t pool, uint begin, uint full,
+                        const candidate_t *c, pool_t *near)
+{
+    motion_t motion = motion_of(c);
+    pool = pool_prefix(pool, near->count < full ? UINT_MAX : begin);
+    begin = min(begin, pool.count);
+    do {
+        matchv m = pool_rows(pool, begin + member_row());
+        team_keep(team, near, &m, is_near(&m, &motion, c->spread));
+        begin += STEP;
+    } while (begin < pool.count && near->count < full);
+    team_sync();
+    return min(begin, pool.count);
+}
+
+/* A GPU's first gather from a large pool, with a team for each seed and each PART_ROWS. It takes a
+ * launch that only counts, and one that fills the scratch. */
+TEAM_KERNEL void gather(global float *columns, uint stride, global const report_t *report,
+                        global const candidate_t *seeds, uint parts, uint only_count,
+                        global float *counts, global float *scratch)
 {
     local team_t team;
-    candidate_t c = candidates[team_number()];
-    bool empty = c.score < 0;
-    pool_t pool = {columns, stride, empty ? 0 : report->count};
-    gather_t near;
-    bool strayed = true;
-    for (uint pass = 0; pass < MAX_GATHERS && strayed; pass++) {
-        candidate_t start = c;
-        motion_t motion = motion_of(&c);
-        near = gather_begin(scratch, team_number(), pool);
-        while (gather_goes_on(&near, pool)) {
-            matchv m = gather_next(&near, pool);
-            pointv p = lever(&motion, m.source);
-            floatv limit = GATHER_RADII * GATHER_RADII * squared_radius(p, c.spread);
-            gather_keep(&team, &near, &m, squared(residual(&motion, p, m.target)) <= limit);
-        }
-        gather_end(&near, pool);
-        polish_on(&team, near.rows, &c, rigid, POLISH_SETTLING);
-        float size = sqrt(fmax(trace(to_symmetric(c.moment)), 0.0f));
-        /* A full scratch holds only part of the pool, which a narrower gather improves on. */
-        strayed =
-            displacement(&start, &c) >
-                (GATHER_RADII - 1) * length((float3)(POLISH_RADIUS, start.spread * size, 0)) ||
-            (near.scanned < pool.count && start.spread > 0);
+    uint number = team_number() / parts, part = team_number() % parts, begin = part * PART_ROWS;
+    candidate_t c = seeds[number];
+    motion_t motion = motion_of(&c);
+    pool_t pool = {columns, stride, c.score < 0 ? 0 : min(report->count, begin + PART_ROWS)};
+    floatv count = 0;
+    for (uint row = begin + member_row(); only_count && row < pool.count; row += STEP) {
+        matchv m = pool_rows(pool, row);
+        count += where(is_near(&m, &motion, c.spread), 1);
     }
-    float score = score_above_chance(&team, pool, &near, &c);
-    c.score = empty ? -1 : score;
+    float total = team_sum(&team, count);
+    if (member() == 0 && only_count)
+        counts[team_number()] = total;
+    pool = pool_if(!only_count, pool);
+    pool_t near = scratch_pool(scratch, number, pool, NEAR_STRIDE);
+    near.count = sum_of_parts(&team, counts + number * parts, 1, begin < pool.count ? part : 0);
+    gather_near(&team, pool_if(near.count < GATHER_ROWS, pool), begin, UINT_MAX, &c, &near);
+}
+
+/* One team for each seed, which it replaces with the polished candidate. `parts` is 0 unless the
+ * gather kernel has run. */
+TEAM_KERNEL void polish(global float *columns, uint stride, global const report_t *report,
+                        kind_t kind, global candidate_t *candidates, uint parts,
+                        global const float *counts, global float *scratch)
+{
+    local team_t team;
+    bool empty = candidates[team_number()].score < 0;
+    if (skips(!empty))
+        return;
+    candidate_t c = candidates[team_number()];
+    pool_t pool = {columns, stride, empty ? 0 : report->count},
+           near = scratch_pool(scratch, team_number(), pool, NEAR_STRIDE);
+    uint gathered = 0;
+    for (uint part = 0; part < parts && near.count < GATHER_ROWS; part++, gathered += PART_ROWS)
+        near.count += counts[team_number() * parts + part];
+    bool strayed = true;
+    uint pass = 0;
+    do {
+        candidate_t start = c;
+        near.count = pass == 0 ? near.count : 0;
+        c.scanned = gather_near(&team, pool, pass == 0 ? gathered : 0, GATHER_ROWS, &c, &near);
+        polish_on(&team, near, &c, kind, POLISH_SETTLING);
+        /* A full scratch holds only part of the pool, which a narrower gather improves on. */
+        strayed = displacement(&start, &c) >
+                      (GATHER_RADII - 1) *
+                          length((float3)(POLISH_RADIUS, start.spread * extent_of(&c), 0)) ||
+                  (c.scanned < pool.count && start.spread > 0);
+    } while (++pass < MAX_GATHERS && strayed);
+    take_in_near_misses(&team, near, &c, kind);
+    float score = score_above_chance(&team, pool, near, &c);
+    c.score = empty || has_collapsed(&c, kind) ? -1 : score;
+    c.overlap = 1, c.home = team_number(), c.near = near.count;
     if (member() == 0)
         candidates[team_number()] = c;
 }

@@ -1,18 +1,12 @@
-/* A pool: matches in POOL_COLUMNS columns, followed by LANES rows of zeros so that a vector load
- * needs no mask. Its rows are in scattered order, so any prefix is a fair sample. */
+/* A pool: matches in POOL_COLUMNS columns, with room for one vector past the last. Its rows are in
+ * scattered order, so any prefix is a fair sample. */
 
 typedef struct {
     global float *columns;
     uint stride, count;
 } pool_t;
 
-enum { COLUMN_WEIGHT = 6, COLUMN_CLUMP = 7 };
-
-INLINE pointv pool_points(pool_t pool, uint column, uint row)
-{
-    global const float *p = pool.columns + column * pool.stride + row;
-    return point(loadv(p), loadv(p + pool.stride), loadv(p + 2 * pool.stride));
-}
+enum { COLUMN_SOURCE = 0, COLUMN_TARGET = 3, COLUMN_WEIGHT = 6, COLUMN_CLUMP = 7 };
 
 INLINE float3 pool_point(pool_t pool, uint column, uint row)
 {
@@ -20,14 +14,58 @@ INLINE float3 pool_point(pool_t pool, uint column, uint row)
     return (float3)(p[0], p[pool.stride], p[2 * pool.stride]);
 }
 
-/* A member that has run past the end gets a row of weight 0. */
+INLINE matchv match_of(const floatv *v)
+{
+    matchv m = {{v[0], v[1], v[2]}, {v[3], v[4], v[5]}, v[COLUMN_WEIGHT], v[COLUMN_CLUMP]};
+    return m;
+}
+
+/* Lanes past the end are zero, and so have no weight. */
 INLINE matchv pool_rows(pool_t pool, uint row)
 {
-    row = min(row, pool.count);
-    matchv m = {pool_points(pool, 0, row), pool_points(pool, 3, row),
-                loadv(pool.columns + COLUMN_WEIGHT * pool.stride + row),
-                loadv(pool.columns + COLUMN_CLUMP * pool.stride + row)};
-    return m;
+    intv real = lanes_below(row, pool.count);
+    global const float *p = pool.columns + (SHAPE_CPU ? row : min(row, pool.count));
+    floatv v[POOL_COLUMNS];
+#pragma unroll
+    for (uint column = 0; column < POOL_COLUMNS; column++)
+        v[column] = where(real, loadv(p + (size_t)column * pool.stride));
+    return match_of(v);
+}
+
+INLINE floatv gatherv(global const float *column, uintv rows)
+{
+#if LANES == 16 && defined(__AVX512DQ__)
+    return __builtin_ia32_gathersiv16sf((floatv)0, (const void *)(ulong)column, as_intv(rows),
+                                        0xffff, 4);
+#else
+    uint at[LANES];
+    float values[LANES];
+    storev(rows, at);
+#pragma unroll
+    for (uint lane = 0; lane < LANES; lane++)
+        values[lane] = column[at[lane]];
+    return loadv(values);
+#endif
+}
+
+INLINE matchv pool_rows_at(pool_t pool, uintv rows)
+{
+    floatv v[POOL_COLUMNS];
+#pragma unroll
+    for (uint column = 0; column < POOL_COLUMNS; column++)
+        v[column] = gatherv(pool.columns + (size_t)column * pool.stride, rows);
+    return match_of(v);
+}
+
+INLINE pool_t pool_prefix(pool_t pool, uint rows)
+{
+    pool.count = min(pool.count, rows);
+    return pool;
+}
+
+INLINE pool_t pool_if(bool wanted, pool_t pool)
+{
+    return pool_prefix(pool, wanted ? UINT_MAX : 0);
 }
 
 /* What a match counts for in votes and fits. */
@@ -36,70 +74,45 @@ INLINE floatv influence(const matchv *m)
     return m->weight * m->clump;
 }
 
-/* Copies the listed rows of `from` into a new pool. */
-INLINE pool_t copy_rows(pool_t from, list_t *list, global float *columns, uint stride)
+/* Appends the rows that are kept to a pool, in order. On a CPU it spoils the vector after them. */
+INLINE void team_keep(local team_t *team, pool_t *to, const matchv *m, intv keep)
 {
-    team_flush(list);
-    team_sync();
-    pool_t to = {columns, stride, list->length};
-    for (uint i = member_row(); i < to.count; i += STEP) {
-        uint lanes = min(to.count - i, (uint)LANES), row = list->rows[i];
-        if (lanes == LANES && list->rows[i + LANES - 1] == row + LANES - 1) {
+    floatv v[POOL_COLUMNS] = {m->source.x, m->source.y, m->source.z, m->target.x,
+                              m->target.y, m->target.z, m->weight,   m->clump};
+#if SHAPE_CPU
+    uint bits = lane_bits(keep);
+    if (!bits)
+        return;
 #pragma unroll
-            for (uint column = 0; column < POOL_COLUMNS; column++)
-                storev(loadv(from.columns + column * from.stride + row),
-                       to.columns + column * to.stride + i);
-            continue;
-        }
-        for (uint j = i; j < i + lanes; j++) {
-            row = list->rows[j];
+    for (uint column = 0; column < POOL_COLUMNS; column++)
+        storev(squeeze(v[column], bits), to->columns + (size_t)column * to->stride + to->count);
+    to->count += popcount(bits);
+#else
+    uint all, place = to->count + team_place(team, keep, &all);
 #pragma unroll
-            for (uint column = 0; column < POOL_COLUMNS; column++)
-                to.columns[column * to.stride + j] = from.columns[column * from.stride + row];
-        }
-    }
-    if (member() == 0)
-        for (uint column = 0; column < POOL_COLUMNS; column++)
-            storev((floatv)0, to.columns + column * to.stride + to.count);
-    team_sync();
-    return to;
+    for (uint column = 0; column < POOL_COLUMNS; column++)
+        if (keep)
+            to->columns[column * to->stride + place] = v[column];
+    to->count += all;
+#endif
 }
 
-/* Rows being picked out of a pool into a team's scratch, until that is full. */
-typedef struct {
-    list_t list;
-    pool_t rows;
-    uint scanned;
-} gather_t;
-
-INLINE gather_t gather_begin(global float *scratch, uint number, pool_t pool)
+/* An empty pool in the scratch, for rows of `pool`. */
+INLINE pool_t scratch_pool(global float *scratch, uint number, pool_t pool, uint most_stride)
 {
-    uint stride = min(pool.stride, (uint)MAX_SCRATCH_STRIDE);
-    global float *mine = scratch + number * SCRATCH_COLUMNS * stride;
-    gather_t g = {{(global uint *)mine}, {mine + stride, stride, 0}, 0};
-    return g;
+    uint stride = min(pool.stride, most_stride);
+    pool_t mine = {scratch + number * POOL_COLUMNS * stride, stride, 0};
+    return mine;
 }
 
-INLINE bool gather_goes_on(const gather_t *g, pool_t pool)
+/* Where a pass is shared out, a first launch counts what each part keeps, and a second puts it
+ * after what the parts before it kept. This adds up the first `count` of those counts. */
+INLINE float sum_of_parts(local team_t *team, global const float *counts, uint stride, uint count)
 {
-    return g->scanned < pool.count && g->list.length < GATHER_ROWS;
-}
-
-INLINE matchv gather_next(const gather_t *g, pool_t pool)
-{
-    return pool_rows(pool, g->scanned + member_row());
-}
-
-INLINE void gather_keep(local team_t *team, gather_t *g, const matchv *m, intv keep)
-{
-    team_append(team, &g->list, keep & (m->weight > 0), g->scanned + member_row());
-    g->scanned += STEP;
-}
-
-INLINE void gather_end(gather_t *g, pool_t pool)
-{
-    g->scanned = min(g->scanned, pool.count);
-    g->rows = copy_rows(pool, &g->list, g->rows.columns, g->rows.stride);
+    float own = 0;
+    for (uint part = member(); part < count; part += TEAM)
+        own += counts[part * stride];
+    return team_sum(team, where(lanes_below(0, 1), own));
 }
 
 /* A model takes the matches this near out of the search for others. It is past the bound so that

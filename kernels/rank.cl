@@ -1,33 +1,32 @@
 /* Orders candidates by score, and merges those that are the same model. */
 
-/* Poses nearer than this share most of their inliers. */
-#define SAME_MODEL 1.5f
-
 /* A faint candidate this near to a strong one lives on the tail of its noise. */
 #define HALO_RADIUS 4.0f
 #define HALO_SHARE 0.1f
 
-INLINE void strike_duplicates(candidate_t stronger, global candidate_t *candidates, uint count)
+INLINE void strike_duplicates(candidate_t stronger, global candidate_t *candidates, uint count,
+                              float same)
 {
     for (uint i = member(); i < count; i += TEAM) {
         if (candidates[i].score < 0)
             continue;
         candidate_t c = candidates[i];
-        float limit = c.score < HALO_SHARE * stronger.score ? HALO_RADIUS : SAME_MODEL;
+        float limit = c.score < HALO_SHARE * stronger.score ? HALO_RADIUS : same;
         if (!(displacement(&stronger, &c) >= limit))
             candidates[i].score = -1;
     }
 }
 
-/* Writes the `slots` best of `candidates` to `ranked`, from `first` on, leaving out duplicates of
- * each other and of the models already found. One of those with the score 0 is a line, whose pose
- * is arbitrary and rules out nothing. One team. */
+/* Writes the `slots` best of `candidates` to `ranked`, from `first` on, leaving out duplicates,
+ * which are nearer than `same`, of each other and of the models already found. One of those with
+ * the score 0 is a line, whose pose is arbitrary and rules out nothing. One team. */
 TEAM_KERNEL void rank(global candidate_t *candidates, uint count, global const candidate_t *found,
-                      uint found_count, global candidate_t *ranked, uint first, uint slots)
+                      uint found_count, global candidate_t *ranked, uint first, uint slots,
+                      float same)
 {
     local team_t team;
     for (uint k = 0; k < found_count; k++)
-        strike_duplicates(found[k], candidates, found[k].score > 0 ? count : 0);
+        strike_duplicates(found[k], candidates, found[k].score > 0 ? count : 0, same);
     for (uint k = 0; k < slots; k++) {
         float score = -1;
         uint best = 0;
@@ -40,7 +39,7 @@ TEAM_KERNEL void rank(global candidate_t *candidates, uint count, global const c
         team_sync();
         if (member() == 0)
             ranked[first + k] = winner;
-        strike_duplicates(winner, candidates, count);
+        strike_duplicates(winner, candidates, k + 1 < slots && winner.score >= 0 ? count : 0, same);
         if (member() == best % TEAM)
             candidates[best].score = -1;
         team_sync();

@@ -1,51 +1,47 @@
-/* Says which of the LANES sampled rows from `next` on are in the span, and where in it they are. */
-INLINE intv rows_in_span(sampling_t sampling, span_t span, uint next, uint *rows)
+INLINE uintv onward(sampling_t sampling, uintv row, uint step)
 {
-    int inside[LANES];
-    for (uint lane = 0; lane < LANES; lane++) {
-        inside[lane] = next - span.first < span.count;
-        rows[lane] = inside[lane] ? next - span.first : 0;
-        next += sampling.step;
-        next -= next >= sampling.total ? sampling.total : 0;
-    }
-    return loadv(inside) != 0;
+    return min(row + step, row + step - sampling.total);
 }
 
-/* Draws the rows of a sample that lie in one chunk of the input. A row that is not finite gets
- * weight 0. */
+/* The input's rows for the LANES rows of the sample from `first` on. */
+INLINE uintv sampled_rows(sampling_t sampling, uint first)
+{
+    uint rows[LANES], row = (sampling.start + (ulong)first * sampling.step) % sampling.total;
+    for (uint lane = 0; lane < LANES; lane++) {
+        rows[lane] = row;
+        row = min(row + sampling.step, row + sampling.step - sampling.total);
+    }
+    return loadv(rows);
+}
+
+/* Draws the rows of a sample that lie in one chunk of the input, from its row `first` on. A row
+ * that is not finite becomes zeros. */
 TEAM_KERNEL void sample(global const char *source, global const char *target,
                         global const float *weights, span_t span, frame_t frame,
-                        sampling_t sampling, global float *columns, uint stride)
+                        sampling_t sampling, uint first, uint block_rows, global float *columns,
+                        uint stride)
 {
     input_t in = {source, target, weights, span, frame};
-    uint begin = team_number() * SAMPLE_BLOCK, end = min(begin + SAMPLE_BLOCK, sampling.count);
+    uint begin = first + team_number() * block_rows, end = min(begin + block_rows, sampling.count);
 
-    for (uint j = begin + member_row(); j < end; j += STEP) {
-        uint next = (sampling.start + (ulong)j * sampling.step) % sampling.total;
-        uint row = next - span.first;
-        intv mine = lanes_below(0, LANES);
-        matchv m;
-        if (sampling.step == 1 && row < span.count && span.count - row >= LANES) {
-            m = read_run(&in, row);
-        } else {
-            uint rows[LANES];
-            mine = rows_in_span(sampling, span, next, rows);
-            if (!any_lane(mine))
-                continue;
-            m = read_rows(&in, rows);
-        }
-        floatv values[POOL_COLUMNS] = {m.source.x,
-                                       m.source.y,
-                                       m.source.z,
-                                       m.target.x,
-                                       m.target.y,
-                                       m.target.z,
-                                       where(is_finite(&m), m.weight),
-                                       m.clump};
+    uintv next = sampled_rows(sampling, begin + member_row());
+    uint leap = (ulong)STEP * sampling.step % sampling.total;
+    for (uint j = begin + member_row(); j < end; j += STEP, next = onward(sampling, next, leap)) {
+        intv mine = next - span.first < span.count;
+        if (!any_lane(mine))
+            continue;
+        uint rows[LANES];
+        storev(mine ? next - span.first : (uintv)0, rows);
+        bool is_run =
+            sampling.step == 1 && rows[LANES - 1] == rows[0] + LANES - 1 && !any_lane(!mine);
+        matchv m = is_run ? read_run(&in, rows[0]) : read_rows(&in, rows);
+        intv finite = is_finite(&m);
+        floatv values[POOL_COLUMNS] = {m.source.x, m.source.y, m.source.z, m.target.x,
+                                       m.target.y, m.target.z, m.weight,   m.clump};
 #pragma unroll
         for (uint column = 0; column < POOL_COLUMNS; column++) {
             global float *out = columns + column * stride + j;
-            storev(mine ? values[column] : loadv(out), out);
+            storev(mine ? where(finite, values[column]) : loadv(out), out);
         }
     }
 }

@@ -23,18 +23,25 @@ enum {
     TILE = 4,            /* cells along the edge of a tile, which holds at most one peak */
     VOTE_GROUP = 6,      /* votes that a CPU casts together; a circle has a multiple of them */
     GRID_BORDER = 5,     /* extra cells along a grid's edge, for the rim and the background */
-    ANCHOR_TILES = 4,    /* an anchor's grid: 21^3 cells, which stay in a core's cache */
+    NEARBY_CELLS = 7680, /* 30 KiB, which leaves the driver room within a GPU's 32 KiB */
     GRID_OVERREAD = 8,   /* cells that a vector load may read past a grid */
-    SAMPLE_BLOCK = 1024, /* rows that one team draws */
     CLUMP_BLOCK = 512,   /* rows that one team weighs */
     CLUMP_GRIDS = 4,     /* see clump.cl */
     CLUMP_TABLES = CLUMP_GRIDS + 2,
-    PEAK_BLOCK = 128,   /* tiles that one team searches */
-    CELL_BLOCK = 16384, /* cells that one team clears or merges */
-    /* A team's scratch is a column of row numbers, then a small pool. Its columns are as long as
-     * the pool's, or as this, which allows for the step by which appending may overshoot. */
-    SCRATCH_COLUMNS = 1 + POOL_COLUMNS,
-    MAX_SCRATCH_STRIDE = GATHER_ROWS + GPU_TEAM + MAX_LANES
+    CLUMP_SLOTS = 8,
+    FEWEST_CLUMP_BITS = 10,
+    SURFACE_BITS = 6,    /* the table of overlap.cl has 2^this bits for each slot of one of those */
+    OVERLAP_ROWS = 2048, /* targets that are held against it */
+    PEAK_BLOCK = 128,    /* tiles that one team searches */
+    CELL_BLOCK = 16384,  /* cells that one team clears or merges */
+    PART_ROWS = 1024,    /* rows for one team, where a GPU shares out a pass over the pool */
+    SURVIVORS = 1024,    /* matches that an anchor keeps; more add nothing to its vote */
+
+    TINY_POOL = 32, /* so small that every minimal set is tried */
+    /* A team's scratch is a small pool. Its columns are as long as the pool's, or as these, which
+     * allow for the step by which filling it may overshoot. */
+    NEAR_STRIDE = GATHER_ROWS + PART_ROWS + MAX_LANES,
+    SURVIVOR_STRIDE = SURVIVORS + GPU_TEAM + MAX_LANES
 };
 
 /* Beyond this length a float's rounding is a good part of the bound. */
@@ -42,6 +49,9 @@ enum {
 
 /* Doubles are cut to this distance from their centre, so that a finite row stays finite. */
 #define MAX_WIDE_SIZE 1e22f
+
+/* Beyond this one it shows in the residuals, which doubles are spared: see lib/fine.c. */
+#define MAX_EXACT_LENGTH 262144.0f
 
 /* Where the rows of one chunk of the input lie, in bytes. */
 typedef struct {
@@ -73,7 +83,17 @@ typedef struct {
     uint32_t start, step, total, count;
 } sampling_t;
 
-/* target = R (source - pivot) + image. For a pure rotation both points are the origin. */
+/* The motions that a search admits, beyond rotations about the origin. */
+typedef struct {
+    uint32_t rigid;    /* there is a translation */
+    uint32_t mirrors;  /* the scale may be negative, which makes a reflection */
+    float most_scale;  /* the scale is free from 1 / this to this; 0 if it is fixed */
+    uint32_t has_axis; /* rotations are about `axis` alone */
+    float axis[3];
+} kind_t;
+
+/* target = rotation (source - pivot) + image, with the scale in the matrix. For a pure rotation
+ * both points are the origin. */
 typedef struct {
     float rotation[9];
     float pivot[3], image[3];
@@ -81,11 +101,24 @@ typedef struct {
 
 typedef struct {
     float quaternion[4]; /* x, y, z, w */
-    float pivot[3], image[3];
-    float moment[6]; /* mean of p p' over the inliers, p = R (source - pivot): xx yy zz xy xz yz */
+    float pivot[3], image[3], scale;
+    float moment[6]; /* mean of p p' over the inliers, p as in the sums below: xx yy zz xy xz yz */
     float spread;    /* how far off the rotation may be, in radians */
     float score;     /* support less chance; negative in an empty slot */
+    float overlap;   /* the factor in the score from overlap.cl, or 1 */
+    /* Once it is polished, scratch `home` holds the `near` rows near it, of the pool's first
+     * `scanned`. */
+    uint32_t home, near, scanned;
 } candidate_t;
+
+/* One launch of anchors: see anchor.cl. */
+typedef struct {
+    uint32_t first, count; /* the rows to try, going round the pool */
+    uint32_t rows;         /* the start of the pool that they are tried on */
+    uint32_t plain;        /* with a guide: past this many, only its inliers are tried */
+    float share;           /* of those rows, that the weakest model sought has */
+    float least;           /* the share below which a pose is dropped */
+} anchoring_t;
 
 /* A stereographic accumulator: the unit disc of axes, or the unit ball of rotations. */
 typedef struct {
@@ -105,32 +138,70 @@ typedef struct {
     uint32_t cell;
 } peak_t;
 
-/* The evidence from one part of the pool. "Mass" is a count in which clumped matches weigh less. */
+/* Targets nearer than this to each other are one place, read more than once. Those nearer than the
+ * second radius lower each other's clump weight. */
+#define PLACE_RADIUS 1.0f
+#define CROWD_RADIUS 3.0f
+
+/* Inliers, and of the first few of them: how many those are, and how many places they count for. */
 typedef struct {
-    float mass;
-    float inliers, inlier_mass;
-    float pairs, pair_hits, wide_pair_hits; /* mass of re-paired matches, and of those that fit */
-    float isotropic_hits;                   /* mass that would fit if directions were uniform */
-} evidence_t;
+    float inliers, counted, places;
+} support_t;
 
 typedef struct {
     candidate_t candidate;
-    float rows;              /* of the pool, that were read */
     float squared_residuals; /* of the inliers */
     float near_misses;       /* rows from one bound to two away */
-    evidence_t all;
-    evidence_t off_line; /* of the rows away from the line that most inliers are near */
+    float crowded; /* of the counted inliers, those with another of them within CROWD_RADIUS */
+    float typical_clump; /* the mean clump weight of the rows that it does not explain */
+    float line[6];       /* a point on the line that most inliers are near, and its direction */
+    support_t all, off_line;
 } finding_t;
 
-/* The radius of `wide_pair_hits`: large enough to be hit in a pool of a few dozen. */
-#define WIDE_RADIUS 4.0f
+/* What chance would give a candidate.  */
+enum {
+    CHANCE_ROWS,
 
-/* All that the host reads back from a round. */
+    CHANCE_ISOTROPIC, /* that would fit if directions were uniform: from the origin, or from an
+                         earlier model */
+    CHANCE_PAIRS,     /* of sources that were paired with the target of another row */
+    CHANCE_HITS,      /* of those, that fit */
+    CHANCE_SHELL,     /* that miss by SHELL_INSIDE to SHELL_OUTSIDE */
+    CHANCE_NEARNESS,  /* over the distance, of those that miss by more */
+
+    CHANCE_SUMS
+};
+
+typedef struct {
+    float all[CHANCE_SUMS], off_line[CHANCE_SUMS];
+} chance_t;
+
+/* The cells in which overlap.cl marks the sources: for the overlap, and for what a model covers. */
+#define FINE_CELL 0.45f
+#define COARSE_CELL 2.5f
+#define COVER_CELL 1.0f
+
+/* Past the noise of a true partner, and wide enough to be hit in a pool of a few dozen. */
+#define SHELL_INSIDE 1.5f
+#define SHELL_OUTSIDE 4.0f
+
+/* What the screen finds in a part of the sample. */
+enum {
+    TALLY_KEPT,
+    TALLY_USABLE,
+    TALLY_TRIVIAL,
+    TALLY_UNRESOLVED,
+    TALLY_NEARNESS,
+    TALLY_HEADING,
+    TALLIES = TALLY_HEADING + 3
+};
+
+/* What the host reads back from a round, with the chances. */
 typedef struct {
     uint32_t count;      /* rows in the pool */
     uint32_t usable;     /* sampled rows that are finite and have a weight */
     uint32_t trivial;    /* of those, so near the origin that they fit every rotation */
-    uint32_t unresolved; /* of those, longer than MAX_RESOLVED_LENGTH */
+    uint32_t unresolved; /* of those, too long for floats to resolve the bound */
     float length;        /* harmonic mean of the pool's source lengths */
     float focus;         /* length of the mean source direction: 1 when all point one way */
     float background;    /* the highest under any peak that was picked */
@@ -138,39 +209,42 @@ typedef struct {
     finding_t findings[MAX_FINDINGS];
 } report_t;
 
-/* Sums of a weighted fit, with p = R (source - pivot), r = target - image - p and g = p x r. */
+/* Sums of a weighted fit, with p = scale R (source - pivot), r = target - image - p and g = p x r.
+ */
 enum {
     SUM_TORQUE,                 /* w g */
     SUM_GAP = SUM_TORQUE + 3,   /* w r, rigid only */
     SUM_WEIGHT = SUM_GAP + 3,   /* w */
     SUM_MOMENT,                 /* w p p', six entries */
     SUM_POINT = SUM_MOMENT + 6, /* w p, rigid only */
-    FIT_SUMS = SUM_POINT + 3,
-    SUM_SLOPE = FIT_SUMS, /* -dw/d(r.r) g.g: how the weights flatten the cost */
-    SUM_NOISE,            /* w^2 g.g */
-    SUM_BASE,             /* w over the matches that the four sums before it were taken from */
+    SUM_SLOPE = SUM_POINT + 3,  /* -dw/d(r.r) g.g: how the weights flatten the cost */
+    SUM_NOISE,                  /* w^2 g.g */
+    SUM_STRETCH,                /* w p.r, rigid only */
     SUM_INLIERS,
     SUM_INLIER_WEIGHT,
     SUM_SQUARES, /* r.r over the inliers */
+    SUM_NEAR,    /* rows within two bounds */
     SUM_FINITE,  /* rows that are not skipped */
     REFIT_SUMS
 };
 
 typedef struct {
     motion_t motion;
-    float radius; /* where the fit's weight reaches zero */
+    /* A match within `radius` has the weight (1 - falloff r.r)^2. */
+    float radius, falloff;
+    float unit; /* the bound, in the caller's units */
     /* The last step moves a point p by at most sqrt(turn_margin p.p + shift_margin). */
     float turn_margin, shift_margin;
 } refit_model_t;
 
-/* What a refit pass does. It may add up more than it is asked for. */
+/* What a refit pass does besides its sums.  */
 enum {
-    PASS_MOMENTS = 1,   /* the sums before SUM_INLIERS */
-    PASS_COUNTS = 2,    /* the sums from there on, and the labels */
-    PASS_NO_MODEL = 4,  /* every label is -1 */
-    PASS_THIN = 8,      /* reads only the first 1 / THINNING of each block */
-    PASS_DEFER = 16,    /* does not count, but marks, the rows within the margin of the bound */
-    PASS_DEFERRED = 32, /* reads only the marked rows */
+    PASS_LABELS = 2,
+    PASS_NO_MODEL = 4,   /* every label is -1 */
+    PASS_THIN = 8,       /* reads only the first 1 / THINNING of each block */
+    PASS_DEFER = 16,     /* does not count, but marks, the rows within the margin of the bound */
+    PASS_DEFERRED = 32,  /* reads only the marked rows */
+    PASS_RESIDUALS = 64, /* writes floats in place of the labels: see aoresp_options */
     THINNING = 16
 };
 

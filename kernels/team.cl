@@ -4,19 +4,24 @@
  *   GPU shape   a team is a work-group, and a floatv is one row in each work-item
  *
  * All members must reach every team_*() call together. Each of those combines values in a fixed
- * order, so that results do not depend on scheduling. */
+ * order, so that results do not depend on scheduling.
+ *
+ * PoCL copies all that follows a barrier which may be bypassed, so its compiler's time doubles with
+ * each. In the GPU shape work is therefore left out by emptying its pool and not by a branch, and
+ * loops with a team_*() call test at their end. */
 
 #define INLINE static inline __attribute__((always_inline))
 
 #define SHAPE_CPU (LANES > 1)
 
-/* Row numbers that a team collects. */
-typedef struct {
-    global uint *rows;
-    uint length;
-    uint pending_from;
-    ulong pending;
-} list_t;
+/* Should the team branch round work that is not `wanted`? Only where that passes no barrier. */
+INLINE bool skips(bool wanted)
+{
+    return SHAPE_CPU && !wanted;
+}
+
+/* The most bins of a histogram that a team keeps to itself, and the room to wrap it round. */
+enum { TEAM_BINS = 256, BIN_ROOM = TEAM_BINS + MAX_LANES };
 
 #if SHAPE_CPU
 enum { TEAM = 1 };
@@ -34,6 +39,8 @@ typedef uint16 uintv;
 #define to_floatv convert_float16
 #define to_intv convert_int16
 #define as_uintv as_uint16
+#define as_floatv as_float16
+#define as_intv as_int16
 #define fold_to_8(v, op) ((v).lo op(v).hi)
 #else
 typedef float8 floatv;
@@ -48,26 +55,59 @@ typedef uint8 uintv;
 #define to_floatv convert_float8
 #define to_intv convert_int8
 #define as_uintv as_uint8
+#define as_floatv as_float8
+#define as_intv as_int8
 #define fold_to_8(v, op) (v)
 #endif
 
-/* Not any(): PoCL compiles that lane by lane. */
-INLINE bool any_lane(intv mask)
+/* A bit for each lane of a comparison. Not any(): PoCL compiles that lane by lane. */
+INLINE uint lane_bits(intv mask)
 {
-    int8 a = fold_to_8(mask, |);
-    long2 b = as_long2(a.lo | a.hi);
-    return (b.x | b.y) != 0;
+#if LANES == 16 && defined(__AVX512DQ__)
+    return __builtin_ia32_cvtd2mask512(mask);
+#elif LANES == 8 && defined(__AVX2__)
+    return __builtin_ia32_movmskps256(as_float8(mask));
+#else
+    int8 a = fold_to_8(mask & ((intv)1 << LANE_NUMBERS), |);
+    int4 b = a.lo | a.hi;
+    return b.x | b.y | b.z | b.w;
+#endif
 }
 
-INLINE float lane_sum(floatv v)
+INLINE bool any_lane(intv mask)
 {
-    float8 a = fold_to_8(v, +);
-    float4 b = a.lo + a.hi;
-    return (b.x + b.y) + (b.z + b.w);
+    return lane_bits(mask) != 0;
+}
+
+INLINE uint lowest_lane(uint bits)
+{
+    return popcount(~bits & (bits - 1));
+}
+
+/* The lanes that `bits` names, moved to the front. The others hold anything. */
+INLINE floatv squeeze(floatv v, uint bits)
+{
+#if LANES == 16 && defined(__AVX512DQ__)
+    return __builtin_ia32_compresssf512_mask(v, v, bits);
+#elif LANES == 8 && defined(__AVX2__)
+    /* For each pattern of four lanes, their numbers as hexadecimal digits. */
+    const ulong patterns[4] = {0x0010000100000000, 0x0210002100200002, 0x0310003100300003,
+                               0x3210032103200032};
+    uint low = bits % 16, high = bits / 16;
+    uint order = (ushort)(patterns[low / 4] >> 16 * (low % 4)) |
+                 ((ushort)(patterns[high / 4] >> 16 * (high % 4)) + 0x4444u) << 4 * popcount(low);
+    return __builtin_ia32_permvarsf256(v, (int8)order >> 4 * LANE_NUMBERS);
+#else
+    float lanes[LANES], front[LANES] = {0};
+    storev(v, lanes);
+    for (uint k = 0; bits; bits &= bits - 1)
+        front[k++] = lanes[lowest_lane(bits)];
+    return loadv(front);
+#endif
 }
 
 typedef struct {
-    int unused;
+    uint bins[BIN_ROOM];
 } team_t;
 
 INLINE uint member(void)
@@ -79,11 +119,47 @@ INLINE void team_sync(void)
 {
 }
 
+INLINE float team_sum(local team_t *team, floatv part)
+{
+    float8 a = fold_to_8(part, +);
+    float4 b = a.lo + a.hi;
+    return (b.x + b.z) + (b.y + b.w);
+}
+
+/* LANES sums at a time: each fold halves the lanes of two vectors and packs them into one. */
 INLINE void team_sums(local team_t *team, const floatv *parts, float *totals, uint count)
 {
 #pragma unroll
-    for (uint k = 0; k < count; k++)
-        totals[k] = lane_sum(parts[k]);
+    for (uint first = 0; first < count; first += LANES) {
+        floatv v[LANES];
+#pragma unroll
+        for (uint k = 0; k < LANES; k++)
+            v[k] = first + k < count ? parts[first + k] : (floatv)0;
+#pragma unroll
+        for (uint left = LANES / 2; left > 0; left /= 2) {
+#pragma unroll
+            for (uint k = 0; k < left; k++)
+                v[k] = (floatv)(v[2 * k].even, v[2 * k + 1].even) +
+                       (floatv)(v[2 * k].odd, v[2 * k + 1].odd);
+        }
+        float lanes[LANES];
+        storev(v[0], lanes);
+#pragma unroll
+        for (uint k = 0; k < LANES; k++)
+            if (first + k < count)
+                totals[first + k] = lanes[k];
+    }
+}
+
+INLINE uint team_max(local team_t *team, uintv part)
+{
+#if LANES == 16
+    uint8 a = max(part.lo, part.hi);
+#else
+    uint8 a = part;
+#endif
+    uint4 b = max(a.lo, a.hi);
+    return max(max(b.x, b.z), max(b.y, b.w));
 }
 
 INLINE uint team_best(local team_t *team, float score, uint index)
@@ -91,23 +167,13 @@ INLINE uint team_best(local team_t *team, float score, uint index)
     return index;
 }
 
-INLINE void team_flush(list_t *list)
+INLINE void team_vote(local team_t *team, intv votes, uintv bins, uintv amounts)
 {
-    for (ulong bits = list->pending; bits; bits &= bits - 1)
-        list->rows[list->length++] = list->pending_from + popcount(~bits & (bits - 1));
-    list->pending = 0;
-}
-
-/* Stores at addresses that depend on the data would stall every load behind them, so the rows are
- * noted as bits and written 64 at a time. */
-INLINE void team_append(local team_t *team, list_t *list, intv keep, uint row)
-{
-    int8 a = fold_to_8(keep & ((intv)1 << LANE_NUMBERS), |);
-    int4 b = a.lo | a.hi;
-    list->pending |= (ulong)(b.x | b.y | b.z | b.w) << row % 64;
-    list->pending_from = row - row % 64;
-    if ((row + LANES) % 64 == 0)
-        team_flush(list);
+    uint bin[LANES], amount[LANES];
+    storev(bins, bin);
+    storev(amounts, amount);
+    for (uint bits = lane_bits(votes); bits; bits &= bits - 1)
+        team->bins[bin[lowest_lane(bits)]] += amount[lowest_lane(bits)];
 }
 
 #else
@@ -118,8 +184,11 @@ typedef uint uintv;
 #define LANE_NUMBERS 0
 #define loadv(pointer) (*(pointer))
 #define storev(value, pointer) (*(pointer) = (value))
+#define to_floatv convert_float
 #define to_intv convert_int
 #define as_uintv as_uint
+#define as_floatv as_float
+#define as_intv as_int
 
 INLINE bool any_lane(intv mask)
 {
@@ -131,6 +200,7 @@ typedef struct {
     float totals[REFIT_SUMS];
     uint indices[TEAM];
     uint bits[TEAM / 32];
+    uint bins[BIN_ROOM];
     uint best;
 } team_t;
 
@@ -186,13 +256,34 @@ INLINE uint team_best(local team_t *team, float score, uint index)
     return best;
 }
 
-/* Completes the list after the last append. */
-INLINE void team_flush(list_t *list)
+INLINE float team_sum(local team_t *team, floatv part)
 {
+    float total;
+    team_sums(team, &part, &total, 1);
+    return total;
 }
 
-/* Appends the rows that are kept, in order. */
-INLINE void team_append(local team_t *team, list_t *list, intv keep, uint row)
+INLINE uint team_max(local team_t *team, uintv part)
+{
+    if (member() == 0)
+        team->best = 0;
+    team_sync();
+    atomic_max(&team->best, part);
+    team_sync();
+    uint most = team->best;
+    team_sync();
+    return most;
+}
+
+/* Adds to the team's own histogram. Members need not call this together. */
+INLINE void team_vote(local team_t *team, intv votes, uintv bins, uintv amounts)
+{
+    if (votes)
+        atomic_add(team->bins + bins, amounts);
+}
+
+/* How many of the members before this one keep their row. `all` gets the count for the team. */
+INLINE uint team_place(local team_t *team, intv keep, uint *all)
 {
     uint word = member() / 32, bit = 1u << member() % 32;
     if (member() < TEAM / 32)
@@ -201,16 +292,15 @@ INLINE void team_append(local team_t *team, list_t *list, intv keep, uint row)
     if (keep)
         atomic_or(&team->bits[word], bit);
     team_sync();
-    uint before = popcount(team->bits[word] & (bit - 1)), all = 0;
+    uint before = popcount(team->bits[word] & (bit - 1));
+    *all = 0;
     for (uint w = 0; w < TEAM / 32; w++) {
         uint count = popcount(team->bits[w]);
         before += w < word ? count : 0;
-        all += count;
+        *all += count;
     }
-    if (keep)
-        list->rows[list->length + before] = row;
     team_sync();
-    list->length += all;
+    return before;
 }
 #endif
 

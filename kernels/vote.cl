@@ -108,17 +108,14 @@ INLINE void trace_circle(ballot_t ballot, grid_t grid, circlev circle, bool ball
     }
 }
 
-/* 30 KiB, which leaves the driver room within the 32 KiB that every GPU has. */
-enum { NEARBY_CELLS = SHAPE_CPU ? 1 : 7680 };
-
-/* The teams share out the pool. In the CPU shape each adds to its own copy of the grid. */
+/* The teams share out the pool. In the CPU shape each adds to its own copy of the grid. In the GPU
+ * shape `nearby` has room for a grid that fits there. */
 TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t *report,
-                      grid_t grid, global uint *cells)
+                      grid_t grid, global uint *cells, local uint *nearby)
 {
-    local uint nearby[NEARBY_CELLS];
     pool_t pool = {columns, stride, report->count};
     ballot_t ballot = {cells + (SHAPE_CPU ? team_number() * grid.cells : 0), nearby,
-                       grid.cells <= NEARBY_CELLS};
+                       !SHAPE_CPU && grid.cells <= NEARBY_CELLS};
     uint nearby_count = ballot.is_nearby ? grid.cells : 0;
     for (uint i = member(); i < nearby_count; i += TEAM)
         nearby[i] = 0;

@@ -2,8 +2,8 @@
 KERNEL_FILES = \
 	kernels/shared.h kernels/team.cl kernels/geometry.cl kernels/input.cl kernels/weights.cl \
 	kernels/pool.cl kernels/sample.cl kernels/screen.cl kernels/ballot.cl kernels/clump.cl \
-	kernels/vote.cl kernels/peaks.cl kernels/angle.cl kernels/polish.cl kernels/anchor.cl \
-	kernels/rank.cl kernels/judge.cl kernels/refit.cl
+	kernels/vote.cl kernels/peaks.cl kernels/angle.cl kernels/polish.cl kernels/spin.cl \
+	kernels/anchor.cl kernels/rank.cl kernels/overlap.cl kernels/judge.cl kernels/chance.cl kernels/refit.cl
 EXTRA_DIST += $(KERNEL_FILES) kernels/inline.h
 CLEANFILES += lib/kernel_files.c lib/inline-*.o
 
@@ -27,15 +27,18 @@ lib_libcore_la_SOURCES = \
 	lib/device/device.h lib/device/inline.c lib/device/kernels.def lib/device/opencl/buffer.c \
 	lib/device/opencl/choose.c lib/device/opencl/open.c lib/device/opencl/opencl.h \
 	lib/device/opencl/program.c lib/device/opencl/queue.c lib/engine.c lib/engine.h \
-	lib/estimate.c lib/input/buffers.c lib/input/copies.c lib/input/extent.c lib/input/extent.h \
-	lib/input/frame.c lib/input/host.c lib/input/input.c lib/input/input.h lib/input/problem.c \
-	lib/input/problem.h lib/input/rows.h lib/picture.c lib/picture.h lib/refit/fit.c \
-	lib/refit/fit.h lib/refit/refit.c lib/refit/refit.h lib/results.h lib/search/schedule.c \
+	lib/estimate.c lib/fine.c lib/input/buffers.c lib/input/copies.c lib/input/extent.c \
+	lib/input/extent.h lib/input/frame.c lib/input/host.c lib/input/input.c lib/input/input.h \
+	lib/input/problem.c lib/input/problem.h lib/input/rows.h lib/outcome.c lib/picture.c \
+	lib/picture.h lib/refit/fit.c lib/refit/fit.h lib/refit/pass.c lib/refit/refit.c \
+	lib/refit/refit.h lib/results.h lib/search/bound.c lib/search/bound.h lib/search/cause.c \
+	lib/search/cause.h lib/search/round.c lib/search/round.h lib/search/schedule.c \
 	lib/search/schedule.h lib/search/search.c lib/search/search.h lib/search/verdict.c \
-	lib/search/verdict.h lib/stages/anchor.c lib/stages/angle.c lib/stages/candidates.h \
-	lib/stages/judge.c lib/stages/peaks.c lib/stages/polish.c lib/stages/rank.c \
-	lib/stages/sample.c lib/stages/sample.h lib/stages/vote.c lib/stages/vote.h \
-	lib/stages/weights.c lib/stages/weights.h lib/stages/workspace.c lib/stages/workspace.h
+	lib/search/verdict.h lib/solve.c lib/solve.h lib/stages/anchor.c lib/stages/angle.c \
+	lib/stages/candidates.h lib/stages/judge.c lib/stages/overlap.c lib/stages/peaks.c \
+	lib/stages/polish.c lib/stages/rank.c lib/stages/sample.c lib/stages/sample.h \
+	lib/stages/vote.c lib/stages/vote.h lib/stages/weights.c lib/stages/weights.h \
+	lib/stages/workspace.c lib/stages/workspace.h
 nodist_lib_libcore_la_SOURCES = lib/kernel_files.c
 lib_libcore_la_LIBADD = $(INLINE_OBJECTS) $(OPENCL_LIBS) $(LIBM)
 lib_libcore_la_DEPENDENCIES = $(INLINE_OBJECTS)

@@ -72,7 +72,7 @@ void aoresp_destroy(aoresp_context *context)
     if (!context)
         return;
     aoresp__close_engines(&context->engines);
-    free(context->results.vote_storage);
+    free(context->results.vote_storage.block);
     free(context);
 }
 
@@ -114,7 +114,24 @@ const aoresp_model *aoresp_get_model(const aoresp_context *context, size_t index
 const aoresp_model *aoresp_get_best_guess(const aoresp_context *context)
 {
     const results_t *results = results_of(context);
-    return results->outcome == AORESP_NO_CONSENSUS ? &results->models[0] : NULL;
+    return results->outcome == AORESP_NO_CONSENSUS && results->count > 0 ? results->models : NULL;
+}
+
+const aoresp_model *aoresp_get_candidate(const aoresp_context *context, size_t index)
+{
+    const results_t *results = results_of(context);
+    return index < results->candidate_count ? &results->candidates[index] : NULL;
+}
+
+const aoresp_warning *aoresp_get_warning(const aoresp_context *context, size_t index)
+{
+    const results_t *results = results_of(context);
+    return index == 0 && results->warning.code ? &results->warning : NULL;
+}
+
+double aoresp_noise_bound(const aoresp_context *context)
+{
+    return results_of(context)->noise_bound;
 }
 
 size_t aoresp_skipped_count(const aoresp_context *context)

@@ -2,14 +2,22 @@
 #ifndef AORESP_RESULTS_H
 #define AORESP_RESULTS_H
 
-#include "aoresp.h"
+#include "search/cause.h"
 
 typedef struct {
     aoresp_status outcome;
-    aoresp_model models[AORESP_MAX_MODELS]; /* or the best guess */
-    size_t count, skipped;
+    double noise_bound;
+    size_t count; /* of the models, or of the best guess */
+    size_t candidate_count, skipped;
+    double rival_share;
+    cause_t cause;
+    aoresp_warning warning; /* has the code 0 if there is none */
     aoresp_votes votes;
-    void *vote_storage;
+    room_t vote_storage;
+    aoresp_model models[AORESP_MAX_MODELS], candidates[AORESP_MAX_CANDIDATES];
 } results_t;
+
+/* outcome.c. Puts the outcome into words: the fault's status and message, and the warning. */
+void aoresp__explain(const problem_t *problem, results_t *results);
 
 #endif

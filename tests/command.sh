@@ -52,7 +52,7 @@ gives 0 '--noise-bound' "$aoresp" estimate --help
 gives 0 '^0  ' "$aoresp" devices
 gives 2 'Usage' "$aoresp"
 gives 2 'not a command' "$aoresp" solve
-gives 2 '--noise-bound is needed' "$aoresp" estimate pairs.txt
+gives 0 '^noise bound: 0\.0[234].*from the data' "$aoresp" estimate pairs.txt
 gives 2 'option --nonsense' estimate --nonsense pairs.txt
 gives 2 '--seed needs a value' estimate pairs.txt --seed
 gives 2 'not "0,1"' estimate --noise-bound 0,1 pairs.txt
@@ -138,7 +138,7 @@ echo 'nonsense;' >>edited/vote.cl
 gives 3 'vote.cl:[0-9]*:' with AORESP_KERNEL_DIR=edited estimate pairs.txt
 
 # The self-test passes, and fails when a kernel is wrong.
-gives 0 '^19 passed, 0 failed' "$aoresp" selftest --device 0
+gives 0 '^26 passed, 0 failed' "$aoresp" selftest --device 0
 sed 's/phasev at = {sqrt(1 - dip \* dip), -dip}/phasev at = {1, 0}/' "$kernels/vote.cl" >edited/vote.cl
 with AORESP_KERNEL_DIR=edited "$aoresp" selftest --quick >out 2>err
 holds test $? -eq 3

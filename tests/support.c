@@ -38,6 +38,14 @@ scene_t *scene_from(recipe_t recipe)
     return scene;
 }
 
+recipe_t rigid_recipe(size_t count, size_t models, double outliers, uint64_t seed)
+{
+    recipe_t recipe = even_recipe(count, models, outliers, seed);
+    recipe.shape = SCENE_CLOUD;
+    recipe.moved = true;
+    return recipe;
+}
+
 void *block_of(size_t count, size_t size)
 {
     ck_assert_uint_lt(block_count, MAX_HELD);
@@ -59,7 +67,9 @@ static void free_held(void)
 aoresp_options options_for(const scene_t *scene, aoresp_options options)
 {
     options.size = sizeof options;
-    options.noise_bound = options.noise_bound != 0 ? options.noise_bound : scene->noise_bound;
+    options.noise_bound = options.noise_bound != 0 || options.flags & AORESP_AUTO_BOUND
+                              ? options.noise_bound
+                              : scene->noise_bound;
     return options;
 }
 
@@ -97,10 +107,11 @@ void assert_solves(aoresp_context *context, const scene_t *scene, aoresp_options
     assert_found(context, scene, scene->models, degrees);
 }
 
-static double residual_at(const aoresp_model *model, const scene_t *scene, size_t row)
+double residual_at(const aoresp_model *model, const scene_t *scene, size_t row)
 {
     vec3 image =
-        vec_add(mat_apply(rotation_of(model), source_at(scene, row)), vec_of(model->translation));
+        vec_add(vec_scale(mat_apply(rotation_of(model), source_at(scene, row)), model->scale),
+                vec_of(model->translation));
     return vec_norm(vec_sub(target_at(scene, row), image));
 }
 
@@ -140,6 +151,30 @@ void assert_same_model(const aoresp_model *a, const aoresp_model *b)
 void assert_contains(const char *text, const char *part)
 {
     ck_assert_msg(strstr(text, part), "\"%s\" does not say \"%s\"", text, part);
+}
+
+void assert_warns(const aoresp_context *context, const char *name)
+{
+    const aoresp_warning *warning = aoresp_get_warning(context, 0);
+    ck_assert_str_eq(warning ? warning->name : "", name);
+    ck_assert_ptr_null(aoresp_get_warning(context, 1));
+}
+
+void repeat_rows(scene_t *scene, size_t distinct, double jitter)
+{
+    random_t random = {distinct};
+    for (size_t row = distinct; row < scene->count; row++)
+        set_row(
+            scene, row, source_at(scene, row % distinct),
+            vec_add(target_at(scene, row % distinct), vec_scale(random_normal(&random), jitter)));
+}
+
+void pair_all(scene_t *scene, size_t points)
+{
+    for (size_t row = scene->count; row-- > 0;) /* backwards, since row i holds point i */
+        vec_store_floats(source_at(scene, row / points), scene->source + 3 * row);
+    for (size_t row = points; row < scene->count; row++)
+        vec_store_floats(target_at(scene, row % points), scene->target + 3 * row);
 }
 
 vec3 source_at(const scene_t *scene, size_t row)

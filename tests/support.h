@@ -37,6 +37,7 @@ enum { MAIN_SHAPES = OWN_SHAPE + 1 };
 
 /* Scenes and blocks last until the test ends. */
 scene_t *scene_from(recipe_t recipe);
+recipe_t rigid_recipe(size_t count, size_t models, double outliers, uint64_t seed);
 void *block_of(size_t count, size_t size);
 
 /* Fills in the options' size, and their noise bound if it is 0. */
@@ -60,6 +61,16 @@ void assert_labels_fit(const aoresp_context *context, const scene_t *scene, cons
 void assert_same_model(const aoresp_model *a, const aoresp_model *b);
 void assert_contains(const char *text, const char *part);
 
+/* `name` is "" for no warning. */
+void assert_warns(const aoresp_context *context, const char *name);
+
+/* Fills the scene with repeats of its first `distinct` rows, each with new noise on its target. */
+void repeat_rows(scene_t *scene, size_t distinct, double jitter);
+/* Fills a scene of points^2 rows with each of its first sources against each of its first targets.
+ */
+void pair_all(scene_t *scene, size_t points);
+
+double residual_at(const aoresp_model *model, const scene_t *scene, size_t row);
 vec3 source_at(const scene_t *scene, size_t row);
 vec3 target_at(const scene_t *scene, size_t row);
 void set_row(scene_t *scene, size_t row, vec3 source, vec3 target);

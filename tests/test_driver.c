@@ -143,9 +143,9 @@ START_TEST(the_workspace_stays_within_its_stated_size)
                        SIZE_MAX);
     ck_assert(aoresp__reserve_workspace(&context->problem, &context->engines.opencl.input,
                                         &context->engines.opencl.work));
-    size_t bytes = work->host_sums_bytes;
-    for (const buffer_t *buffer = &work->sample; buffer <= &work->sums; buffer++)
-        bytes += buffer->bytes;
+    size_t bytes = work->host_sums.bytes;
+    for (int i = 0; i < LENGTH(work->buffers); i++)
+        bytes += work->buffers[i].bytes;
     ck_assert_uint_lt(bytes, (64 << 20) + 2 * context->problem.count);
     drop_buffers(context);
 }

@@ -100,14 +100,6 @@ START_TEST(weights_choose_between_models_and_zero_removes)
 }
 END_TEST
 
-static recipe_t rigid_recipe(size_t count, size_t models, double outliers, uint64_t seed)
-{
-    recipe_t recipe = even_recipe(count, models, outliers, seed);
-    recipe.shape = SCENE_CLOUD;
-    recipe.moved = true;
-    return recipe;
-}
-
 START_TEST(a_rigid_motion_among_many_outliers)
 {
     assert_solves(context_in(_i), scene_from(rigid_recipe(100, 1, 0.9, 1)),

@@ -34,6 +34,14 @@ static const struct {
     {{.flags = AORESP_RIGID, .translation = {1, 0, 0}}, "one or the other"},
     {{.flags = AORESP_RIGID | AORESP_DIRECTIONS}, "no translation"},
     {{.flags = AORESP_RIGID | AORESP_VOTE_ALL}, "anchors"},
+    {{.flags = AORESP_SCALE | AORESP_DIRECTIONS}, "leave out the scale"},
+    {{.flags = AORESP_SCALE, .translation = {1, 0, 0}}, "implies rigid"},
+    {{.flags = AORESP_AXIS}, "not zero"},
+    {{.flags = AORESP_AXIS, .axis = {0, INFINITY, 0}}, "finite"},
+    {{.axis = {0, 0, 1}}, "without AORESP_AXIS"},
+    {{.flags = AORESP_AXIS, .axis = {0, 0, 1}, .method = AORESP_METHOD_JOINT}, "only the angle"},
+    {{.flags = AORESP_AUTO_BOUND, .noise_bound = 1}, "one or the other"},
+    {{.max_candidates = AORESP_MAX_CANDIDATES + 1}, "at most 32"},
 };
 
 START_TEST(bad_options)

@@ -14,19 +14,61 @@ static recipe_t mixed_recipe(random_t *random, size_t fewest, size_t models, boo
     return recipe;
 }
 
+typedef enum { PLAIN, TINY, REPEATED, ALL_PAIRS } listing_t;
+
+static const struct {
+    const char *name;
+    uint32_t flags;
+    listing_t listing;
+} ALARMS[] = {{"rotation", 0, PLAIN},
+              {"rigid", AORESP_RIGID, PLAIN},
+              {"scale", AORESP_SCALE, PLAIN},
+              {"axis", AORESP_AXIS, PLAIN},
+              {"axis, rigid", AORESP_AXIS | AORESP_RIGID, PLAIN},
+              {"axis, scale", AORESP_AXIS | AORESP_SCALE, PLAIN},
+              {"auto bound", AORESP_AUTO_BOUND, PLAIN},
+              {"auto bound, rigid", AORESP_AUTO_BOUND | AORESP_RIGID, PLAIN},
+              {"tiny sets", 0, TINY},
+              {"tiny sets, rigid", AORESP_RIGID, TINY},
+              {"repeated rows", 0, REPEATED},
+              {"repeated rows, rigid", AORESP_RIGID, REPEATED},
+              {"all pairs", 0, ALL_PAIRS},
+              {"all pairs, rigid", AORESP_RIGID, ALL_PAIRS}};
+
+static const scene_t *wrong_scene(random_t *random, uint32_t flags, listing_t listing)
+{
+    recipe_t recipe = mixed_recipe(random, 4, 0, flags & (AORESP_RIGID | AORESP_SCALE));
+    size_t points = 4 + (size_t)(20 * random_uniform(random));
+    recipe.count = listing == TINY        ? 4 + points % 7
+                   : listing == REPEATED  ? 20 * points
+                   : listing == ALL_PAIRS ? points * points
+                                          : recipe.count;
+    recipe.axis.z = flags & AORESP_AXIS ? 1 : 0;
+    scene_t *scene = scene_from(recipe);
+    if (listing == REPEATED)
+        repeat_rows(scene, points, points % 2 ? recipe.noise : 0);
+    if (listing == ALL_PAIRS)
+        pair_all(scene, points);
+    return scene;
+}
+
 START_TEST(pure_outliers_seldom_give_a_model)
 {
     random_t random = {1};
-    int alarms = 0;
+    uint32_t flags = ALARMS[_i].flags;
+    int alarms = 0, advice = 0;
     for (int i = 0; i < SCENES; i++) {
-        aoresp_status status = solve(context_in(0), scene_from(mixed_recipe(&random, 4, 0, _i)),
-                                     WITH(.flags = _i ? AORESP_RIGID : 0));
+        aoresp_status status =
+            solve(context_in(0), wrong_scene(&random, flags, ALARMS[_i].listing),
+                  WITH(.flags = flags, .axis = {0, 0, flags & AORESP_AXIS ? 1 : 0}));
         ck_assert_int_ge(status, 0);
         alarms += status == AORESP_OK;
+        advice += status != AORESP_OK && aoresp_get_warning(context_in(0), 0);
     }
-    printf("%s: a model in %d of %d all-outlier scenes\n", _i ? "rigid" : "rotation", alarms,
-           SCENES);
+    printf("%s: a model in %d, and advice in %d, of %d all-outlier scenes\n", ALARMS[_i].name,
+           alarms, advice, SCENES);
     ck_assert_int_le(alarms, SCENES / 100);
+    ck_assert_int_le(advice, SCENES / 100);
 }
 END_TEST
 
@@ -165,7 +207,7 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, pure_outliers_seldom_give_a_model, 0, 2);
+    tcase_add_loop_test(tests, pure_outliers_seldom_give_a_model, 0, LENGTH(ALARMS));
     tcase_add_loop_test(tests, the_truth_lies_in_the_95_percent_region, 0, 2);
     add_in_main_shapes(tests, no_consensus_has_a_best_guess_and_no_labels);
     add_in_main_shapes(tests, inliers_on_a_line_are_degenerate_whatever_outliers_they_catch);

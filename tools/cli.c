@@ -105,6 +105,20 @@ bool option_whole(const char *name, const char *text, uint64_t low, uint64_t hig
                      low, high, text);
 }
 
+bool option_vector(const char *name, const char *text, double *vector)
+{
+    const char *at = text;
+    for (int k = 0; k < 3; k++) {
+        char *end = NULL;
+        vector[k] = strtod(at, &end);
+        if (end == at || *end != (k < 2 ? ',' : '\0'))
+            return !complain(EXIT_USAGE, "--%s needs three numbers such as 1.5,0,-2, not \"%s\"",
+                             name, text);
+        at = end + 1;
+    }
+    return true;
+}
+
 bool option_word(const char *name, const char *text, const char *const *words, size_t *index)
 {
     char choices[256] = "";

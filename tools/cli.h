@@ -41,6 +41,7 @@ int parse_options(int argc, char **argv, const struct option *options, const cha
 /* Each of these complains of a bad value. */
 bool option_number(const char *name, const char *text, double low, double high, double *value);
 bool option_whole(const char *name, const char *text, uint64_t low, uint64_t high, uint64_t *value);
+bool option_vector(const char *name, const char *text, double *vector);
 /* `words` ends with NULL. */
 bool option_word(const char *name, const char *text, const char *const *words, size_t *index);
 bool option_method(const char *name, const char *text, aoresp_method *method);

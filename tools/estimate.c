@@ -8,17 +8,20 @@
 #include "plot.h"
 
 static const char HELP[] =
-    "Usage: aoresp estimate --noise-bound E [OPTIONS] PAIRS\n"
-    "       aoresp estimate --noise-bound E [OPTIONS] SOURCE TARGET\n"
+    "Usage: aoresp estimate [OPTIONS] PAIRS\n"
+    "       aoresp estimate [OPTIONS] SOURCE TARGET\n"
     "Finds R, and t, for which many rows have |target - (R source + t)| <= E.\n"
     "PAIRS has six columns: source xyz, target xyz. SOURCE and TARGET have three each, row i\n"
     "matched to row i. Files are text, .npy, PLY or PCD, and - is standard input.\n"
     "\n"
     "The problem:\n"
-    "  --noise-bound E       an inlier's largest distance: about 3.5 standard deviations\n"
+    "  --noise-bound E       an inlier's largest distance: about 3.5 standard deviations, or\n"
+    "                        auto (default) to find it from the data\n"
     "  --models K            at most K models, strongest first (default 1)\n"
     "  --translation X,Y,Z   t is known (default 0,0,0)\n"
     "  --rigid               estimate t too\n"
+    "  --scale               estimate t and a scale s too: target = s R source + t\n"
+    "  --axis X,Y,Z          the rotation is about this axis\n"
     "  --directions          normalise the points; E is in radians\n"
     "Input:\n"
     "  --matches FILE        two columns of indices into SOURCE and TARGET\n"
@@ -34,6 +37,7 @@ static const char HELP[] =
     "  --device SPEC         inline, an index, gpu, cpu or part of a name\n"
     "Output:\n"
     "  --json                JSON in place of the report\n"
+    "  --candidates K        also list the K best distinct poses, whatever the verdict\n"
     "  --labels FILE         each row's model, or -1: int32 if FILE ends in .npy, else text\n"
     "  --transform FILE      the strongest model's 4 x 4 matrix, as text\n"
     "  --plot FILE.png       a picture of the axis and angle votes\n"
@@ -47,6 +51,9 @@ enum {
     OPT_MODELS,
     OPT_TRANSLATION,
     OPT_RIGID,
+    OPT_SCALE,
+    OPT_AXIS,
+    OPT_CANDIDATES,
     OPT_DIRECTIONS,
     OPT_MATCHES,
     OPT_ONE_BASED,
@@ -71,6 +78,9 @@ static const struct option OPTIONS[] = {
     {"models", required_argument, NULL, OPT_MODELS},
     {"translation", required_argument, NULL, OPT_TRANSLATION},
     {"rigid", no_argument, NULL, OPT_RIGID},
+    {"scale", no_argument, NULL, OPT_SCALE},
+    {"axis", required_argument, NULL, OPT_AXIS},
+    {"candidates", required_argument, NULL, OPT_CANDIDATES},
     {"directions", no_argument, NULL, OPT_DIRECTIONS},
     {"matches", required_argument, NULL, OPT_MATCHES},
     {"one-based", no_argument, NULL, OPT_ONE_BASED},
@@ -100,31 +110,23 @@ typedef struct {
     uint64_t models, repeat;
 } settings_t;
 
-static bool parse_translation(const char *text, double *translation)
-{
-    const char *at = text;
-    for (int k = 0; k < 3; k++) {
-        char *end = NULL;
-        translation[k] = strtod(at, &end);
-        if (end == at || *end != (k < 2 ? ',' : '\0'))
-            return !complain(
-                EXIT_USAGE, "--translation needs three numbers such as 1.5,0,-2, not \"%s\"", text);
-        at = end + 1;
-    }
-    return true;
-}
-
 static bool take_option(void *settings, int option, const char *name, const char *value)
 {
     settings_t *s = settings;
     aoresp_options *o = &s->options;
     switch (option) {
     case OPT_NOISE_BOUND: /* the library knows its range */
-        s->has_bound = true;
-        return option_number(name, value, -INFINITY, INFINITY, &o->noise_bound);
+        s->has_bound = strcmp(value, "auto") != 0;
+        o->noise_bound = 0;
+        return !s->has_bound || option_number(name, value, -INFINITY, INFINITY, &o->noise_bound);
     case OPT_TRANSLATION:
         s->has_translation = true;
-        return parse_translation(value, o->translation);
+        return option_vector(name, value, o->translation);
+    case OPT_AXIS:
+        o->flags |= AORESP_AXIS;
+        return option_vector(name, value, o->axis);
+    case OPT_CANDIDATES:
+        return option_whole(name, value, 1, AORESP_MAX_CANDIDATES, &o->max_candidates);
     case OPT_MODELS:
         return option_whole(name, value, 1, AORESP_MAX_MODELS, &s->models);
     case OPT_METHOD:
@@ -139,6 +141,7 @@ static bool take_option(void *settings, int option, const char *name, const char
         break;
     }
     o->flags |= (option == OPT_RIGID ? AORESP_RIGID : 0) |
+                (option == OPT_SCALE ? AORESP_SCALE | AORESP_RIGID : 0) |
                 (option == OPT_DIRECTIONS ? AORESP_DIRECTIONS : 0) |
                 (option == OPT_VOTE_ALL ? AORESP_VOTE_ALL : 0) |
                 (option == OPT_PLOT ? AORESP_KEEP_VOTES : 0);
@@ -177,13 +180,9 @@ static int check_settings(const settings_t *s)
     const char *outputs[] = {s->labels, s->transform, s->plot};
     size_t input_count = sizeof inputs / sizeof *inputs,
            output_count = sizeof outputs / sizeof *outputs;
-    if (!s->has_bound)
-        return complain(EXIT_USAGE,
-                        "--noise-bound is needed: give the largest distance of an inlier, in the "
-                        "points' units, which is about 3.5 standard deviations of the noise");
     if (s->has_translation && s->options.flags & AORESP_RIGID)
-        return complain(EXIT_USAGE,
-                        "--rigid estimates the translation: leave out it or --translation");
+        return complain(EXIT_USAGE, "--%s estimates the translation: leave out it or --translation",
+                        s->options.flags & AORESP_SCALE ? "scale" : "rigid");
     if (f->indices && !f->target)
         return complain(EXIT_USAGE, "--matches needs a SOURCE and a TARGET file to index into");
     if (f->one_based && !f->indices)
@@ -212,7 +211,8 @@ static int solve(aoresp_context *context, const settings_t *s, const matches_t *
     meter_t meter = meter_start();
     aoresp_options options = s->options;
     options.max_models = (uint32_t)s->models;
-    options.progress = show_progress;
+    options.flags |= s->has_bound ? 0 : AORESP_AUTO_BOUND;
+    options.progress = isfinite(meter.started) ? show_progress : NULL;
     options.progress_user = &meter;
     size_t calls = 0;
     for (; calls <= s->repeat && answer->status >= 0; calls++) {
@@ -240,12 +240,18 @@ static int deliver(const settings_t *s, const answer_t *answer, const int32_t *l
         status = write_file(s->plot, put_plot, answer);
     if (!status)
         status = write_file("-", s->json ? put_answer_json : put_report, answer);
+    fflush(stdout);
+    const aoresp_warning *warning = NULL;
+    for (size_t k = 0; !status && (warning = aoresp_get_warning(answer->context, k)); k++)
+        complain(0, "warning: %s: %s", warning->name, warning->message);
     if (status || answer->status == AORESP_OK)
         return status;
-    fflush(stdout);
     if (s->transform)
         complain(0, "%s was not written, since there is no model", s->transform);
-    return complain(EXIT_NO_MODEL, "%s", aoresp_message(answer->context));
+    /* A warning without a model is the message itself. */
+    return aoresp_get_warning(answer->context, 0)
+               ? EXIT_NO_MODEL
+               : complain(EXIT_NO_MODEL, "%s", aoresp_message(answer->context));
 }
 
 static int run(const settings_t *s, const matches_t *matches, answer_t *answer)
@@ -280,6 +286,9 @@ int command_estimate(int argc, char **argv)
 
     truth_t truths[AORESP_MAX_MODELS];
     answer_t answer = {.has_translation = s.has_translation || s.options.flags & AORESP_RIGID,
+                       .has_scale = s.options.flags & AORESP_SCALE,
+                       .found_bound = !s.has_bound,
+                       .lists_candidates = s.options.max_candidates > 0,
                        .truths = s.truth ? truths : NULL};
     matches_t matches = {0};
     status = check_settings(&s);

@@ -20,17 +20,20 @@ static void put_model(FILE *stream, const answer_t *answer, const aoresp_model *
             100 * (double)m->inliers / (double)answer->matches, m->expected_by_chance);
     /* Twelve decimals, since in map coordinates the ninth is already millimetres. */
     for (int i = 0; i < 3; i++) {
-        fprintf(stream, "  %-11s%16.12f%16.12f%16.12f",
+        vec3 row = vec_scale(vec_of(m->rotation[i]), m->scale);
+        fprintf(stream, "  %-11s %15.12f %15.12f %15.12f",
                 i                         ? ""
                 : answer->has_translation ? "transform"
                                           : "rotation",
-                m->rotation[i][0], m->rotation[i][1], m->rotation[i][2]);
+                row.x, row.y, row.z);
         if (answer->has_translation)
             fprintf(stream, " %19.12g", m->translation[i]);
         fputc('\n', stream);
     }
     if (answer->has_translation)
         fprintf(stream, "  %11s%16d%16d%16d %19d\n", "", 0, 0, 0, 1);
+    if (answer->has_scale)
+        fprintf(stream, "  scale       %.10g, uncertain by %.2g\n", m->scale, m->scale_stddev);
     fprintf(stream, "  angle       %.4f deg about (%.6f, %.6f, %.6f)\n", m->angle * 180 / PI,
             m->axis[0], m->axis[1], m->axis[2]);
     fprintf(stream, "  quaternion  w %.9f  x %.9f  y %.9f  z %.9f\n", q->w, q->x, q->y, q->z);
@@ -49,6 +52,8 @@ bool put_report(FILE *stream, const void *answer)
     fprintf(stream, ", %.2f ms on ", a->milliseconds);
     print_safely(stream, aoresp_device_name(a->context));
     fputc('\n', stream);
+    if (a->found_bound)
+        fprintf(stream, "noise bound: %.3g, from the data\n", aoresp_noise_bound(a->context));
     for (size_t k = 0; k < count; k++) {
         fprintf(stream, "\nmodel %zu: ", k);
         put_model(stream, a, aoresp_get_model(a->context, k));
@@ -56,6 +61,10 @@ bool put_report(FILE *stream, const void *answer)
     if (aoresp_get_best_guess(a->context)) {
         fputs("\nbest guess, which may well be wrong: ", stream);
         put_model(stream, a, aoresp_get_best_guess(a->context));
+    }
+    for (size_t k = 0; aoresp_get_candidate(a->context, k); k++) {
+        fprintf(stream, "\ncandidate %zu: ", k);
+        put_model(stream, a, aoresp_get_candidate(a->context, k));
     }
     double degrees = 0, distance = 0;
     for (size_t k = 0; k < a->truth_count && error_from_truth(a, k, &degrees, &distance); k++) {
@@ -71,7 +80,7 @@ bool put_transform(FILE *stream, const void *answer)
 {
     const aoresp_model *m = aoresp_get_model(((const answer_t *)answer)->context, 0);
     for (int i = 0; i < 3; i++)
-        fprintf(stream, "%.17g %.17g %.17g %.17g\n", m->rotation[i][0], m->rotation[i][1],
-                m->rotation[i][2], m->translation[i]);
+        fprintf(stream, "%.17g %.17g %.17g %.17g\n", m->scale * m->rotation[i][0],
+                m->scale * m->rotation[i][1], m->scale * m->rotation[i][2], m->translation[i]);
     return fputs("0 0 0 1\n", stream) != EOF;
 }

@@ -10,7 +10,7 @@ typedef struct {
     aoresp_status status;
     size_t matches;
     double milliseconds;
-    bool has_translation;
+    bool has_translation, has_scale, found_bound, lists_candidates;
     const truth_t *truths; /* NULL unless --truth was given */
     size_t truth_count;
 } answer_t;

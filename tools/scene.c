@@ -90,6 +90,7 @@ static void deal_rows(const recipe_t *recipe, random_t *random, int32_t *owner)
 bool make_scene(const recipe_t *recipe, scene_t *scene)
 {
     random_t random = {recipe->seed * 0x9e3779b97f4a7c15u};
+    double scale = recipe->scale > 0 ? recipe->scale : 1;
     *scene = (scene_t){.count = recipe->count,
                        .models = recipe->models,
                        .source = calloc(recipe->count, 3 * sizeof(float)),
@@ -100,9 +101,12 @@ bool make_scene(const recipe_t *recipe, scene_t *scene)
         return false;
     for (size_t k = 0; k == 0 || k < recipe->models; k++) { /* outliers follow the first */
         quat turn = recipe->turns[k], any = random_rotation(&random);
+        if (vec_norm(recipe->axis) > 0)
+            any = turn_about(recipe->axis, atan2(any.x, any.y) * 180 / PI);
         turn = turn.w != 0 || vec_norm(quat_vector(turn)) != 0 ? turn : any;
-        scene->truths[k] = (truth_t){
-            mat_of_quat(turn), vec_scale(random_normal(&random), recipe->moved ? 2 : 0), turn};
+        scene->truths[k] =
+            (truth_t){mat_of_quat(turn), vec_scale(random_normal(&random), recipe->moved ? 2 : 0),
+                      turn, scale};
     }
     deal_rows(recipe, &random, scene->owner);
 
@@ -115,7 +119,7 @@ bool make_scene(const recipe_t *recipe, scene_t *scene)
         vec3 target = vec_add(mat_apply(truth->rotation, seen), truth->translation);
         if (owner >= 0)
             target = vec_add(target, vec_scale(random_normal(&random), recipe->noise));
-        vec_store_floats(source, scene->source + 3 * row);
+        vec_store_floats(vec_scale(source, 1 / scale), scene->source + 3 * row);
         vec_store_floats(bearings ? vec_unit(target) : target, scene->target + 3 * row);
     }
     return true;
@@ -141,12 +145,6 @@ quat turn_about(vec3 axis, double degrees)
 {
     vec3 v = vec_scale(vec_unit(axis), sin(degrees * PI / 360));
     return (quat){cos(degrees * PI / 360), v.x, v.y, v.z};
-}
-
-mat3 rotation_of(const aoresp_model *model)
-{
-    return (mat3){
-        {vec_of(model->rotation[0]), vec_of(model->rotation[1]), vec_of(model->rotation[2])}};
 }
 
 double degrees_between(mat3 a, mat3 b)

@@ -26,12 +26,15 @@ typedef struct {
     scene_shape shape;
     bool moved; /* each model has a translation of its own */
     uint64_t seed;
+    double scale; /* of the targets against the sources; 0 means 1 */
+    vec3 axis;    /* of every random rotation, unless it is zero */
 } recipe_t;
 
 typedef struct {
     mat3 rotation;
     vec3 translation;
     quat turn; /* the rotation again; set in a scene only */
+    double scale;
 } truth_t;
 
 typedef struct {
@@ -52,7 +55,6 @@ void free_scene(scene_t *scene);
 
 aoresp_points float_points(const float *data, size_t count);
 quat turn_about(vec3 axis, double degrees);
-mat3 rotation_of(const aoresp_model *model);
 
 /* The angle between two rotations. It stays accurate near zero, where the arccosine does not. */
 double degrees_between(mat3 a, mat3 b);

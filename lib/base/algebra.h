@@ -73,6 +73,13 @@ static inline vec3 vec_unit(vec3 a)
     return vec_scale(a, 1 / vec_norm(a));
 }
 
+/* Like vec_unit(), for a vector whose square may overflow. */
+static inline vec3 vec_direction(vec3 p)
+{
+    double size = fabs(p.x) + fabs(p.y) + fabs(p.z);
+    return vec_unit((vec3){p.x / size, p.y / size, p.z / size});
+}
+
 static inline vec3 mat_apply(mat3 m, vec3 v)
 {
     return (vec3){vec_dot(m.row[0], v), vec_dot(m.row[1], v), vec_dot(m.row[2], v)};
@@ -114,6 +121,18 @@ static inline mat3 mat_cross(vec3 v)
     return (mat3){{{0, -v.z, v.y}, {v.z, 0, -v.x}, {-v.y, v.x, 0}}};
 }
 
+/* a b' */
+static inline mat3 mat_outer(vec3 a, vec3 b)
+{
+    return (mat3){{vec_scale(b, a.x), vec_scale(b, a.y), vec_scale(b, a.z)}};
+}
+
+static inline mat3 mat_add(mat3 a, mat3 b)
+{
+    return (mat3){
+        {vec_add(a.row[0], b.row[0]), vec_add(a.row[1], b.row[1]), vec_add(a.row[2], b.row[2])}};
+}
+
 /* Of length 1, with w >= 0. */
 static inline quat quat_unit(quat q)
 {
@@ -133,6 +152,11 @@ static inline quat quat_product(quat a, quat b)
     return (quat){a.w * b.w - vec_dot(u, v), part.x, part.y, part.z};
 }
 
+static inline quat quat_inverse(quat q)
+{
+    return (quat){q.w, -q.x, -q.y, -q.z};
+}
+
 /* Rodrigues' formula, R = I + 2 w [v]x + 2 [v]x^2, for a unit quaternion (w, v). */
 static inline mat3 mat_of_quat(quat q)
 {
@@ -142,9 +166,26 @@ static inline mat3 mat_of_quat(quat q)
                    {2 * (x * z - y * w), 2 * (y * z + x * w), 1 - 2 * (x * x + y * y)}}};
 }
 
+static inline mat3 rotation_of(const aoresp_model *model)
+{
+    return (mat3){
+        {vec_of(model->rotation[0]), vec_of(model->rotation[1]), vec_of(model->rotation[2])}};
+}
+
+/* Unlike fmin() and fmax() these are not calls. A NaN first argument gives the second. */
+static inline double lower(double a, double b)
+{
+    return a < b ? a : b;
+}
+
+static inline double higher(double a, double b)
+{
+    return a > b ? a : b;
+}
+
 static inline double clamp(double value, double low, double high)
 {
-    return fmin(fmax(value, low), high);
+    return lower(higher(value, low), high);
 }
 
 #endif

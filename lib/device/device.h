@@ -95,6 +95,7 @@ bool aoresp__accept_buffer(device_t *device, cl_mem handle, const char *name, do
 #define ARG(lvalue) ((argument_t){sizeof(lvalue), &(lvalue)})
 #define ARG_UINT(value) ((argument_t){sizeof(uint32_t), &(uint32_t){(uint32_t)(value)}})
 #define ARG_MEM(handle) ((argument_t){sizeof(void *), &(handle)})
+#define ARG_LOCAL(bytes) ((argument_t){bytes, NULL})
 #define ARG_BUFFER(buffer) ARG_MEM((buffer).handle)
 
 /* Queues `teams` teams of a kernel. */

@@ -41,6 +41,10 @@ bool aoresp__take_device_input(problem_t *problem, input_t *input, const aoresp_
         !aoresp__pose_problem(problem, options, from.count, to.count) ||
         !aoresp__begin_profile(device, has_flag(problem, AORESP_PROFILE)))
         return false;
+    if (problem->options.residuals)
+        return aoresp__fail(
+            problem->fault, AORESP_ERROR_ARGUMENT,
+            "residuals are for points in host memory: leave them out, or call aoresp_estimate()");
     double column = (double)from.count * sizeof(float);
     if ((weights && !aoresp__accept_buffer(device, weights, "weights", column, false)) ||
         (labels && !aoresp__accept_buffer(device, labels, "labels", column, true)))

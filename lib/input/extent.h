@@ -11,12 +11,17 @@ typedef struct {
     size_t count;
 } glance_t;
 
+static inline bool needs_glance(const problem_t *problem)
+{
+    return has_flag(problem, AORESP_RIGID | AORESP_AUTO_BOUND);
+}
+
 bool aoresp__wants_more(const problem_t *problem, const glance_t *glance);
 
 /* Leaves out a row that is not finite. */
-void aoresp__add_to_glance(glance_t *glance, vec3 source, vec3 target);
+void aoresp__add_to_glance(const problem_t *problem, glance_t *glance, vec3 source, vec3 target);
 
-/* Sets the problem's centres. */
+/* Sets the problem's centres, and the sizes that a scale or a bound is found from. */
 void aoresp__place_problem(problem_t *problem, const glance_t *glance);
 
 #endif

@@ -25,15 +25,20 @@ bool aoresp__copy_points(fault_t *fault, const char *name, aoresp_points *ours,
     return true;
 }
 
-static void place_problem(problem_t *problem, const aoresp_points *sides, const float *weights)
+void aoresp__place_host_input(problem_t *problem, const aoresp_points *sides, const float *weights)
 {
+    problem->has_doubles =
+        sides[SOURCE].type == AORESP_DOUBLE || sides[TARGET].type == AORESP_DOUBLE;
+    if (!needs_glance(problem))
+        return;
     glance_t glance;
-    sampling_t order = aoresp__scattered_rows(problem, problem->count);
+    sampling_t order = problem->order;
     glance.count = 0;
     for (size_t j = 0, row = order.start; j < order.count && aoresp__wants_more(problem, &glance);
          j++, row = next_row(order, row))
         if (!weights || weights[row] > 0)
-            aoresp__add_to_glance(&glance, point_at(&sides[0], row), point_at(&sides[1], row));
+            aoresp__add_to_glance(problem, &glance, point_at(&sides[0], row),
+                                  point_at(&sides[1], row));
     aoresp__place_problem(problem, &glance);
 }
 
@@ -126,12 +131,10 @@ static void hold_copies(input_t *input)
     aoresp__reserve_copies(input);
 }
 
-bool aoresp__take_host_input(problem_t *problem, input_t *input, const aoresp_points *sides,
+bool aoresp__hold_host_input(problem_t *problem, input_t *input, const aoresp_points *sides,
                              const float *weights, int32_t *labels)
 {
     bool directions = has_flag(problem, AORESP_DIRECTIONS);
-    if (problem->rigid)
-        place_problem(problem, sides, weights);
     for (size_t side = 0; side < 2; side++) {
         input->sides[side] = sides[side];
         input->packing[side] =

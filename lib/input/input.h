@@ -50,8 +50,9 @@ typedef struct {
 /* host.c. Checks the caller's struct, and fills in its defaults. */
 bool aoresp__copy_points(fault_t *fault, const char *name, aoresp_points *ours,
                          const aoresp_points *theirs);
-/* Takes two checked sides for a problem that is posed, and places the problem. */
-bool aoresp__take_host_input(problem_t *problem, input_t *input, const aoresp_points *sides,
+/* Both take two checked sides. The first sets the centres and sizes of a problem that is posed. */
+void aoresp__place_host_input(problem_t *problem, const aoresp_points *sides, const float *weights);
+bool aoresp__hold_host_input(problem_t *problem, input_t *input, const aoresp_points *sides,
                              const float *weights, int32_t *labels);
 
 /* buffers.c. Checks the call and poses the problem. */

@@ -6,17 +6,21 @@
 #define LOWEST_MIN_SHARE 0.0001 /* the sample that it needs takes about 80 MiB */
 
 enum {
-    KNOWN_FLAGS =
-        AORESP_RIGID | AORESP_DIRECTIONS | AORESP_VOTE_ALL | AORESP_KEEP_VOTES | AORESP_PROFILE
+    KNOWN_FLAGS = AORESP_RIGID | AORESP_DIRECTIONS | AORESP_VOTE_ALL | AORESP_KEEP_VOTES |
+                  AORESP_PROFILE | AORESP_SCALE | AORESP_AXIS | AORESP_AUTO_BOUND
 };
 
 #define REFUSE(...) aoresp__fail(fault, AORESP_ERROR_ARGUMENT, __VA_ARGS__)
 
 static bool check_values(fault_t *fault, const aoresp_options *o)
 {
-    if (!(o->noise_bound > 0 && isfinite(o->noise_bound)))
+    if (o->flags & AORESP_AUTO_BOUND && o->noise_bound != 0)
+        return REFUSE("the noise bound is %g, but is also to be found from the data: leave out one "
+                      "or the other",
+                      o->noise_bound);
+    if (!(o->flags & AORESP_AUTO_BOUND) && !(o->noise_bound > 0 && isfinite(o->noise_bound)))
         return REFUSE("the noise bound is %g, but must be positive and finite: use about 3.5 times "
-                      "the standard deviation of the noise",
+                      "the standard deviation of the noise, or have it found from the data",
                       o->noise_bound);
     if (o->flags & AORESP_DIRECTIONS && o->noise_bound >= PI)
         return REFUSE(
@@ -31,6 +35,9 @@ static bool check_values(fault_t *fault, const aoresp_options *o)
     if (o->max_models > AORESP_MAX_MODELS)
         return REFUSE("%u models are too many: ask for at most %d", o->max_models,
                       AORESP_MAX_MODELS);
+    if (o->max_candidates > AORESP_MAX_CANDIDATES)
+        return REFUSE("%llu candidates are too many: ask for at most %d",
+                      (unsigned long long)o->max_candidates, AORESP_MAX_CANDIDATES);
     if ((unsigned)o->method > AORESP_METHOD_JOINT)
         return REFUSE("method %d is unknown: use one of AORESP_METHOD_*", (int)o->method);
     if (o->flags & ~(uint32_t)KNOWN_FLAGS || o->reserved)
@@ -42,13 +49,36 @@ static bool check_values(fault_t *fault, const aoresp_options *o)
 
 static bool check_rigid(fault_t *fault, const aoresp_options *o)
 {
+    const char *mode =
+        o->flags & AORESP_SCALE ? "a free scale implies rigid mode, which" : "rigid mode";
     if (o->translation[0] != 0 || o->translation[1] != 0 || o->translation[2] != 0)
-        return REFUSE("rigid mode estimates the translation: leave out one or the other");
+        return REFUSE("%s estimates the translation: leave out one or the other", mode);
     if (o->flags & AORESP_DIRECTIONS)
-        return REFUSE("directions have no translation to estimate: leave out rigid mode");
+        return REFUSE("directions have no translation or scale to estimate: leave out %s",
+                      o->flags & AORESP_SCALE ? "the scale" : "rigid mode");
     if (o->flags & AORESP_VOTE_ALL || o->method == AORESP_METHOD_AXIS_ANGLE)
-        return REFUSE("rigid mode casts a joint vote about each of a sample of anchors: leave out "
-                      "vote-all and the axis-angle method");
+        return REFUSE("%s votes about each of a sample of anchors: leave out vote-all and the "
+                      "axis-angle method",
+                      mode);
+    return true;
+}
+
+static bool take_axis(fault_t *fault, problem_t *problem)
+{
+    vec3 axis = vec_of(problem->options.axis);
+    double size = fabs(axis.x) + fabs(axis.y) + fabs(axis.z);
+    if (!problem->kind.has_axis)
+        return size == 0 ||
+               REFUSE(
+                   "the options give an axis without AORESP_AXIS: set the flag, or zero the axis");
+    if (!(size > 0 && isfinite(size)))
+        return REFUSE("the axis is (%g, %g, %g), but must be finite and not zero: give a "
+                      "direction, such as 0,0,1",
+                      axis.x, axis.y, axis.z);
+    if (problem->options.method == AORESP_METHOD_JOINT)
+        return REFUSE("a known axis leaves only the angle to vote for: leave out the joint method");
+    problem->axis = vec_direction(axis);
+    vec_store_floats(problem->axis, problem->kind.axis);
     return true;
 }
 
@@ -60,44 +90,11 @@ static bool check_counts(fault_t *fault, const problem_t *problem, size_t target
                       problem->count, targets);
     if (problem->count < minimal_set(problem))
         return REFUSE("too few matches (%zu): %s needs at least %zu", problem->count,
-                      problem->rigid ? "rigid mode" : "a rotation", minimal_set(problem));
+                      problem->kind.rigid ? "rigid mode" : "a rotation", minimal_set(problem));
     if (problem->count > AORESP_MAX_MATCHES)
         return REFUSE("%zu matches are too many: pass at most %d", problem->count,
                       AORESP_MAX_MATCHES);
     return true;
-}
-
-bool aoresp__pose_problem(problem_t *problem, const aoresp_options *options, size_t source_count,
-                          size_t target_count)
-{
-    fault_t *fault = problem->fault;
-    aoresp_options *o = &problem->options;
-    *problem = (problem_t){.fault = fault, .count = source_count};
-    if (!aoresp__copy_sized(fault, "options", o, sizeof *o, options,
-                            SIZE_UP_TO(aoresp_options, reserved)))
-        return false;
-    o->max_models = o->max_models ? o->max_models : 1;
-    o->min_inlier_share = o->min_inlier_share != 0 ? o->min_inlier_share : DEFAULT_MIN_SHARE;
-    problem->rigid = has_flag(problem, AORESP_RIGID);
-    if (!check_values(fault, o) || (problem->rigid && !check_rigid(fault, o)) ||
-        !check_counts(fault, problem, target_count))
-        return false;
-
-    bool directions = has_flag(problem, AORESP_DIRECTIONS);
-    problem->units[SOURCE] = problem->units[TARGET] =
-        directions ? 2 * sin(o->noise_bound / 2) : o->noise_bound;
-    problem->centres[TARGET] = vec_of(o->translation);
-    return true;
-}
-
-bool aoresp__report_progress(problem_t *problem, double fraction)
-{
-    const aoresp_options *o = &problem->options;
-    problem->progress = fmax(problem->progress, fraction);
-    if (!failed(problem->fault) && o->progress && o->progress(o->progress_user, problem->progress))
-        aoresp__fail(problem->fault, AORESP_ERROR_CANCELLED,
-                     "the progress callback cancelled the call");
-    return !failed(problem->fault);
 }
 
 /* The finaliser of SplitMix64 (Steele, Lea and Flood, 2014). */
@@ -108,10 +105,10 @@ static uint64_t mix(uint64_t z)
     return z ^ z >> 31;
 }
 
-static bool coprime(size_t a, size_t b)
+static bool coprime(uint32_t a, uint32_t b)
 {
     while (b) {
-        size_t rest = a % b;
+        uint32_t rest = a % b;
         a = b;
         b = rest;
     }
@@ -120,11 +117,52 @@ static bool coprime(size_t a, size_t b)
 
 /* Steps of the golden ratio spread every prefix evenly over the input. A step that shares no factor
  * with the count visits no row twice. */
-sampling_t aoresp__scattered_rows(const problem_t *problem, size_t count)
+static sampling_t scattered_order(const problem_t *problem)
 {
     size_t total = problem->count, step = (size_t)(0.6180339887498949 * (double)total);
-    while (!coprime(step, total))
+    while (!coprime((uint32_t)step, (uint32_t)total))
         step++;
     uint64_t start = mix(problem->options.seed + 0x9e3779b97f4a7c15u) % total;
-    return (sampling_t){(uint32_t)start, (uint32_t)step, (uint32_t)total, (uint32_t)count};
+    return (sampling_t){(uint32_t)start, (uint32_t)step, (uint32_t)total, (uint32_t)total};
+}
+
+void aoresp__set_bound(problem_t *problem, double bound)
+{
+    problem->options.noise_bound = bound;
+    problem->units[TARGET] = has_flag(problem, AORESP_DIRECTIONS) ? 2 * sin(bound / 2) : bound;
+    problem->units[SOURCE] = problem->units[TARGET] / problem->scale;
+}
+
+bool aoresp__pose_problem(problem_t *problem, const aoresp_options *options, size_t source_count,
+                          size_t target_count)
+{
+    fault_t *fault = problem->fault;
+    aoresp_options *o = &problem->options;
+    *problem = (problem_t){.fault = fault, .count = source_count, .scale = 1};
+    if (!aoresp__copy_sized(fault, "options", o, sizeof *o, options,
+                            SIZE_UP_TO(aoresp_options, reserved)))
+        return false;
+    o->max_models = o->max_models ? o->max_models : 1;
+    o->min_inlier_share = o->min_inlier_share != 0 ? o->min_inlier_share : DEFAULT_MIN_SHARE;
+    o->flags |= has_flag(problem, AORESP_SCALE) ? AORESP_RIGID : 0;
+    problem->kind = (kind_t){.rigid = has_flag(problem, AORESP_RIGID),
+                             .most_scale = has_flag(problem, AORESP_SCALE) ? ANY_SCALE : 0,
+                             .has_axis = has_flag(problem, AORESP_AXIS)};
+    if (!check_values(fault, o) || (problem->kind.rigid && !check_rigid(fault, o)) ||
+        !take_axis(fault, problem) || !check_counts(fault, problem, target_count))
+        return false;
+    problem->centres[TARGET] = vec_of(o->translation);
+    problem->order = scattered_order(problem);
+    aoresp__set_bound(problem, o->noise_bound);
+    return true;
+}
+
+bool aoresp__report_progress(problem_t *problem, double fraction)
+{
+    const aoresp_options *o = &problem->options;
+    problem->progress = higher(problem->progress, fraction);
+    if (!failed(problem->fault) && o->progress && o->progress(o->progress_user, problem->progress))
+        aoresp__fail(problem->fault, AORESP_ERROR_CANCELLED,
+                     "the progress callback cancelled the call");
+    return !failed(problem->fault);
 }

@@ -9,14 +9,25 @@
 
 enum { SOURCE, TARGET };
 
+/* As a kind's most_scale: far beyond any scale that floats can carry through a fit. */
+#define ANY_SCALE 1e9f
+
 /* One call's options, checked and with the defaults filled in. */
 typedef struct {
     fault_t *fault;
     aoresp_options options;
     size_t count;
-    bool rigid;
+    kind_t kind;
+    vec3 axis;        /* of length 1, if the kind has one */
+    sampling_t order; /* of all rows, for samples */
+    bool has_doubles;
     vec3 centres[2]; /* the points at the device's origin */
     double units[2]; /* the device's unit of length, which for the target is the noise bound */
+    double scale;    /* a first guess at it; 1 unless it is estimated */
+    /* For a bound from the data: how far the targets typically lie from their own centre and from
+     * the device's origin, and how far they reach. */
+    double radius, distance, span;
+    double source_distance;
     double progress; /* the highest fraction reported */
 } problem_t;
 
@@ -36,15 +47,30 @@ static inline bool is_large(const problem_t *problem)
 /* The matches that fix a model. */
 static inline size_t minimal_set(const problem_t *problem)
 {
-    return problem->rigid ? 3 : 2;
+    return 2 + problem->kind.rigid - problem->kind.has_axis;
+}
+
+/* The numbers that a model has. */
+static inline size_t freedoms(const problem_t *problem)
+{
+    const kind_t *kind = &problem->kind;
+    return (kind->has_axis ? 1 : 3) + 3 * kind->rigid + (kind->most_scale > 0);
 }
 
 bool aoresp__pose_problem(problem_t *problem, const aoresp_options *options, size_t source_count,
                           size_t target_count);
 
+/* Sets the noise bound, and the units that follow from it. */
+void aoresp__set_bound(problem_t *problem, double bound);
+
 /* `count` different rows from all over the input, chosen by the seed. A larger sample starts with
  * the rows of a smaller one. */
-sampling_t aoresp__scattered_rows(const problem_t *problem, size_t count);
+static inline sampling_t scattered_rows(const problem_t *problem, size_t count)
+{
+    sampling_t sampling = problem->order;
+    sampling.count = (uint32_t)count;
+    return sampling;
+}
 
 static inline size_t next_row(sampling_t sampling, size_t row)
 {

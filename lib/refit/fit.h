@@ -7,27 +7,30 @@
 /* Up to this many matches, a pass over them costs less than the wait for it. */
 enum { SHORT_INPUT = 20000 };
 
-/* target = R (source - pivot) + image, in the device's frame. */
+/* target = scale R (source - pivot) + image, in the device's frame. */
 typedef struct {
     quat rotation;
     vec3 pivot, image;
+    double scale;
 } pose_t;
 
 static inline pose_t pose_of(const candidate_t *candidate)
 {
     const float *q = candidate->quaternion;
     return (pose_t){quat_unit((quat){q[3], q[0], q[1], q[2]}), vec_of_floats(candidate->pivot),
-                    vec_of_floats(candidate->image)};
+                    vec_of_floats(candidate->image), candidate->scale};
 }
 
-/* The size of a change of pose: radians about the pivot, and bounds that its image moves. */
+/* The size of a change of pose: radians and relative growth about the pivot, and bounds that its
+ * image moves. */
 typedef struct {
     double turn, shift;
 } change_t;
 
 typedef struct {
     pose_t pose;
-    double radius;           /* where a match's weight reaches 0, in bounds */
+    double radius; /* where a match's weight reaches 0, in bounds */
+    bool flat;     /* all matches within it weigh the same; else they have Tukey's weights */
     double sums[REFIT_SUMS]; /* measured at `pose` */
     change_t margin;         /* how far the pose may still have to move; 0 if that is not known */
     double expected_by_chance;
@@ -47,5 +50,8 @@ step_t aoresp__step(const problem_t *problem, const fit_t *fit);
 
 /* The fit in the caller's units, with its covariance. */
 aoresp_model aoresp__finish_model(const problem_t *problem, const fit_t *fit);
+
+/* Fills in the forms of a model's rotation from one. */
+void aoresp__set_rotation(aoresp_model *model, quat rotation);
 
 #endif

@@ -13,18 +13,11 @@ typedef struct {
     double near_misses;                 /* for each inlier */
 } lead_t;
 
-typedef struct {
-    aoresp_status outcome;
-    lead_t leads[AORESP_MAX_MODELS]; /* the models; without any, the best candidate */
-    size_t count;                    /* at least 1 */
-} leads_t;
-
 /* One pass, which fills in the sums of each fit. `gathers` is made of PASS_*. */
-bool aoresp__refit_pass(problem_t *problem, input_t *input, workspace_t *work, fit_t *fits,
-                        size_t count, uint32_t gathers);
+bool aoresp__refit_pass(job_t job, fit_t *fits, size_t count, uint32_t gathers);
 
-/* Leaves one fit for each lead. */
-bool aoresp__refit(problem_t *problem, input_t *input, workspace_t *work, const leads_t *leads,
-                   fit_t *fits);
+/* Leaves one fit for each lead, by falling weight of their inliers. `labelling` is PASS_LABELS,
+ * with PASS_NO_MODEL if the leads are no models, or 0 to leave the labels alone. */
+bool aoresp__refit(job_t job, const lead_t *leads, size_t count, uint32_t labelling, fit_t *fits);
 
 #endif

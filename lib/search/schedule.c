@@ -1,7 +1,6 @@
 #include "schedule.h"
 
 #include "stages/sample.h"
-#include "stages/workspace.h"
 
 typedef struct {
     size_t pool_rows, disc_tiles, ball_tiles, peaks;
@@ -10,8 +9,8 @@ typedef struct {
 /* Each level can see a share two or three times smaller than the one before. Its grid is as fine as
  * its votes pay for: a cell costs about as much to clear and search as a vote does to cast. */
 static const level_t LEVELS[] = {
-    {128, 8, 0, 2}, /* the opening of `auto`: the axis and angle votes alone */
-    {768, 8, FIRST_BALL_TILES, 8},
+    {0, 0, 0, 0}, /* anchors alone */
+    {768, 8, FIRST_BALL_TILES, 6},
     {5120, 12, 12, 12},
     {12288, 16, 18, 16},
     {32768, 20, 25, 20},
@@ -20,30 +19,64 @@ static const level_t LEVELS[] = {
 };
 
 enum {
-    OPENING = 0,
     TOP_LEVEL = sizeof LEVELS / sizeof *LEVELS - 1,
-
-    FIRST_ANCHORS = 96, /* enough to be sure of a model with a twentieth of the matches */
-    SMALL_POOL = 512,   /* so cheap that every row may be an anchor */
-    MIN_ANCHOR_ROWS = 512,
-    MIN_RIGID_POOL = 8192, /* most real pairs have fewer matches, and are never sampled */
-    ROWS_PER_ANCHOR = 4    /* gives the weakest model that the anchors can hit 20 inliers */
+    GPU_LEVEL = 3, /* the first that gives most of a large GPU some work */
+    /* The first round's anchors see a model with a quarter of the matches. Where a round means a
+     * wait for a driver, or the strongest model need not be the largest, they see a twentieth. */
+    FEWEST_ANCHORS = 16,
+    SURE_ANCHORS = 96,
+    OPENING_ANCHORS = 512, /* beyond this many, the votes find a rotation sooner */
+    SMALL_POOL = 512,      /* so cheap that every row may be an anchor */
+    ROWS_PER_ANCHOR = 4,   /* gives the weakest model that the anchors can hit 20 inliers */
+    GROWTH = 4,
+    EVEN_ROWS = 2048,   /* a sample up to this is not weighed for clumps until it shows some */
+    CLUMP_ROWS = 2048,  /* enough to show clumps for what they are */
+    WHOLE_ROWS = 8192,  /* most real pairs have fewer matches, and are then not sampled */
+    CLOSE_RIVALS = 12,  /* that go from one round of a close call to the next */
+    DEEP_ANCHORS = 512, /* that a close call gets at the least */
 };
 
 /* Anchors that should be inliers of a model before it counts as seen: all miss 1 time in 150. */
 #define ANCHOR_HITS 5.0
 
+/* A round costs the square of its anchors, so past the cheap ones they grow more slowly. */
+#define LATE_GROWTH 2.5
+
+/* Of the weakest model sought. A weaker pose neither ends the search nor is a rival. */
+#define LEAST_SHARE 0.4
+
+/* Anchors drop a pose with under 0.4 of the best score. Where that was a clump's, one with less
+ * than this share of its inliers may have been the truth. */
+#define BLIND_SHARE 0.4
+
 /* Below this many inliers in a pool, a model does not reliably make a peak. */
 #define MIN_PEAK 10.0
 
 /* When all sources lie within about 15 degrees, or the bound is this fine, the vote's cells are far
- * coarser than the data. Anchors are not, so `auto` adds them. */
+ * coarser than the data. Anchors are not, so `auto` adds them, as it does for a tiny pool. */
 #define NARROW_FOCUS 0.98
 #define FINE_LENGTH 100.0
 
 static bool votes_by_axis(const problem_t *problem)
 {
     return problem->options.method == AORESP_METHOD_AXIS_ANGLE;
+}
+
+/* The stereographic votes are for rotations about the origin. */
+static bool by_anchors_alone(const problem_t *problem)
+{
+    return problem->kind.rigid || problem->kind.mirrors;
+}
+
+/* Surfaces tell rival poses of one scan apart, and say nothing of bodies that move apart. */
+static bool can_overlap(const problem_t *problem)
+{
+    return problem->kind.rigid && !problem->kind.mirrors && problem->options.max_models == 1;
+}
+
+static bool is_whole(const problem_t *problem, const round_t *round)
+{
+    return round->pool.sampling.count == aoresp__largest_sample(problem);
 }
 
 /* Cells should be neither empty nor smaller than the noise. */
@@ -53,78 +86,146 @@ static size_t useful_tiles(const problem_t *problem, const report_t *report, siz
         (double)report->count * (double)aoresp__largest_sample(problem) / (double)sampled;
     size_t finest =
         votes_by_axis(problem) ? LEVELS[TOP_LEVEL].disc_tiles : LEVELS[TOP_LEVEL].ball_tiles;
-    return (size_t)clamp(fmin(report->length, aoresp__tiles_for(voters)), COARSEST_TILES,
+    return (size_t)clamp(lower(report->length, aoresp__tiles_for(voters)), COARSEST_TILES,
                          (double)finest);
 }
 
 static bool wants_anchors(const problem_t *problem, const report_t *report)
 {
-    return problem->rigid || (problem->options.method == AORESP_METHOD_AUTO &&
-                              (report->focus > NARROW_FOCUS || report->length > FINE_LENGTH));
+    return by_anchors_alone(problem) ||
+           (problem->options.method == AORESP_METHOD_AUTO &&
+            (report->focus > NARROW_FOCUS || report->length > FINE_LENGTH ||
+             report->count <= TINY_POOL));
 }
 
 /* Enough to hit the weakest model that is searched for, or that could make a peak among `rows`. */
 static size_t anchor_limit(const problem_t *problem, size_t rows)
 {
-    double useful = fmax(SMALL_POOL, ANCHOR_HITS / MIN_PEAK * (double)rows);
-    return smaller(rows,
-                   (size_t)ceil(fmin(useful, ANCHOR_HITS / problem->options.min_inlier_share)));
+    double useful = higher(SMALL_POOL, ANCHOR_HITS / MIN_PEAK * (double)rows);
+    return smaller(smaller(rows, ANCHOR_BATCH),
+                   (size_t)lower(useful, ANCHOR_HITS / problem->options.min_inlier_share + 1));
 }
 
-static size_t anchors_tried(const round_t *round)
+/* Brings the anchors that count from `kept` up to `tried`, with rows that no round has just taken.
+ * `pool` is the most rows that the pool can have. */
+static void plan_anchors(const problem_t *problem, round_t *round, size_t kept, size_t tried,
+                         size_t pool)
 {
-    return round->anchors.first + round->anchors.count;
+    size_t limit = anchor_limit(problem, pool);
+    bool tries_every_set = tried >= limit && limit <= TINY_POOL;
+    round->tried = tried = smaller(tried, limit);
+    /* With the share w, n anchors all miss (1 - w)^n of the time. */
+    float share = (float)(ANCHOR_HITS / ((double)tried + ANCHOR_HITS / 2));
+    round->anchors =
+        (anchoring_t){.first = round->anchors.first + round->anchors.count,
+                      .count = (uint32_t)(tries_every_set ? tried : tried - smaller(kept, tried)),
+                      .rows = (uint32_t)(ROWS_PER_ANCHOR * larger(tried, FEWEST_ANCHORS)),
+                      .share = share,
+                      .least = tries_every_set ? 0 : (float)LEAST_SHARE * share};
 }
 
-static void plan_anchors(const problem_t *problem, round_t *round, size_t first, size_t end)
+static void plan_hearing(const problem_t *problem, round_t *round)
 {
-    end = smaller(smaller(end, first + ANCHOR_BATCH), anchor_limit(problem, problem->count));
-    round->anchors = (slots_t){smaller(first, end), end - smaller(first, end)};
-    round->anchor_rows = larger(MIN_ANCHOR_ROWS, ROWS_PER_ANCHOR * end);
+    enum {
+        QUICKLY_COUNTED = 16,
+        COUNTED = 128,
+        PAIRS_PER_ROW = 4,
+        FEWEST_PAIRS = 64,
+        MOST_PAIRS = 16384
+    };
+    /* Spare ones, for those that fail and to show a rival. */
+    round->hearing.count =
+        larger(round->overlaps ? CLOSE_RIVALS : 2 * round->wanted, problem->options.max_candidates);
+    round->hearing.claimers = 2 * round->wanted;
+    round->hearing.counted = round->pool.even && (round->anchors.least > 0 || round->level > 0)
+                                 ? QUICKLY_COUNTED
+                                 : COUNTED;
+    round->hearing.pairs =
+        round->level == 0 && round->anchors.least > 0
+            ? smaller(larger(FEWEST_PAIRS, PAIRS_PER_ROW * round->tried), MOST_PAIRS)
+        : round->pool.even && round->level > 0 ? MOST_PAIRS / 4
+                                               : MOST_PAIRS;
 }
 
 /* `pass_rate` is the share of the sample that reaches the pool. */
-static void plan_level(const problem_t *problem, round_t *round, double pass_rate, size_t tiles)
+static void plan_level(const problem_t *problem, round_t *round, double pass_rate, size_t tiles,
+                       size_t least_sample)
 {
     const level_t *level = &LEVELS[round->level];
-    double rows = problem->rigid ? (double)larger(MIN_RIGID_POOL, round->anchor_rows)
-                                 : (double)level->pool_rows;
-    rows = fmin(rows / pass_rate, (double)aoresp__largest_sample(problem));
-    rows = fmax(rows, round->pool.sampling.count);
-    round->pool.sampling = aoresp__scattered_rows(problem, (size_t)rows);
-    bool by_axis = votes_by_axis(problem) || round->level == OPENING;
-    round->disc_tiles = !problem->rigid && by_axis ? smaller(level->disc_tiles, tiles) : 0;
-    round->ball_tiles = !problem->rigid && !by_axis ? smaller(level->ball_tiles, tiles) : 0;
-    round->peaks = level->peaks + 2 * (round->wanted - 1);
+    double rows = higher((double)level->pool_rows, round->anchors.rows) / pass_rate;
+    rows = higher(rows, (double)least_sample);
+    round->pool.even &= round->level <= 1 && rows <= EVEN_ROWS;
+    if (round->level == 0 && !round->pool.even)
+        rows = higher(rows, round->overlaps || round->wanted > 1 ? WHOLE_ROWS : CLUMP_ROWS);
+    rows = higher(lower(rows, (double)aoresp__largest_sample(problem)), round->pool.sampling.count);
+    round->pool.sampling = scattered_rows(problem, (size_t)rows);
+
+    round->about_axis = round->level > 0 && problem->kind.has_axis;
+    size_t cast = round->about_axis ? 0 : tiles;
+    round->disc_tiles = votes_by_axis(problem) ? smaller(level->disc_tiles, cast) : 0;
+    round->ball_tiles = votes_by_axis(problem) ? 0 : smaller(level->ball_tiles, cast);
+    size_t peaks = round->level > 0   ? level->peaks
+                   : round->pool.even ? (round->tried > FEWEST_ANCHORS ? 4 : 2)
+                                      : (round->overlaps ? 16 : 4) + round->tried / 32;
+    round->peaks = larger(peaks + 2 * (round->wanted - 1), 2 * problem->options.max_candidates);
+    plan_hearing(problem, round);
 }
 
-round_t aoresp__first_round(const problem_t *problem)
+round_t aoresp__first_round(const problem_t *problem, const device_t *device, bool weighted)
 {
-    const double pass_rate = problem->rigid ? 1 : 0.5; /* a guess, until there is a report */
-    round_t round = {.level = OPENING + 1, .wanted = problem->options.max_models};
-    /* The opening is there to spare a larger sample, and can only settle on a majority. */
-    if (problem->options.method == AORESP_METHOD_AUTO && !problem->rigid && round.wanted == 1 &&
-        (double)problem->count > (double)LEVELS[round.level].pool_rows / pass_rate)
-        round.level = OPENING;
-    if (problem->rigid)
-        plan_anchors(problem, &round, 0, FIRST_ANCHORS);
-    plan_level(problem, &round, pass_rate, SIZE_MAX);
-    if (has_flag(problem, AORESP_VOTE_ALL)) /* this round only measures the data for the vote */
+    const aoresp_options *o = &problem->options;
+    bool gpu = device->shape == SHAPE_GPU, single = o->max_models == 1 && o->max_candidates == 0;
+    round_t round = {.wanted = o->max_models,
+                     .pool.even = single && !has_flag(problem, AORESP_VOTE_ALL),
+                     .overlaps = o->max_candidates > 0 && can_overlap(problem)};
+    bool opens = o->method == AORESP_METHOD_AUTO && single && !is_large(problem) &&
+                 !has_flag(problem, AORESP_VOTE_ALL);
+    if (by_anchors_alone(problem) || opens) {
+        size_t count = round.overlaps                             ? DEEP_ANCHORS
+                       : gpu && is_large(problem)                 ? GPU_TEAMS
+                       : device->is_inline && single && !weighted ? FEWEST_ANCHORS
+                                                                  : SURE_ANCHORS;
+        plan_anchors(problem, &round, 0, count, problem->count);
+    } else {
+        round.level = gpu && is_large(problem) ? GPU_LEVEL : 1;
+    }
+    /* The pass rate is a guess, until there is a report. A slow second round is worth more rows. */
+    plan_level(problem, &round, single && !gpu ? 1 : 0.5, SIZE_MAX, 0);
+    if (has_flag(problem, AORESP_VOTE_ALL)) { /* this round only measures the data for the vote */
         round.disc_tiles = round.ball_tiles = 0;
+        round.about_axis = false;
+    }
     return round;
+}
+
+round_t aoresp__second_look(const problem_t *problem, size_t rows)
+{
+    round_t round = {.pool = {scattered_rows(problem, rows), 0, true}, .wanted = 1};
+    plan_hearing(problem, &round);
+    round.hearing.count = 1;
+    round.hearing.pairs = smaller(round.hearing.pairs, 4 * rows);
+    return round;
+}
+
+static bool has_tried_all_anchors(const problem_t *problem, const round_t *round,
+                                  const report_t *report)
+{
+    size_t limit = anchor_limit(problem, report->count);
+    return is_whole(problem, round) && round->tried >= limit && round->blind == 0 &&
+           (limit > TINY_POOL || round->anchors.least == 0);
 }
 
 bool aoresp__is_last_round(const problem_t *problem, const round_t *round, const report_t *report)
 {
-    size_t sampled = round->pool.sampling.count;
-    bool whole = sampled == aoresp__largest_sample(problem);
-    if (whole && report->count < minimal_set(problem))
+    if (!is_whole(problem, round))
+        return false;
+    if (report->count < minimal_set(problem) && round->level > 0)
         return true;
-    if (wants_anchors(problem, report) &&
-        anchors_tried(round) < anchor_limit(problem, whole ? report->count : problem->count))
+    if (wants_anchors(problem, report) && !has_tried_all_anchors(problem, round, report))
         return false;
     size_t tiles = votes_by_axis(problem) ? round->disc_tiles : round->ball_tiles;
-    return problem->rigid || (whole && tiles >= useful_tiles(problem, report, sampled));
+    return by_anchors_alone(problem) || round->about_axis ||
+           (tiles > 0 && tiles >= useful_tiles(problem, report, round->pool.sampling.count));
 }
 
 double aoresp__reach(const problem_t *problem, const round_t *round, const report_t *report)
@@ -132,49 +233,106 @@ double aoresp__reach(const problem_t *problem, const round_t *round, const repor
     if (aoresp__is_last_round(problem, round, report))
         return -INFINITY;
     double reach = INFINITY;
-    if (round->level == OPENING && round->disc_tiles)
-        reach = fmax(MIN_PEAK, report->count / 2.0); /* the axis vote is blind to small angles */
-    else if (round->disc_tiles || round->ball_tiles)
+    if (round->disc_tiles || round->ball_tiles)
         /* Even on the highest background, its peak would have beaten the last one picked. */
-        reach = MIN_PEAK + (fmax(report->last_score, 2) + 1) * sqrtf(report->background);
-    if (anchors_tried(round) > 0) {
-        double rows = fmin(report->count, (double)round->anchor_rows);
-        double share = fmax(ANCHOR_HITS / (double)anchors_tried(round), MIN_PEAK / fmax(rows, 1));
-        reach = fmin(reach, share * report->count);
+        reach = MIN_PEAK + (higher(report->last_score, 2) + 1) * sqrtf(report->background);
+    if (round->about_axis) /* three bins would have stood out of all the votes by 4 deviations */
+        reach = MIN_PEAK + 4 * sqrt(3.0 * report->count / ANGLE_BINS);
+    if (round->tried > 0) {
+        bool sees_all = is_whole(problem, round) && round->anchors.rows >= report->count;
+        double rows = higher(lower(report->count, round->anchors.rows), 1);
+        double share = round->anchors.least == 0 ? 0 : round->anchors.share;
+        reach = lower(reach, higher(higher(share, round->blind), sees_all ? 0 : MIN_PEAK / rows) *
+                                 report->count);
     }
     return reach;
 }
 
-round_t aoresp__next_round(const problem_t *problem, const round_t *round, const report_t *report,
-                           size_t found_count, size_t wanted, double lead)
+/* With a lead, the anchors go on until they would have hit a model as strong. Without one they
+ * start afresh, since a pose that was too weak to keep may count now. After a claim, as many as
+ * before see a weaker model. */
+static size_t next_anchors(const round_t *round, const report_t *report, news_t news, bool whole,
+                           size_t limit, size_t *kept)
+{
+    const double margin = 1.15; /* for the luck of the next sample */
+    double before = higher((double)round->tried,
+                           round->level > 0 ? (double)SURE_ANCHORS / GROWTH : FEWEST_ANCHORS);
+    bool claimed = news.found_count > round->pool.found_count;
+    bool saw_all = whole && round->anchors.rows >= report->count &&
+                   round->anchors.least * (double)report->count <= MIN_PEAK;
+    bool had_rows = whole || 2 * report->count >= round->anchors.rows;
+    bool at_limit = round->tried >= limit;
+    bool may_be_blind = round->blind > 0 && (at_limit || news.lead < round->blind * report->count);
+    *kept = (news.lead > 0 || saw_all || at_limit) && had_rows && !may_be_blind && !claimed
+                ? round->tried
+                : 0;
+    if (claimed || news.lead == 0)
+        return (size_t)(claimed ? before
+                                : (2 * before < SURE_ANCHORS ? GROWTH : LATE_GROWTH) * before);
+    /* A pool that is weighed for the first time, or held against the surfaces, may settle it. */
+    bool is_new = news.clumped || (news.contested && !round->overlaps);
+    double least = is_new           ? before
+                   : news.contested ? higher(DEEP_ANCHORS, 2 * before)
+                                    : margin * before;
+    return (size_t)higher(
+        lower(margin * ANCHOR_HITS * report->count / news.lead, (is_new ? 2 : GROWTH) * before),
+        least);
+}
+
+round_t aoresp__next_round(const problem_t *problem, const device_t *device, const round_t *round,
+                           const report_t *report, news_t news)
 {
     round_t next = *round;
-    size_t sampled = round->pool.sampling.count, tried = anchors_tried(round);
-    bool claimed = found_count > round->pool.found_count;
-    next.level =
-        has_flag(problem, AORESP_VOTE_ALL) ? TOP_LEVEL : smaller(round->level + 1, TOP_LEVEL);
-    next.wanted = wanted;
-    next.pool.found_count = (uint32_t)found_count;
+    size_t pool = is_whole(problem, round) ? larger(report->count, 1) : problem->count;
+    size_t sampled = round->pool.sampling.count, kept = 0,
+           anchors = next_anchors(round, report, news, is_whole(problem, round),
+                                  anchor_limit(problem, pool), &kept);
+    next.wanted = news.wanted;
+    next.pool.found_count = (uint32_t)news.found_count;
+    next.overlaps |= news.contested;
+    next.pool.even &= !news.clumped;
+    next.pool.uncovered |= news.slides;
+    bool exhausted = has_tried_all_anchors(problem, round, report) && !news.clumped;
+    if (has_flag(problem, AORESP_VOTE_ALL))
+        next.level = TOP_LEVEL;
+    else if (round->level > 0)
+        next.level = smaller(
+            round->level + (device->shape == SHAPE_GPU && is_large(problem) ? 2 : 1), TOP_LEVEL);
+    else if (!by_anchors_alone(problem) && (anchors > OPENING_ANCHORS || exhausted))
+        next.level = report->count > LEVELS[1].pool_rows ? 2 : 1;
 
-    if (wants_anchors(problem, report) && round->level != OPENING) {
-        /* As many as would confirm the lead, growing so that rounds are few and short. */
-        double needed = lead > 0 ? 1.1 * ANCHOR_HITS * report->count / lead : INFINITY;
-        double so_far = (double)larger(tried, FIRST_ANCHORS);
-        /* A claim renumbers the pool, so the anchors start again. */
-        plan_anchors(problem, &next, claimed ? 0 : tried,
-                     (size_t)(claimed ? so_far : clamp(needed, 1.5 * so_far, 3 * so_far)));
+    next.blind = kept == 0      ? 0
+                 : news.clumped ? BLIND_SHARE * news.top / report->count
+                                : round->blind;
+    if (next.level == 0 || wants_anchors(problem, report)) {
+        plan_anchors(problem, &next, kept, anchors, pool);
     } else {
-        next.anchors = (slots_t){0};
+        next.anchors = (anchoring_t){0};
+        next.tried = 0;
     }
-    plan_level(problem, &next, fmax(report->count, 1) / (double)sampled,
-               useful_tiles(problem, report, sampled));
+    /* A round that would add nothing else takes a larger sample. */
+    bool adds = next.tried > round->tried || next.pool.found_count > round->pool.found_count ||
+                news.clumped;
+    size_t least_sample = next.level == 0 && (news.close || !adds) ? GROWTH * sampled : 0;
+    least_sample = larger(least_sample, next.pool.uncovered ? COVER_ROWS : 0);
+    plan_level(problem, &next, higher(report->count, 1) / (double)sampled,
+               useful_tiles(problem, report, sampled), least_sample);
     return next;
+}
+
+bool aoresp__could_look_closer(const problem_t *problem, const round_t *round,
+                               const report_t *report)
+{
+    return can_overlap(problem) && !round->pool.even &&
+           !(round->overlaps &&
+             round->tried >= smaller(DEEP_ANCHORS, anchor_limit(problem, report->count)));
 }
 
 double aoresp__effort_spent(const problem_t *problem, const round_t *round)
 {
     const double search_share = 0.9; /* the refit takes the rest */
-    return search_share * (problem->rigid ? (double)anchors_tried(round) /
-                                                (double)anchor_limit(problem, problem->count)
-                                          : pow(4, (double)round->level - TOP_LEVEL));
+    return search_share *
+           (by_anchors_alone(problem)
+                ? (double)round->tried / (double)anchor_limit(problem, problem->count)
+                : 1.0 / (1 << 2 * (TOP_LEVEL - round->level)));
 }

@@ -2,19 +2,41 @@
 #ifndef AORESP_SCHEDULE_H
 #define AORESP_SCHEDULE_H
 
-#include "stages/vote.h"
+#include "stages/candidates.h"
 
 typedef struct {
-    size_t level;
     pool_state_t pool;
+    size_t level;                  /* of the votes; 0 while anchors alone are tried */
     size_t disc_tiles, ball_tiles; /* 0 for a vote that is not cast */
-    size_t peaks;
-    slots_t anchors;
-    size_t anchor_rows;
+    bool about_axis;               /* the angle vote about a known axis is cast */
+    anchoring_t anchors;
+    size_t tried;  /* anchors that count, with those of earlier rounds */
+    double blind;  /* the share of a model that those may have dropped, beside a clump */
+    size_t peaks;  /* that each of those hands to the polish */
+    bool overlaps; /* close rivals are held against the surfaces */
+    hearing_t hearing;
     size_t wanted; /* models still to find */
 } round_t;
 
-round_t aoresp__first_round(const problem_t *problem);
+/* What a round has shown, for the plan of the next. */
+typedef struct {
+    size_t found_count; /* all that has claimed matches */
+    size_t wanted;
+    double top;     /* the best candidate's inliers */
+    double lead;    /* the inliers that a pose needs to match the best open candidate, or 0 */
+    bool clumped;   /* the best candidate's inliers share places */
+    bool contested; /* it has a rival that may be the better pose */
+    bool slides;    /* the first model is of a scan, on which wrong matches slide */
+    bool close;     /* only a larger sample can settle it */
+} news_t;
+
+round_t aoresp__first_round(const problem_t *problem, const device_t *device, bool weighted);
+
+/* A round that only polishes and judges what it is given, on `rows` rows. */
+round_t aoresp__second_look(const problem_t *problem, size_t rows);
+
+round_t aoresp__next_round(const problem_t *problem, const device_t *device, const round_t *round,
+                           const report_t *report, news_t news);
 
 /* Is there nothing more to gain from a larger sample, a finer vote or more anchors? */
 bool aoresp__is_last_round(const problem_t *problem, const round_t *round, const report_t *report);
@@ -23,10 +45,9 @@ bool aoresp__is_last_round(const problem_t *problem, const round_t *round, const
  */
 double aoresp__reach(const problem_t *problem, const round_t *round, const report_t *report);
 
-/* `found_count` counts all that has claimed matches, and `lead` is the excess of the best candidate
- * that is not yet certain, or 0. */
-round_t aoresp__next_round(const problem_t *problem, const round_t *round, const report_t *report,
-                           size_t found_count, size_t wanted, double lead);
+/* Is a close call still to be held against the surfaces, or searched more deeply? */
+bool aoresp__could_look_closer(const problem_t *problem, const round_t *round,
+                               const report_t *report);
 
 /* The share of the longest search that is done after this round. */
 double aoresp__effort_spent(const problem_t *problem, const round_t *round);

@@ -4,6 +4,21 @@
 
 #include "refit/refit.h"
 
-bool aoresp__search(problem_t *problem, input_t *input, workspace_t *work, leads_t *leads);
+typedef struct {
+    aoresp_status outcome;
+    size_t count;       /* at least 1 */
+    size_t sampled;     /* rows that the last round drew, which the workspace still holds */
+    double rival_share; /* of the weakest model's score, that the best other pose has */
+    bool unresolved;    /* the bound is too fine for floats, and the search has stopped */
+    size_t candidate_count;
+    lead_t leads[AORESP_MAX_MODELS]; /* the models; without any, the best candidate */
+    lead_t candidates[AORESP_MAX_CANDIDATES];
+} leads_t;
+
+/* `hint` may be NULL, and is otherwise a candidate from the start. */
+bool aoresp__search(job_t job, const candidate_t *hint, leads_t *leads);
+
+/* Polishes and judges a lead again, on `rows` rows. True if it is a model. */
+bool aoresp__look_again(job_t job, size_t rows, lead_t *lead);
 
 #endif

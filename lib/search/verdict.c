@@ -8,6 +8,19 @@
 /* A count of re-paired hits below this is good to no better than a quarter. */
 #define FEW_HITS 16
 
+/* Standard deviations by which a candidate must lead its best rival, if that is all it beats. */
+#define LEAD_DEVIATIONS 1.05
+
+/* A bound from the data is the best of up to this many. */
+#define BOUNDS_TRIED 4
+
+/* A clear majority. */
+#define MAJORITY 0.6
+
+/* Two swapped names give this many sources their own partner, which a pose from few matches may
+ * miss by as much as the shell. */
+#define SWAPPED 2.0
+
 /* Consensus counts as a line only if so few inliers stray from it. A blurred one is just weak. */
 #define STRAY_SHARE 0.1
 
@@ -22,58 +35,111 @@ static double log_tail(double count, double mean)
 {
     if (count <= mean)
         return 0;
-    return fmin(0, count * log(mean) - mean - log_factorial(count) - log1p(-mean / (count + 1)));
+    return lower(0, count * log(mean) - mean - log_factorial(count) - log1p(-mean / (count + 1)));
 }
 
-/* A small pool may have no re-paired hit at all, so the count at the bound is backed up by the
- * count at a wider radius, and by what uniform directions would give. */
-static double chance_rate(const evidence_t *e, bool rigid)
+/* Rows, and the inliers among them. */
+typedef struct {
+    const support_t *support;
+    double rows;
+    double rate;     /* at which a row fits by chance */
+    double nearness; /* the mean of 1 / the distance by which a re-paired row misses */
+    int chosen;      /* matches that fix what is free */
+    int spare;       /* distances in which those must agree with each other */
+} evidence_t;
+
+/* A source that meets its own partner again, as it does when names are swapped or all pairs are
+ * listed, is no chance. Chance also fills the shell around the bound, by its width at the least, so
+ * hits count only as far as the shell bears them out. A small pool may have no hit at all, so they
+ * are backed up by the shell, and by an even spread. */
+static evidence_t evidence_of(const support_t *support, const float *sums, bool rigid)
 {
-    double pairs = e->pairs + 1.0, isotropic = e->isotropic_hits / fmax(e->mass, 1e-9);
-    double wide = e->wide_pair_hits / pow(WIDE_RADIUS, rigid ? 3 : 2);
-    /* Hits are taken at their upper limit. On a sphere the wide count is sound, and a few hits
-     * overrule it only if they must. A body may be a volume or a surface, and there it is not. */
-    double hits =
-        e->pair_hits + (!rigid && e->pair_hits < FEW_HITS ? -1 : 1) * sqrt((double)e->pair_hits);
-    double measured = fmax(hits, wide) / pairs;
-    return clamp(rigid ? measured + fmin(isotropic, 1 / pairs) : fmax(measured, isotropic), 1e-30,
-                 1);
+    const double inside = SHELL_INSIDE, outside = SHELL_OUTSIDE;
+    double pairs = sums[CHANCE_PAIRS] + 1.0, hits = sums[CHANCE_HITS],
+           shell = higher(sums[CHANCE_SHELL] - SWAPPED, 0);
+    /* Hits are taken at their upper limit. On a sphere the shell is sound, and a few hits overrule
+     * it only if they must. A body may be a volume or a surface, and there it is not. */
+    hits =
+        lower(hits + (!rigid && hits < FEW_HITS ? -1 : 1) * sqrt(hits), shell / (outside - inside));
+    double wide = shell / (rigid ? outside * outside * outside - inside * inside * inside
+                                 : outside * outside - inside * inside);
+    double measured = higher(hits, wide) / pairs,
+           isotropic = sums[CHANCE_ISOTROPIC] / higher(sums[CHANCE_ROWS], 1);
+    /* On a disc or a sphere with the nearness n, the share n^2 / 4 would fit. */
+    double nearness =
+        (sums[CHANCE_NEARNESS] + 2 * shell / (inside + outside)) / higher(pairs - 1, 1);
+    double even = lower(nearness * nearness / 4, 1 / pairs);
+    double rate =
+        clamp(higher(rigid ? measured + even : higher(measured, even), isotropic), 1e-30, 1);
+    return (evidence_t){support, sums[CHANCE_ROWS], rate, higher(nearness, 2 * sqrt(isotropic)), 0,
+                        0};
 }
 
 /* Any `chosen` of the rows could have fixed the pose, had they agreed with each other. The other
- * inliers must then fit by chance, helped by a pose that is free to move towards them. */
-static bool beats_chance(const evidence_t *e, double rows, int chosen, bool rigid)
+ * `places` must then fit by chance, helped by a pose that is free to move towards them. */
+static bool beats_random_pairing(const evidence_t *e, double places, double mean,
+                                 double false_alarms)
 {
-    if (e->inlier_mass <= chosen - 0.5)
-        return false;
-    /* Each pair of chosen matches must agree in its distance: one pair, or three. */
-    double rate = chance_rate(e, rigid), agreement = rigid ? 8 * rate : 4 * sqrt(rate);
-    double log_poses = log(fmin(agreement, 1)) + log((double)e->inlier_mass);
-    for (int k = 0; k < chosen; k++)
-        log_poses += log(fmax(rows - k, 1) / (k + 1));
-    return log_poses + log_tail((double)e->inlier_mass - chosen, rate * e->mass) <
-           log(MAX_FALSE_ALARMS);
+    double poses = places, agreement = e->nearness > 0 ? lower(2 * e->nearness, 1) : 1;
+    for (int k = 0; k < e->spare; k++)
+        poses *= agreement;
+    for (int k = 0; k < e->chosen; k++)
+        poses *= higher(e->rows - k, 1) / (k + 1);
+    return log(poses / false_alarms) + log_tail(places - e->chosen, mean) < 0;
+}
+
+/* That bound on the poses is far too high for a scan, whose matches are not independent. The best
+ * distinct pose shows what chance really reached. */
+static bool beats_its_rival(double places, double mean, double rival_share)
+{
+    const double fewest = 3; /* that any pose has */
+    double ahead = places - mean, behind = higher(ahead * rival_share, fewest);
+    return ahead - behind > LEAD_DEVIATIONS * sqrt(higher(ahead, 0) + behind + 2 * mean);
+}
+
+/* Readings of one place count once, on both sides of the comparison. */
+static bool beats_chance(const evidence_t *e, double rival_share, double false_alarms)
+{
+    const support_t *s = e->support;
+    double distinct = s->counted > 0 ? s->places / s->counted : 1, places = s->inliers * distinct;
+    double mean = e->rate * higher(e->rows - e->chosen, 1) * distinct;
+    return places > e->chosen - 0.5 && (beats_random_pairing(e, places, mean, false_alarms) ||
+                                        beats_its_rival(places, mean, rival_share));
 }
 
 verdict_t aoresp__verdict(const problem_t *problem, const report_t *report,
-                          const finding_t *finding, bool everything)
+                          const finding_t *finding, const chance_t *chance, bool everything,
+                          double rival_share)
 {
-    const evidence_t *all = &finding->all, *off_line = &finding->off_line;
-    int chosen = (int)minimal_set(problem);
-    double rows = finding->rows, rate = chance_rate(all, problem->rigid);
-    verdict_t verdict = {VERDICT_CHANCE, rate,
-                         (all->inliers - rate * rows) * report->count / fmax(rows, 1)};
+    bool rigid = problem->kind.rigid;
+    double false_alarms =
+        MAX_FALSE_ALARMS / (has_flag(problem, AORESP_AUTO_BOUND) ? BOUNDS_TRIED : 1);
+    evidence_t all = evidence_of(&finding->all, chance->all, rigid);
+    all.chosen = (int)minimal_set(problem);
+    /* Heights along a known axis are no test: on level ground they all agree. */
+    all.spare = (2 + rigid) * all.chosen - (int)freedoms(problem) - (int)problem->kind.has_axis;
+    double inliers = finding->all.inliers, strays = finding->off_line.inliers,
+           read = all.rows / higher(report->count, 1);
+    double usable = read * (report->usable - report->trivial);
+    verdict_t verdict = {VERDICT_CHANCE, all.rate,
+                         (inliers - all.rate * all.rows) / higher(read, 1e-9)};
 
-    /* When every match agrees there is no choice of matches for chance to exploit. */
-    if (everything && report->usable >= (uint32_t)chosen && all->inliers == rows &&
-        finding->candidate.score >= 0 && report->count + report->trivial == report->usable)
-        verdict.kind = off_line->inliers > 0 && rows >= chosen ? VERDICT_MODEL : VERDICT_LINE;
-    else if (!beats_chance(all, rows, chosen, problem->rigid))
-        verdict.kind = VERDICT_CHANCE;
+    /* Where most rows agree there is no choice of matches for chance to exploit. */
+    bool is_majority =
+        inliers >= MAJORITY * usable && inliers - all.chosen >= usable - inliers + !everything;
+    bool all_agree = everything && report->usable >= (uint32_t)all.chosen &&
+                     inliers + report->trivial == report->usable;
+    if (!is_majority && !all_agree && !beats_chance(&all, rival_share, false_alarms))
+        return verdict;
+
     /* Given the line, one match fixes the turn about it, and the others must bear that out. */
-    else if (beats_chance(off_line, rows * off_line->mass / all->mass, 1, problem->rigid))
+    evidence_t off_line = evidence_of(&finding->off_line, chance->off_line, rigid);
+    off_line.chosen = 1;
+    off_line.spare = 1 + rigid - (int)problem->kind.has_axis;
+    if ((is_majority && strays > 0 && 2 * strays >= off_line.rows + usable - all.rows) ||
+        beats_chance(&off_line, rival_share, false_alarms))
         verdict.kind = VERDICT_MODEL;
-    else if (off_line->inliers <= STRAY_SHARE * all->inliers)
+    else if (strays <= STRAY_SHARE * inliers)
         verdict.kind = VERDICT_LINE;
     return verdict;
 }

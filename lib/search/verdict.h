@@ -1,4 +1,4 @@
-/* The one test against chance. It decides no_consensus, the number of models and when to stop. */
+/* The one test of a candidate. It decides no_consensus, the number of models and when to stop. */
 #ifndef AORESP_VERDICT_H
 #define AORESP_VERDICT_H
 
@@ -16,8 +16,10 @@ typedef struct {
     double excess;      /* inliers above chance, in the whole pool */
 } verdict_t;
 
-/* `everything`: the pool was drawn from all matches, and no model has claimed any. */
+/* `everything`: the pool was drawn from all matches, and no model has claimed any. `rival_share`:
+ * of the score, that the best distinct pose has; 1 if that is not known. */
 verdict_t aoresp__verdict(const problem_t *problem, const report_t *report,
-                          const finding_t *finding, bool everything);
+                          const finding_t *finding, const chance_t *chance, bool everything,
+                          double rival_share);
 
 #endif

@@ -1,27 +1,30 @@
-
 #include "sample.h"
 #include "vote.h"
-#include "workspace.h"
 
 enum {
-
-    CPU_TEAMS_PER_UNIT = 4,   /* so that a slow anchor does not leave the other cores idle */
-    ANCHORS_PER_LAUNCH = 1024 /* under 50 ms on two CPU cores: far from any watchdog */
+    /* A team passes over the inliers of its best so far, so longer runs do less work. The runs
+     * depend on the shape alone, so that results do not depend on the number of cores. */
+    CPU_RUN = 32,
+    CPU_TEAMS = 32,
+    ANCHORS_PER_LAUNCH = 2048 /* under 50 ms on two CPU cores: far from any watchdog */
 };
 
-void aoresp__vote_about_anchors(problem_t *problem, workspace_t *work, slots_t anchors, size_t rows)
+size_t aoresp__most_anchor_teams(const workspace_t *work)
 {
-    device_t *device = work->device;
-    grid_t grid = aoresp__grid(ANCHOR_TILES, true, GATHER_ROWS);
-    size_t teams =
-        device->shape != SHAPE_GPU
-            ? smaller(MAX_SEEDS, CPU_TEAMS_PER_UNIT * larger(1, device->info.compute_units))
-            : MAX_SEEDS;
-    for (size_t done = 0; done < anchors.count; done += ANCHORS_PER_LAUNCH) {
-        size_t count = smaller(ANCHORS_PER_LAUNCH, anchors.count - done);
-        LAUNCH(device, KERNEL_ANCHOR, smaller(teams, count), ARGS_POOL(work),
-               ARG_UINT(problem->rigid), ARG_UINT(rows), ARG_UINT(anchors.first + done),
-               ARG_UINT(count), ARG(grid), ARG_BUFFER(work->votes), ARG_BUFFER(work->scratch),
-               ARG_BUFFER(work->anchored), ARG_UINT(done));
+    return work->device->is_inline ? 1 : work->device->shape == SHAPE_GPU ? GPU_TEAMS : CPU_TEAMS;
+}
+
+void aoresp__try_anchors(workspace_t *work, kind_t kind, anchoring_t plan, const buffer_t *guide)
+{
+    size_t run = work->device->shape == SHAPE_GPU ? 1 : CPU_RUN;
+    void *none = NULL, *report = guide ? none : work->report.handle,
+         *given = guide ? guide->handle : none;
+    for (size_t done = 0; done < plan.count; done += ANCHORS_PER_LAUNCH) {
+        size_t count = smaller(ANCHORS_PER_LAUNCH, plan.count - done);
+        LAUNCH(work->device, KERNEL_ANCHOR,
+               smaller(blocks_of(count, run), aoresp__most_anchor_teams(work)),
+               ARG_BUFFER(*(guide ? &work->sample : &work->pool)), ARG(work->stride),
+               ARG_MEM(report), ARG(kind), ARG(plan), ARG_UINT(done), ARG_UINT(done + count),
+               ARG_MEM(given), ARG_BUFFER(work->scratch), ARG_BUFFER(work->anchored));
     }
 }

@@ -4,11 +4,12 @@
 void aoresp__vote_angles(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
                          size_t axes, float unit)
 {
+    size_t parts = parts_of(work, pool.sampling.count, GPU_TEAM, GPU_TEAMS / larger(axes, 1));
     aoresp__merge_votes(work, &work->histograms, axes * ANGLE_BINS, 0);
     for (size_t ballot = 0; ballot < aoresp__ballot_count(problem, pool); ballot++) {
         aoresp__draw_ballot(problem, input, work, pool, ballot);
-        LAUNCH(work->device, KERNEL_VOTE_ANGLE, axes, ARGS_POOL(work), ARG_BUFFER(work->axes),
-               ARG(unit), ARG_BUFFER(work->histograms));
+        LAUNCH(work->device, KERNEL_VOTE_ANGLE, axes * parts, ARGS_POOL(work),
+               ARG_BUFFER(work->axes), ARG_UINT(parts), ARG(unit), ARG_BUFFER(work->histograms));
     }
 }
 

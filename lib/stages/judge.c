@@ -1,11 +1,38 @@
 #include "candidates.h"
 #include "sample.h"
 
-void aoresp__judge(problem_t *problem, workspace_t *work, size_t count, report_t *report)
+static size_t chance_parts(const workspace_t *work, hearing_t hearing)
 {
-    LAUNCH(work->device, KERNEL_JUDGE, count, ARGS_POOL(work), ARG_UINT(problem->rigid),
-           ARG_BUFFER(work->sample), ARG(work->pool_state.sampling.count), ARG_BUFFER(work->list),
-           ARG_BUFFER(work->ranked), ARG_BUFFER(work->scratch));
-    aoresp__read(work->device, &work->report, 0, report,
-                 offsetof(report_t, findings) + count * sizeof(finding_t));
+    return parts_of(work, work->pool_state.sampling.count, GPU_TEAM, CHANCE_TEAMS / hearing.count);
+}
+
+void aoresp__judge(workspace_t *work, kind_t kind, hearing_t hearing, report_t *report)
+{
+    device_t *device = work->device;
+    size_t parts = chance_parts(work, hearing), teams = hearing.count * parts;
+
+    LAUNCH(device, KERNEL_JUDGE, hearing.count, ARGS_POOL(work), ARG(kind),
+           ARG_BUFFER(work->ranked), ARG_UINT(hearing.claimers), ARG_UINT(hearing.counted),
+           ARG_BUFFER(work->scratch));
+    LAUNCH(device, KERNEL_CHANCE, teams, ARGS_POOL(work), ARG_BUFFER(work->sample),
+           ARG(work->pool_state.sampling.count), ARG(kind.rigid), ARG_BUFFER(work->found),
+           ARG(work->pool_state.found_count), ARG_UINT(parts), ARG_UINT(hearing.pairs),
+           ARG_BUFFER(work->chances));
+    aoresp__read(device, &work->report, 0, report,
+                 offsetof(report_t, findings) + hearing.count * sizeof(finding_t));
+    aoresp__read(device, &work->chances, 0, work->host_sums.block, teams * sizeof(chance_t));
+}
+
+chance_t aoresp__chance_of(const workspace_t *work, hearing_t hearing, size_t index)
+{
+    size_t parts = chance_parts(work, hearing);
+    const chance_t *part = (const chance_t *)work->host_sums.block + index * parts;
+    chance_t sum = part[0];
+    for (size_t p = 1; p < parts; p++) {
+        for (size_t k = 0; k < CHANCE_SUMS; k++) {
+            sum.all[k] += part[p].all[k];
+            sum.off_line[k] += part[p].off_line[k];
+        }
+    }
+    return sum;
 }

@@ -1,8 +1,15 @@
 #include "candidates.h"
 #include "sample.h"
 
-void aoresp__polish(problem_t *problem, workspace_t *work, size_t count)
+void aoresp__polish(workspace_t *work, kind_t kind, size_t count)
 {
-    LAUNCH(work->device, KERNEL_POLISH, count, ARGS_POOL(work), ARG_UINT(problem->rigid),
-           ARG_BUFFER(work->seeds), ARG_BUFFER(work->scratch));
+    size_t rows = work->pool_state.sampling.count;
+    size_t parts =
+        rows > GATHER_ROWS && work->device->shape == SHAPE_GPU ? blocks_of(rows, PART_ROWS) : 0;
+    for (int only_count = 1; only_count >= 0 && parts > 0; only_count--)
+        LAUNCH(work->device, KERNEL_GATHER, count * parts, ARGS_POOL(work), ARG_BUFFER(work->seeds),
+               ARG_UINT(parts), ARG_UINT(only_count), ARG_BUFFER(work->parts),
+               ARG_BUFFER(work->scratch));
+    LAUNCH(work->device, KERNEL_POLISH, count, ARGS_POOL(work), ARG(kind), ARG_BUFFER(work->seeds),
+           ARG_UINT(parts), ARG_BUFFER(work->parts), ARG_BUFFER(work->scratch));
 }

@@ -1,12 +1,12 @@
 #include "sample.h"
 
-#include <string.h>
-
 #include "input/extent.h"
-#include "workspace.h"
+#include "vote.h"
 
 /* Inliers that a model needs in the sample to stand out of the finest vote, with room to spare. */
 #define INLIERS_TO_SHOW 128.0
+
+enum { CPU_SAMPLE_BLOCK = 2048, GPU_SAMPLE_BLOCK = 256 }; /* rows that one team draws */
 
 enum { MIN_CAPACITY = 1 << 18 }; /* rows in a slice under vote-all; holds the default search */
 
@@ -28,34 +28,34 @@ static bool misses(sampling_t sampling, span_t span)
 }
 
 static void launch_sample(const input_t *input, workspace_t *work, const chunk_t *chunk,
-                          sampling_t sampling)
+                          sampling_t sampling, size_t first)
 {
-    LAUNCH(work->device, KERNEL_SAMPLE, blocks_of(sampling.count, SAMPLE_BLOCK),
+    size_t block = work->device->shape == SHAPE_GPU ? GPU_SAMPLE_BLOCK : CPU_SAMPLE_BLOCK;
+    LAUNCH(work->device, KERNEL_SAMPLE, blocks_of(sampling.count - first, block),
            ARG_MEM(chunk->source), ARG_MEM(chunk->target), ARG_MEM(chunk->weights),
-           ARG(chunk->span), ARG(input->frame), ARG(sampling), ARG_BUFFER(work->sample),
-           ARG(work->stride));
+           ARG(chunk->span), ARG(input->frame), ARG(sampling), ARG_UINT(first), ARG_UINT(block),
+           ARG_BUFFER(work->sample), ARG(work->stride));
 }
 
-void aoresp__sample(input_t *input, workspace_t *work, sampling_t sampling)
+void aoresp__sample(input_t *input, workspace_t *work, sampling_t sampling, size_t first)
 {
     chunk_t chunk;
     if (aoresp__draw_on_host(input, sampling, &chunk)) {
-        launch_sample(input, work, &chunk, (sampling_t){0, 1, sampling.count, sampling.count});
+        launch_sample(input, work, &chunk, (sampling_t){0, 1, sampling.count, sampling.count}, 0);
         return;
     }
     for (size_t c = 0; c < input->chunk_count; c++) {
         if (misses(sampling, span_of(input, c)))
             continue;
         chunk = aoresp__chunk(input, c, false);
-        launch_sample(input, work, &chunk, sampling);
+        launch_sample(input, work, &chunk, sampling, first);
     }
 }
 
 uint32_t aoresp__clump_bits(size_t rows)
 {
-    enum { SLOTS_PER_ROW = 8, FEWEST_BITS = 12 }; /* so that few rows meet a stranger */
-    uint32_t bits = FEWEST_BITS;
-    while (bits < MAX_CLUMP_BITS && (size_t)1 << bits < SLOTS_PER_ROW * rows)
+    uint32_t bits = FEWEST_CLUMP_BITS;
+    while (bits < MAX_CLUMP_BITS && (size_t)1 << bits < CLUMP_SLOTS * rows)
         bits++;
     return bits;
 }
@@ -63,27 +63,45 @@ uint32_t aoresp__clump_bits(size_t rows)
 static void weigh_clumps(workspace_t *work, size_t rows)
 {
     uint32_t bits = aoresp__clump_bits(rows);
-    LAUNCH(work->device, KERNEL_COUNT_CLUMPS, CLUMP_TABLES, ARGS_POOL(work), ARG(bits),
+    size_t parts = parts_of(work, rows, GPU_TEAM, GPU_TEAMS / CLUMP_TABLES);
+    if (parts > 1)
+        aoresp__merge_votes(work, &work->clumps, (size_t)CLUMP_TABLES << bits, 0);
+    LAUNCH(work->device, KERNEL_COUNT_CLUMPS, CLUMP_TABLES * parts, ARGS_POOL(work), ARG(bits),
            ARG_BUFFER(work->clumps));
     LAUNCH(work->device, KERNEL_WEIGH_CLUMPS, blocks_of(rows, CLUMP_BLOCK), ARGS_POOL(work),
            ARG(bits), ARG_BUFFER(work->clumps));
 }
 
-void aoresp__draw_pool(problem_t *problem, input_t *input, workspace_t *work, pool_state_t wanted)
+static void screen(const problem_t *problem, workspace_t *work, pool_state_t pool)
+{
+    size_t rows = pool.sampling.count, parts = parts_of(work, rows, 2 * GPU_TEAM, GPU_TEAMS);
+    size_t part_rows = GPU_TEAM * blocks_of(rows, GPU_TEAM * parts);
+    float longest = problem->has_doubles && !has_flag(problem, AORESP_AUTO_BOUND)
+                        ? MAX_EXACT_LENGTH
+                        : MAX_RESOLVED_LENGTH;
+    for (int only_tally = parts > 1; only_tally >= 0; only_tally--)
+        LAUNCH(work->device, KERNEL_SCREEN, parts, ARG_BUFFER(work->sample), ARG_BUFFER(work->pool),
+               ARG(work->stride), ARG_UINT(rows), ARG_UINT(part_rows), ARG_UINT(only_tally),
+               ARG(problem->kind), ARG(longest), ARG_BUFFER(work->found), ARG(pool.found_count),
+               ARG_BUFFER(work->parts), ARG_BUFFER(work->report));
+}
+
+void aoresp__draw_pool(const problem_t *problem, input_t *input, workspace_t *work,
+                       pool_state_t wanted)
 {
     pool_state_t held = work->pool_state;
-    bool new_sample = memcmp(&held.sampling, &wanted.sampling, sizeof(sampling_t)) != 0;
-    bool new_pool =
-        new_sample || held.found_count != wanted.found_count || held.even != wanted.even;
-    if (new_sample)
-        aoresp__sample(input, work, wanted.sampling);
+    sampling_t had = held.sampling, sampling = wanted.sampling;
+    size_t drawn = had.start == sampling.start && had.step == sampling.step ? had.count : 0;
+    bool new_pool = drawn != sampling.count || held.found_count != wanted.found_count ||
+                    held.even != wanted.even || held.uncovered != wanted.uncovered;
+    if (drawn < sampling.count)
+        aoresp__sample(input, work, sampling, drawn / MAX_LANES * MAX_LANES);
+    if (wanted.uncovered && (drawn < sampling.count || !held.uncovered))
+        aoresp__cover(work, sampling.count);
     if (new_pool)
-        LAUNCH(work->device, KERNEL_SCREEN, 1, ARG_BUFFER(work->sample), ARG_BUFFER(work->pool),
-               ARG(work->stride), ARG(wanted.sampling.count), ARG_UINT(problem->rigid),
-               ARG_BUFFER(work->found), ARG(wanted.found_count), ARG_BUFFER(work->list),
-               ARG_BUFFER(work->report));
+        screen(problem, work, wanted);
     if (new_pool && !wanted.even)
-        weigh_clumps(work, wanted.sampling.count);
+        weigh_clumps(work, sampling.count);
     work->pool_state = wanted;
 }
 
@@ -117,7 +135,7 @@ bool aoresp__place_by_sample(problem_t *problem, input_t *input, workspace_t *wo
     size_t rows = smaller(ROWS, problem->count);
     input->frame =
         (frame_t){.source.scale = 1, .target.scale = 1, .weight_scale = input->has_weights};
-    aoresp__sample(input, work, aoresp__scattered_rows(problem, rows));
+    aoresp__sample(input, work, scattered_rows(problem, rows), 0);
     for (size_t k = 0; k <= WEIGHT; k++)
         aoresp__read(work->device, &work->sample, k * work->stride * sizeof(float), columns[k],
                      rows * sizeof(float));
@@ -127,7 +145,8 @@ bool aoresp__place_by_sample(problem_t *problem, input_t *input, workspace_t *wo
     glance_t glance = {.count = 0};
     for (size_t j = 0; j < rows && aoresp__wants_more(problem, &glance); j++)
         if (columns[WEIGHT][j] > 0)
-            aoresp__add_to_glance(&glance, (vec3){columns[0][j], columns[1][j], columns[2][j]},
+            aoresp__add_to_glance(problem, &glance,
+                                  (vec3){columns[0][j], columns[1][j], columns[2][j]},
                                   (vec3){columns[3][j], columns[4][j], columns[5][j]});
     aoresp__place_problem(problem, &glance);
     return true;

@@ -10,8 +10,8 @@ size_t aoresp__largest_sample(const problem_t *problem);
 /* The most rows that a pool may have to hold. */
 size_t aoresp__pool_capacity(const problem_t *problem);
 
-/* Queues the sample kernel alone. */
-void aoresp__sample(input_t *input, workspace_t *work, sampling_t sampling);
+/* Queues the sample kernel alone, for the rows from `first` on. */
+void aoresp__sample(input_t *input, workspace_t *work, sampling_t sampling, size_t first);
 
 /* Finds the problem's centres, for input that the host cannot see. */
 bool aoresp__place_by_sample(problem_t *problem, input_t *input, workspace_t *work);
@@ -19,8 +19,14 @@ bool aoresp__place_by_sample(problem_t *problem, input_t *input, workspace_t *wo
 /* A table of clumps for this many rows has 2^bits slots. */
 uint32_t aoresp__clump_bits(size_t rows);
 
+/* overlap.c. Takes the weight off those of the sample's `rows` whose target the first model that
+ * was found already covers. The first COVER_ROWS sources stand for the surface. */
+enum { COVER_ROWS = 65536 };
+void aoresp__cover(workspace_t *work, size_t rows);
+
 /* Queues whatever is needed for the pool to be as `wanted`. */
-void aoresp__draw_pool(problem_t *problem, input_t *input, workspace_t *work, pool_state_t wanted);
+void aoresp__draw_pool(const problem_t *problem, input_t *input, workspace_t *work,
+                       pool_state_t wanted);
 
 /* A vote goes over `ballots` pools: the round's own, or with vote-all each slice of the input. */
 size_t aoresp__ballot_count(const problem_t *problem, pool_state_t pool);

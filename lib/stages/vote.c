@@ -5,8 +5,6 @@
 /* A vote of weight 1, so that weights of down to an eighth still differ. */
 #define VOTE_UNIT 8.0
 
-enum { GPU_TEAMS = 512 }; /* several for each multiprocessor of a large GPU */
-
 grid_t aoresp__grid(size_t tiles, bool ball, size_t voters)
 {
     grid_t grid = {
@@ -38,7 +36,7 @@ void aoresp__merge_votes(workspace_t *work, const buffer_t *buffer, size_t cells
  * of copies cannot change their sum. */
 static size_t cpu_teams(workspace_t *work, grid_t grid, size_t rows)
 {
-    size_t worthwhile = 1 + rows * grid.steps / grid.cells;
+    size_t worthwhile = rows * grid.steps / grid.cells;
     return larger(1, smaller(smaller(work->device->info.compute_units, worthwhile),
                              work->vote_cells / grid.cells));
 }
@@ -51,13 +49,13 @@ void aoresp__vote(problem_t *problem, input_t *input, workspace_t *work, pool_st
     bool cpu = work->device->shape != SHAPE_GPU;
     size_t teams =
         cpu ? cpu_teams(work, grid, rows) : smaller(GPU_TEAMS, blocks_of(rows, GPU_TEAM));
-    size_t copies = cpu ? teams : 1;
+    size_t copies = cpu ? teams : 1, nearby = !cpu && grid.cells <= NEARBY_CELLS ? grid.cells : 1;
 
     aoresp__merge_votes(work, &work->votes, copies * grid.cells + GRID_OVERREAD, 0);
     for (size_t ballot = 0; ballot < ballots; ballot++) {
         aoresp__draw_ballot(problem, input, work, pool, ballot);
         LAUNCH(work->device, KERNEL_VOTE, teams, ARGS_POOL(work), ARG(grid),
-               ARG_BUFFER(work->votes));
+               ARG_BUFFER(work->votes), ARG_LOCAL(nearby * sizeof(uint32_t)));
     }
     if (copies > 1)
         aoresp__merge_votes(work, &work->votes, grid.cells, copies);

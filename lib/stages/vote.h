@@ -27,9 +27,9 @@ void aoresp__vote_angles(problem_t *problem, input_t *input, workspace_t *work, 
                          size_t axes, float unit);
 void aoresp__pick_angles(workspace_t *work, size_t axes, slots_t slots);
 
-/* anchor.c. Tries the pool's rows in `anchors`, each against its first `rows` rows, and leaves one
- * candidate for each in the buffer `anchored`. */
-void aoresp__vote_about_anchors(problem_t *problem, workspace_t *work, slots_t anchors,
-                                size_t rows);
+/* anchor.c. Leaves a candidate for each of the plan's anchors in the buffer `anchored`. They are
+ * rows of the pool, or with a `guide` rows of the sample. */
+void aoresp__try_anchors(workspace_t *work, kind_t kind, anchoring_t plan, const buffer_t *guide);
+size_t aoresp__most_anchor_teams(const workspace_t *work);
 
 #endif

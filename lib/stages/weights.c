@@ -14,8 +14,8 @@ bool aoresp__survey_weights(problem_t *problem, input_t *input, workspace_t *wor
                ARG(input->block_rows), ARG_BUFFER(work->sums), ARG_UINT(blocks));
         blocks += teams;
     }
-    const weight_survey_t *surveys = work->host_sums;
-    aoresp__read(work->device, &work->sums, 0, work->host_sums, blocks * sizeof *surveys);
+    const weight_survey_t *surveys = work->host_sums.block;
+    aoresp__read(work->device, &work->sums, 0, work->host_sums.block, blocks * sizeof *surveys);
     if (!aoresp__wait(work->device))
         return false;
 

@@ -13,63 +13,71 @@ static size_t finest_tiles(size_t count)
 }
 
 /* Room for the grids of any one vote: the private copies of the finest that this many matches get,
- * one for each team of anchors, or the picture's. */
+ * or the picture's. */
 static size_t vote_cells(const device_t *device, size_t count)
 {
     size_t ball = aoresp__grid(finest_tiles(count), true, 1).cells;
     size_t copies = device->shape == SHAPE_GPU ? 1 : larger(1, device->info.compute_units);
-    size_t anchors = smaller(MAX_SEEDS, count + MAX_LANES) *
-                     (aoresp__grid(ANCHOR_TILES, true, 1).cells + GRID_OVERREAD);
-    return larger(larger(smaller(ball * copies, VOTE_CELLS), anchors),
-                  aoresp__grid(MAX_DISC_TILES, false, 1).cells);
+    return larger(smaller(ball * copies, VOTE_CELLS), aoresp__grid(MAX_DISC_TILES, false, 1).cells);
 }
 
-bool aoresp__reserve_workspace(problem_t *problem, input_t *input, workspace_t *work)
+static void reserve_buffers(workspace_t *work)
 {
     device_t *device = work->device;
-    size_t count = problem->count, tiles = finest_tiles(count);
+    size_t count = work->count, tiles = finest_tiles(count);
     /* An odd multiple of 16 floats, so that the columns fall in different cache sets. It leaves
-     * room for the rows of zeros. */
-    size_t stride = 32 * blocks_of(aoresp__pool_capacity(problem), 32) + 48;
-    size_t sums = aoresp__block_count(input) * AORESP_MAX_MODELS * REFIT_SUMS * sizeof(float);
+     * room for a vector past the last row. */
+    size_t stride = 32 * blocks_of(work->capacity, 32) + 48;
+    size_t sums = work->blocks * AORESP_MAX_MODELS * REFIT_SUMS * sizeof(float);
+    size_t scratch = larger(MAX_SEEDS * smaller(stride, NEAR_STRIDE),
+                            aoresp__most_anchor_teams(work) * smaller(stride, SURVIVOR_STRIDE));
     work->vote_cells = vote_cells(device, count);
     work->stride = (uint32_t)stride;
-    work->pool_state = (pool_state_t){0};
 
     aoresp__reserve(device, &work->sample, POOL_COLUMNS * stride * sizeof(float));
     aoresp__reserve(device, &work->pool, POOL_COLUMNS * stride * sizeof(float));
-    aoresp__reserve(device, &work->list, stride * sizeof(uint32_t));
+    aoresp__reserve(device, &work->parts, MAX_SEEDS * blocks_of(stride, PART_ROWS) * sizeof(float));
     aoresp__reserve(device, &work->clumps,
                     (sizeof(uint32_t) * CLUMP_TABLES) << aoresp__clump_bits(count));
+    aoresp__reserve(device, &work->marks,
+                    ((size_t)1 << (aoresp__clump_bits(count) + SURFACE_BITS)) / 8);
     aoresp__reserve(device, &work->report, sizeof(report_t));
+    aoresp__reserve(device, &work->chances, CHANCE_TEAMS * sizeof(chance_t));
     aoresp__reserve(device, &work->found, MAX_FINDINGS * sizeof(candidate_t));
     aoresp__reserve(device, &work->votes, (work->vote_cells + GRID_OVERREAD) * sizeof(uint32_t));
     aoresp__reserve(device, &work->peaks, tiles * tiles * tiles * sizeof(peak_t));
     aoresp__reserve(device, &work->axes, MAX_AXES * sizeof(candidate_t));
     aoresp__reserve(device, &work->histograms, sizeof(uint32_t) * MAX_AXES * ANGLE_BINS);
     aoresp__reserve(device, &work->anchored,
-                    smaller(ANCHOR_BATCH, count + MAX_LANES) * sizeof(candidate_t));
+                    larger(MAX_SEEDS, smaller(ANCHOR_BATCH, count)) * sizeof(candidate_t));
     aoresp__reserve(device, &work->seeds, MAX_SEEDS * sizeof(candidate_t));
     aoresp__reserve(device, &work->ranked, MAX_FINDINGS * sizeof(candidate_t));
-    aoresp__reserve(device, &work->scratch,
-                    sizeof(float) * MAX_SEEDS * SCRATCH_COLUMNS *
-                        smaller(stride, MAX_SCRATCH_STRIDE));
+    aoresp__reserve(device, &work->scratch, POOL_COLUMNS * scratch * sizeof(float));
     aoresp__reserve(device, &work->models, AORESP_MAX_MODELS * sizeof(refit_model_t));
     aoresp__reserve(device, &work->deferred, blocks_of(count, device->shape));
     aoresp__reserve(device, &work->sums, sums);
-    if (work->host_sums_bytes < sums && aoresp__resize(problem->fault, &work->host_sums, sums))
-        work->host_sums_bytes = sums;
+    aoresp__make_room(device->fault, &work->host_sums, larger(sums, work->chances.bytes), false);
+}
+
+bool aoresp__reserve_workspace(const problem_t *problem, const input_t *input, workspace_t *work)
+{
+    size_t capacity = aoresp__pool_capacity(problem), blocks = aoresp__block_count(input);
+    work->pool_state = (pool_state_t){0};
+    if (work->count != problem->count || work->capacity != capacity || work->blocks != blocks) {
+        work->count = problem->count, work->capacity = capacity, work->blocks = blocks;
+        reserve_buffers(work);
+    }
+    if (failed(problem->fault))
+        work->count = 0;
     return !failed(problem->fault);
 }
 
 void aoresp__free_workspace(workspace_t *work)
 {
-    buffer_t *buffers[] = {&work->sample, &work->pool,       &work->list,     &work->clumps,
-                           &work->report, &work->found,      &work->votes,    &work->peaks,
-                           &work->axes,   &work->histograms, &work->anchored, &work->seeds,
-                           &work->ranked, &work->scratch,    &work->models,   &work->deferred,
-                           &work->sums};
-    for (size_t i = 0; i < sizeof buffers / sizeof(buffer_t *); i++)
-        aoresp__release(work->device, buffers[i]);
-    free(work->host_sums);
+    _Static_assert(offsetof(workspace_t, count) - offsetof(workspace_t, buffers) ==
+                       sizeof work->buffers,
+                   "a buffer is not counted");
+    for (size_t i = 0; i < sizeof work->buffers / sizeof *work->buffers; i++)
+        aoresp__release(work->device, &work->buffers[i]);
+    free(work->host_sums.block);
 }

@@ -9,19 +9,32 @@ typedef struct {
     sampling_t sampling;
     uint32_t found_count; /* models whose matches are left out */
     bool even;            /* every clump weight is 1 */
+    bool uncovered;       /* it holds only rows whose target the first model does not cover */
 } pool_state_t;
 
 /* The stages' buffers. They only ever grow. */
 typedef struct {
     device_t *device;
-    buffer_t sample, pool, list, clumps, report, found, votes, peaks, axes, histograms, anchored,
-        seeds, ranked, scratch, models, deferred, sums;
+    union {
+        struct {
+            buffer_t sample, pool, parts, clumps, report, chances, found, votes, peaks, axes,
+                histograms, anchored, seeds, ranked, scratch, models, deferred, sums, marks;
+        };
+        buffer_t buffers[19];
+    };
+    size_t count, capacity, blocks; /* of the problem that they were last reserved for */
     uint32_t stride;   /* floats from one column of the sample or the pool to the next */
     size_t vote_cells; /* that `votes` has room for */
     pool_state_t pool_state;
-    void *host_sums; /* room for what `sums` holds */
-    size_t host_sums_bytes;
+    room_t host_sums; /* for what `sums` or `chances` holds */
 } workspace_t;
+
+/* The parts for work that goes from stage to stage. */
+typedef struct {
+    problem_t *problem;
+    input_t *input;
+    workspace_t *work;
+} job_t;
 
 enum {
     MAX_BALL_TILES = 30, /* 125^3 cells, the finest that noise of 0.01 rad leaves a peak in */
@@ -30,6 +43,8 @@ enum {
     FIRST_BALL_TILES = 6,
     MAX_CLUMP_BITS = 16, /* a table that stays in a core's cache */
     MAX_AXES = AORESP_MAX_MODELS,
+    GPU_TEAMS = 512, /* several for each multiprocessor of a large GPU */
+    CHANCE_TEAMS = 256,
     MAX_SEEDS = 128,      /* also the most teams that use scratch at once */
     ANCHOR_BATCH = 16384, /* anchors in one round */
     VOTE_CELLS = 5 << 20  /* 20 MiB: two copies of the finest ball */
@@ -37,7 +52,14 @@ enum {
 
 /* Reserves all that the longest search of this problem could need, so that a later call on no more
  * matches allocates nothing. Pages that a short search leaves untouched cost a CPU nothing. */
-bool aoresp__reserve_workspace(problem_t *problem, input_t *input, workspace_t *work);
+bool aoresp__reserve_workspace(const problem_t *problem, const input_t *input, workspace_t *work);
+
+/* The teams that share a pass over `rows` rows: up to `most` on a GPU, and one on a CPU. */
+static inline size_t parts_of(const workspace_t *work, size_t rows, size_t part_rows, size_t most)
+{
+    return work->device->shape == SHAPE_GPU ? larger(1, smaller(blocks_of(rows, part_rows), most))
+                                            : 1;
+}
 
 void aoresp__free_workspace(workspace_t *work);
 

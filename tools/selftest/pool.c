@@ -69,7 +69,7 @@ bool check_screen(rig_t *rig)
         usable++;
         double from = vec_norm(m.source), to = vec_norm(m.target);
         double margin = vec_norm(residual_of(found, m.source, m.target)) - claim_radius;
-        if (!rig->problem->rigid)
+        if (!rig->problem->kind.rigid)
             margin = fmin(margin, fmin(1 - fabs(from - to), from + to - 1));
         bool in_pool = kept < rig->report.count && same_match(rig->pool[kept], m, 0);
         if (!expect(rig, in_pool == (margin > 0) || fabs(margin) < rounding,
@@ -84,17 +84,19 @@ bool check_screen(rig_t *rig)
                        0.01);
 }
 
-static uint32_t hash_point(uint32_t hash, vec3 p)
+uint32_t hash_point(uint32_t hash, vec3 p)
 {
     float words[3];
+    uint32_t bits[3];
     vec_store_floats(p, words);
-    for (int k = 0; k < 3; k++) {
-        uint32_t bits = 0;
-        memcpy(&bits, &words[k], sizeof bits);
-        hash = (hash ^ bits) * 0x9e3779b1u;
-        hash ^= hash >> 15;
-    }
-    return hash;
+    memcpy(bits, words, sizeof bits);
+    return hash * 0x2c1b3c6du + bits[0] * 0x9e3779b1u + bits[1] * 0x85ebca77u +
+           bits[2] * 0xc2b2ae3du;
+}
+
+uint32_t hash_bits(uint32_t hash, uint32_t bits)
+{
+    return (hash ^ hash >> 15) * 0x27d4eb2fu >> (32 - bits);
 }
 
 static vec3 cell_of(vec3 p, double shift)
@@ -110,14 +112,16 @@ static size_t slot_of(match_t m, size_t table, uint32_t bits)
     uint32_t hash = table < CLUMP_GRIDS ? hash_point(hash_point(0, cell_of(m.source, shift)),
                                                      cell_of(m.target, -shift))
                                         : hash_point(0, table == CLUMP_GRIDS ? m.source : m.target);
-    return (table << bits) + (hash >> (32 - bits));
+    return (table << bits) + hash_bits(hash, bits);
 }
 
 bool check_clumps(rig_t *rig)
 {
-    uint32_t bits = aoresp__clump_bits(rig->count),
+    if (!draw(rig, rig->whole))
+        return false;
+    uint32_t bits = aoresp__clump_bits(rig->report.count),
              *tables = hold(rig, (sizeof(uint32_t) * CLUMP_TABLES) << bits);
-    if (!tables || !draw(rig, rig->whole))
+    if (!tables)
         return false;
     size_t count = rig->report.count, wrong = 0;
     for (size_t i = 0; i < count; i++)
@@ -127,7 +131,8 @@ bool check_clumps(rig_t *rig)
         double near = 0, twins = 0, gain = fmin(1, 8192.0 / (double)count);
         for (size_t table = 0; table < CLUMP_TABLES; table++)
             *(table < CLUMP_GRIDS ? &near : &twins) +=
-                tables[slot_of(rig->pool[i], table, bits)] - 1 - ldexp((double)count, -(int)bits);
+                fmin(tables[slot_of(rig->pool[i], table, bits)], 255) - 1 -
+                ldexp((double)count, -(int)bits);
         double wanted = pow(1 + gain * fmax(twins, 0), -0.5) *
                         pow(1 + gain * fmax(near, 0) / CLUMP_GRIDS / 2, -0.75);
         wrong += !(fabs(rig->pool[i].clump - wanted) < 1e-4);

@@ -8,7 +8,8 @@ static void add_row(const fit_t *fit, match_t m, bool rigid, double *sums, doubl
 {
     vec3 p = lever_of(fit->pose, m.source), r = residual_of(fit->pose, m.source, m.target),
          g = vec_cross(p, r);
-    double r2 = vec_dot(r, r), limit = fit->radius * fit->radius, fall = fmax(0, 1 - r2 / limit);
+    double r2 = vec_dot(r, r), limit = fit->radius * fit->radius,
+           falloff = fit->flat ? 0 : 1 / limit, fall = r2 < limit ? 1 - r2 * falloff : 0;
     double w = m.weight * fall * fall, inlier = r2 <= 1;
     double terms[REFIT_SUMS] = {[SUM_WEIGHT] = w,
                                 [SUM_MOMENT] = w * p.x * p.x,
@@ -17,9 +18,11 @@ static void add_row(const fit_t *fit, match_t m, bool rigid, double *sums, doubl
                                 w * p.x * p.y,
                                 w * p.x * p.z,
                                 w * p.y * p.z,
-                                [SUM_SLOPE] = 2 * m.weight * fall / limit * vec_dot(g, g),
+                                [SUM_SLOPE] = 2 * m.weight * fall * falloff * vec_dot(g, g),
                                 [SUM_NOISE] = w * w * vec_dot(g, g),
-                                [SUM_BASE] = w,
+
+                                [SUM_STRETCH] = rigid * w * vec_dot(p, r),
+                                [SUM_NEAR] = r2 <= 4,
                                 [SUM_INLIERS] = inlier,
                                 [SUM_INLIER_WEIGHT] = inlier * m.weight,
                                 [SUM_SQUARES] = inlier * r2};
@@ -50,7 +53,7 @@ static bool matches_reference(rig_t *rig, const fit_t *fits, size_t count, size_
                           ? nearest
                           : -1;
         if (m.weight > 0)
-            add_row(&fits[nearest], m, rig->problem->rigid, sums[nearest], sizes[nearest]);
+            add_row(&fits[nearest], m, rig->problem->kind.rigid, sums[nearest], sizes[nearest]);
         if (!(fabs(distances[nearest] - 1) < 1e-3))
             expect_near(rig, "a label", labels[row], label, 0);
     }
@@ -64,25 +67,23 @@ static bool matches_reference(rig_t *rig, const fit_t *fits, size_t count, size_
 
 bool check_refit(rig_t *rig)
 {
-    const uint32_t all = PASS_MOMENTS | PASS_COUNTS;
+    const job_t job = {rig->problem, rig->input, rig->work};
+    const uint32_t all = PASS_LABELS;
     fit_t fits[2] = {{.pose = true_pose(rig, 0), .radius = 1.5},
-                     {.pose = true_pose(rig, 1), .radius = 1.2}};
+                     {.pose = true_pose(rig, 1), .radius = 1.2, .flat = true}};
     for (size_t count = 1; count <= 2; count++)
-        if (!aoresp__refit_pass(rig->problem, rig->input, rig->work, fits, count, all) ||
-            !matches_reference(rig, fits, count, 0))
+        if (!aoresp__refit_pass(job, fits, count, all) || !matches_reference(rig, fits, count, 0))
             return false;
 
     /* Counts made before a step, with the deferred rows counted after it, are those after it. */
     fit_t before = fits[0];
     before.pose.rotation = quat_product(turn_about((vec3){3, 1, 2}, 0.2), before.pose.rotation);
     before.margin.turn = 0.2 * PI / 180;
-    if (!aoresp__refit_pass(rig->problem, rig->input, rig->work, &before, 1, all | PASS_DEFER) ||
-        !aoresp__refit_pass(rig->problem, rig->input, rig->work, fits, 1,
-                            PASS_COUNTS | PASS_DEFERRED))
+    if (!aoresp__refit_pass(job, &before, 1, all | PASS_DEFER) ||
+        !aoresp__refit_pass(job, fits, 1, PASS_LABELS | PASS_DEFERRED))
         return false;
     double inliers = before.sums[SUM_INLIERS] + fits[0].sums[SUM_INLIERS];
     fits[0].sums[SUM_FINITE] += before.sums[SUM_FINITE];
-    return matches_reference(rig, fits, 1, SUM_FINITE) &&
-           aoresp__refit_pass(rig->problem, rig->input, rig->work, fits, 1, all) &&
+    return matches_reference(rig, fits, 1, SUM_FINITE) && aoresp__refit_pass(job, fits, 1, all) &&
            expect_near(rig, "the count over both passes", inliers, fits[0].sums[SUM_INLIERS], 0);
 }

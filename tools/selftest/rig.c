@@ -82,7 +82,7 @@ match_t input_row(const rig_t *rig, size_t row)
     const problem_t *problem = rig->problem;
     match_t m = {
         vec_scale(vec_sub(vec_of_floats(rig->scene.source + 3 * row), problem->centres[SOURCE]),
-                  1 / problem->units[TARGET]),
+                  1 / problem->units[SOURCE]),
         vec_scale(vec_sub(vec_of_floats(rig->scene.target + 3 * row), problem->centres[TARGET]),
                   1 / problem->units[TARGET]),
         rig->weights ? rig->weights[row] * rig->input->frame.weight_scale : 1, 1};
@@ -94,16 +94,20 @@ pose_t true_pose(const rig_t *rig, size_t model)
 {
     const problem_t *problem = rig->problem;
     const truth_t *truth = &rig->scene.truths[model];
-    vec3 image = vec_add(mat_apply(truth->rotation, problem->centres[SOURCE]), truth->translation);
-    return (pose_t){
-        truth->turn,
-        {0, 0, 0},
-        vec_scale(vec_sub(image, problem->centres[TARGET]), 1 / problem->units[TARGET])};
+    vec3 image =
+        vec_add(vec_scale(mat_apply(truth->rotation, problem->centres[SOURCE]), truth->scale),
+                truth->translation);
+    return (pose_t){truth->turn,
+                    {0, 0, 0},
+                    vec_scale(vec_sub(image, problem->centres[TARGET]), 1 / problem->units[TARGET]),
+                    truth->scale / problem->scale};
 }
 
 candidate_t candidate_at(pose_t pose, double spread)
 {
-    candidate_t c = {.quaternion = {[3] = (float)pose.rotation.w}, .spread = (float)spread};
+    candidate_t c = {.quaternion = {[3] = (float)pose.rotation.w},
+                     .scale = (float)pose.scale,
+                     .spread = (float)spread};
     vec_store_floats(quat_vector(pose.rotation), c.quaternion);
     vec_store_floats(pose.pivot, c.pivot);
     vec_store_floats(pose.image, c.image);
@@ -112,7 +116,8 @@ candidate_t candidate_at(pose_t pose, double spread)
 
 vec3 lever_of(pose_t pose, vec3 source)
 {
-    return mat_apply(mat_of_quat(pose.rotation), vec_sub(source, pose.pivot));
+    return vec_scale(mat_apply(mat_of_quat(pose.rotation), vec_sub(source, pose.pivot)),
+                     pose.scale);
 }
 
 vec3 residual_of(pose_t pose, vec3 source, vec3 target)
@@ -138,58 +143,88 @@ static void roughen(rig_t *rig)
     }
 }
 
-static bool load(rig_t *rig, bool rigid, bool weighted)
+/* Gives each wrong match the target of the last true one, as a matcher does. */
+static void share_points(scene_t *scene)
 {
+    for (size_t row = 0, last = 0; row < scene->count; row++) {
+        if (scene->owner[row] == 0)
+            last = row;
+        else if (row != last)
+            memcpy(scene->target + 3 * row, scene->target + 3 * last, 3 * sizeof(float));
+    }
+}
+
+static bool load(rig_t *rig, uint32_t flags, bool weighted, bool surfaces)
+{
+    const vec3 axis = {flags & AORESP_AXIS ? 0.6 : 0, 0, flags & AORESP_AXIS ? 0.8 : 0};
     recipe_t recipe = {.count = rig->count,
                        .models = 2,
                        .shares = {0.6, 0.15},
                        .noise = 0.01,
                        .shape = SCENE_CLOUD,
-                       .moved = rigid,
+                       .moved = flags & AORESP_RIGID,
+                       .scale = flags & AORESP_SCALE ? 3 : 1,
+                       .axis = axis,
                        .seed = rig->count};
     rig->weights = weighted ? hold(rig, rig->count * sizeof(float)) : NULL;
     rig->labels = hold(rig, rig->count * sizeof(int32_t));
     if (!expect(rig, make_scene(&recipe, &rig->scene) && rig->labels, "there is not enough memory"))
         return false;
+    if (surfaces)
+        share_points(&rig->scene);
     roughen(rig);
     aoresp_points sides[2] = {float_points(rig->scene.source, rig->count),
                               float_points(rig->scene.target, rig->count)};
     aoresp_options options = {.size = sizeof options,
                               .noise_bound = rig->scene.noise_bound,
-                              .flags = rigid ? AORESP_RIGID : 0};
-    if (aoresp__pose_problem(rig->problem, &options, rig->count, rig->count) &&
-        aoresp__take_host_input(rig->problem, rig->input, sides, rig->weights, rig->labels) &&
+                              .flags = flags,
+                              .axis = {axis.x, axis.y, axis.z}};
+    if (!aoresp__pose_problem(rig->problem, &options, rig->count, rig->count))
+        return device_is_well(rig);
+    aoresp__place_host_input(rig->problem, sides, rig->weights);
+    if (aoresp__hold_host_input(rig->problem, rig->input, sides, rig->weights, rig->labels) &&
         aoresp__reserve_workspace(rig->problem, rig->input, rig->work) &&
         aoresp__survey_weights(rig->problem, rig->input, rig->work))
-        rig->whole = (pool_state_t){.sampling = aoresp__scattered_rows(rig->problem, rig->count)};
+        rig->whole = (pool_state_t){.sampling = scattered_rows(rig->problem, rig->count)};
     return device_is_well(rig);
 }
 
 bool check_kernel(aoresp_context *context, size_t index, size_t count, outcome_t *outcome)
 {
-    enum { PLAIN = 1, WEIGHTED = 2, RIGID = 4 };
+    enum {
+        PLAIN = 1,
+        WEIGHTED = 2,
+        RIGID = 4,
+        SCALED = 8,
+        UPRIGHT = 16,
+        SURFACES = 32,
+        KINDS = WEIGHTED | RIGID | SCALED | UPRIGHT
+    };
     static const struct {
         const char *name;
         bool (*run)(rig_t *rig);
         unsigned inputs;
     } checks[KERNEL_CHECKS] = {
         {"survey_weights", check_survey, WEIGHTED},
-        {"sample", check_sample, PLAIN | RIGID},
+        {"sample", check_sample, PLAIN | RIGID | SCALED},
         {"screen", check_screen, WEIGHTED | RIGID},
         {"count_clumps, weigh_clumps", check_clumps, RIGID},
         {"vote", check_vote, WEIGHTED},
         {"merge_votes", check_merge, PLAIN},
         {"find_peaks, pick_peaks", check_peaks, PLAIN},
         {"vote_angle, pick_angles", check_angles, WEIGHTED},
-        {"polish", check_polish, WEIGHTED | RIGID},
-        {"anchor", check_anchor, RIGID},
+        {"gather, polish", check_polish, KINDS},
+        {"anchor", check_anchor, KINDS},
         {"rank", check_rank, PLAIN},
-        {"judge", check_judge, PLAIN | RIGID},
-        {"refit", check_refit, PLAIN | WEIGHTED | RIGID},
+        {"mark_surface, overlap", check_overlap, SURFACES},
+        {"cover", check_cover, RIGID},
+        {"judge", check_judge, PLAIN | RIGID | SCALED},
+        {"chance", check_chance, PLAIN | RIGID},
+        {"refit", check_refit, PLAIN | WEIGHTED | RIGID | SCALED},
     };
     engine_t *engine = context->engines.last;
     *outcome = (outcome_t){.name = checks[index].name};
-    for (unsigned input = PLAIN; input <= RIGID && !outcome->problem[0]; input *= 2) {
+    for (unsigned input = PLAIN; input <= SURFACES && !outcome->problem[0]; input *= 2) {
         if (!(checks[index].inputs & input))
             continue;
         rig_t rig = {.problem = &context->problem,
@@ -199,7 +234,11 @@ bool check_kernel(aoresp_context *context, size_t index, size_t count, outcome_t
                      .outcome = outcome,
                      .count = count};
         context->fault.status = AORESP_OK;
-        bool passed = load(&rig, input == RIGID, input != PLAIN) && checks[index].run(&rig);
+        uint32_t flags = (input >= RIGID ? AORESP_RIGID : 0) |
+                         (input == SCALED ? AORESP_SCALE : 0) |
+                         (input == UPRIGHT ? AORESP_AXIS : 0);
+        bool passed =
+            load(&rig, flags, input != PLAIN, input == SURFACES) && checks[index].run(&rig);
         expect(&rig, passed, "it failed");
         aoresp__wait(rig.device);
         rig.input->host_labels = NULL;

@@ -4,7 +4,7 @@
 #define AORESP_TOOLS_RIG_H
 
 #include "context.h"
-#include "refit/fit.h"
+#include "refit/refit.h"
 #include "scene.h"
 #include "selftest.h"
 
@@ -53,6 +53,10 @@ candidate_t candidate_at(pose_t pose, double spread);
 vec3 lever_of(pose_t pose, vec3 source);
 vec3 residual_of(pose_t pose, vec3 source, vec3 target);
 
+/* As in kernels/clump.cl. */
+uint32_t hash_point(uint32_t hash, vec3 p);
+uint32_t hash_bits(uint32_t hash, uint32_t bits);
+
 bool check_survey(rig_t *rig);
 bool check_sample(rig_t *rig);
 bool check_screen(rig_t *rig);
@@ -64,7 +68,10 @@ bool check_angles(rig_t *rig);
 bool check_polish(rig_t *rig);
 bool check_anchor(rig_t *rig);
 bool check_rank(rig_t *rig);
+bool check_overlap(rig_t *rig);
+bool check_cover(rig_t *rig);
 bool check_judge(rig_t *rig);
+bool check_chance(rig_t *rig);
 bool check_refit(rig_t *rig);
 
 #endif

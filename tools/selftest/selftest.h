@@ -7,7 +7,7 @@
 
 #include "aoresp.h"
 
-enum { KERNEL_CHECKS = 13, SCENE_CHECKS = 6 };
+enum { KERNEL_CHECKS = 16, SCENE_CHECKS = 10 };
 
 typedef struct {
     const char *name;

@@ -190,7 +190,8 @@ bool check_angles(rig_t *rig)
 {
     const double spread = 0.1, unit = 8;
     vec3 axis = vec_unit(quat_vector(true_pose(rig, 0).rotation));
-    candidate_t half_turn = candidate_at((pose_t){.rotation = {0, axis.x, axis.y, axis.z}}, spread);
+    candidate_t half_turn =
+        candidate_at((pose_t){.rotation = {0, axis.x, axis.y, axis.z}, .scale = 1}, spread);
     double wanted[ANGLE_BINS] = {0};
     if (!draw(rig, rig->whole))
         return false;

@@ -50,7 +50,7 @@ static double seconds_of(device_t *device, cl_event event)
 static double launch(device_t *device, kernel_id kernel, size_t teams, const argument_t *arguments)
 {
     cl_kernel handle = device->cl.kernels[kernel];
-    for (cl_uint i = 0; arguments[i].value; i++)
+    for (cl_uint i = 0; arguments[i].size; i++)
         if (!aoresp__check(device->fault,
                            clSetKernelArg(handle, i, arguments[i].size, arguments[i].value),
                            "clSetKernelArg"))

@@ -1,0 +1,61 @@
+/* One pass of the refit kernel over all matches. */
+#include <string.h>
+
+#include "refit.h"
+
+static refit_model_t device_model(const fit_t *fit, double unit)
+{
+    /* (a + b)^2 <= 2 a^2 + 2 b^2 spares the kernel a square root. */
+    refit_model_t model = {.radius = (float)fit->radius,
+                           .falloff = fit->flat ? 0 : (float)(1 / (fit->radius * fit->radius)),
+                           .unit = (float)unit,
+                           .turn_margin = (float)(2 * fit->margin.turn * fit->margin.turn),
+                           .shift_margin = (float)(2 * fit->margin.shift * fit->margin.shift)};
+    mat3 rotation = mat_scale(mat_of_quat(fit->pose.rotation), fit->pose.scale);
+    for (size_t i = 0; i < 3; i++)
+        vec_store_floats(rotation.row[i], model.motion.rotation + 3 * i);
+    vec_store_floats(fit->pose.pivot, model.motion.pivot);
+    vec_store_floats(fit->pose.image, model.motion.image);
+    return model;
+}
+
+static void add_up(const float *parts, size_t blocks, fit_t *fits, size_t count)
+{
+    for (size_t k = 0; k < count; k++) {
+        double *sums = fits[k].sums;
+        memset(sums, 0, sizeof fits[k].sums);
+        for (size_t block = 0; block < blocks; block++)
+            for (size_t i = 0; i < REFIT_SUMS; i++)
+                sums[i] += parts[(block * count + k) * REFIT_SUMS + i];
+    }
+}
+
+bool aoresp__refit_pass(job_t job, fit_t *fits, size_t count, uint32_t gathers)
+{
+    input_t *input = job.input;
+    workspace_t *work = job.work;
+    refit_model_t models[AORESP_MAX_MODELS];
+    for (size_t k = 0; k < count; k++)
+        models[k] = device_model(&fits[k], job.problem->units[TARGET]);
+    aoresp__write(work->device, &work->models, models, count * sizeof *models);
+
+    size_t blocks = 0;
+    for (size_t c = 0; c < input->chunk_count; c++) {
+        chunk_t chunk = aoresp__chunk(input, c, false);
+        size_t own = blocks_of(chunk.span.count, input->block_rows);
+        LAUNCH(work->device, KERNEL_REFIT, own * count, ARG_MEM(chunk.source),
+               ARG_MEM(chunk.target), ARG_MEM(chunk.weights), ARG(chunk.span), ARG(input->frame),
+               ARG(job.problem->kind.rigid), ARG_BUFFER(work->models), ARG_UINT(count),
+               ARG(input->block_rows), ARG(gathers), ARG_MEM(chunk.labels),
+               ARG_BUFFER(work->deferred), ARG_BUFFER(work->sums), ARG_UINT(blocks));
+        blocks += own;
+        if (gathers & PASS_LABELS)
+            aoresp__chunk_is_labelled(input, c, gathers & PASS_DEFERRED);
+    }
+    aoresp__read(work->device, &work->sums, 0, work->host_sums.block,
+                 blocks * count * REFIT_SUMS * sizeof(float));
+    if (!aoresp__wait(work->device))
+        return false;
+    add_up(work->host_sums.block, blocks, fits, count);
+    return true;
+}

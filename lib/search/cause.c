@@ -1,0 +1,143 @@
+#include "cause.h"
+
+#include "stages/candidates.h"
+#include "stages/sample.h"
+
+/* How many times the matches another kind must explain, beyond those that any pose can fit. */
+#define FAR_MORE 2.0
+
+/* With a scale further from 1 than this, no sliver fits without it. */
+#define SLIVER_SCALE 2.0f
+
+/* A short search goes down to this share of the matches. */
+#define SHORT_SEARCH 0.02
+
+/* Freedom also lets clumps of wrong matches fit. To be named, a motion must lead its rivals, and
+ * its inliers must score about as true ones do. */
+#define CLEAR_RIVAL 0.6
+#define CLEAR_SCORE 0.25
+
+/* A scale is needed if it moves the inliers by this many bounds. */
+#define FELT 0.5
+
+enum {
+    PROBE_INLIERS = 12, /* of the model, among the probe's rows */
+    GUIDED_ANCHORS = 3,
+    PLAIN_ANCHORS = 3, /* in case the model is no part of the other motion */
+    FEWEST_ROWS = 32
+};
+
+static double far_more_than(const problem_t *problem, double inliers)
+{
+    double free = (double)minimal_set(problem);
+    return free + FAR_MORE * higher(inliers - free, 0) + 1;
+}
+
+/* A known axis is dropped, since exchanged columns can tilt it. */
+static kind_t wider_kind(const problem_t *problem, float most_scale)
+{
+    bool directions = has_flag(problem, AORESP_DIRECTIONS);
+    return (kind_t){.rigid = !directions,
+                    .mirrors = true,
+                    .most_scale =
+                        directions ? 0 : (float)higher(most_scale, problem->kind.most_scale)};
+}
+
+/* A sliver's inliers are true matches of the wider motion, and so are the anchors to try. */
+void aoresp__queue_probe(job_t job, const leads_t *leads, probe_t *probe)
+{
+    const problem_t *problem = job.problem;
+    workspace_t *work = job.work;
+    double inliers = 0, count = (double)problem->count;
+    for (size_t k = 0; k < leads->count; k++)
+        inliers += leads->leads[k].inliers;
+    double share = far_more_than(problem, inliers) / count,
+           spacing = count / higher(leads->leads[0].inliers, 1);
+    probe->is_queued = leads->outcome == AORESP_OK && share <= 1;
+    if (!probe->is_queued)
+        return;
+
+    size_t rows = smaller(larger(FEWEST_ROWS, (size_t)(PROBE_INLIERS * spacing)), leads->sampled);
+    anchoring_t plan = {
+        .count = (uint32_t)smaller(smaller((size_t)(GUIDED_ANCHORS * spacing), rows), ANCHOR_BATCH),
+        .rows = (uint32_t)rows,
+        .plain = PLAIN_ANCHORS,
+        .share = (float)share,
+        .least = (float)(0.6 * share)};
+    probe->least = 0.7 * share * (double)rows; /* an inlier scores less than 1 */
+    probe->guide = leads->leads[0].candidate;
+    if (work->pool_state.sampling.count < rows || work->pool_state.uncovered ||
+        work->pool_state.sampling.step != problem->order.step)
+        aoresp__sample(job.input, work, scattered_rows(problem, rows), 0);
+    work->pool_state = (pool_state_t){0};
+    aoresp__write(work->device, &work->found, &probe->guide, sizeof probe->guide);
+    aoresp__try_anchors(work, wider_kind(problem, SLIVER_SCALE), plan, &work->found);
+    aoresp__rank(work, &work->anchored, plan.count, &work->ranked, (slots_t){0, 1}, SAME_MODEL);
+    aoresp__read(work->device, &work->ranked, 0, &probe->best, sizeof probe->best);
+}
+
+static cause_t cause_of(const problem_t *asked, const lead_t *lead)
+{
+    const candidate_t *c = &lead->candidate;
+    double scale = fabs((double)c->scale),
+           extent = sqrt((double)c->moment[0] + c->moment[1] + c->moment[2]);
+    pose_t pose = pose_of(c);
+    vec3 shift = vec_sub(pose.image,
+                         vec_scale(mat_apply(mat_of_quat(pose.rotation), pose.pivot), pose.scale));
+    cause_t cause = {.inliers = lead->inliers,
+                     .scale = scale,
+                     .needs_scale =
+                         asked->kind.most_scale == 0 && fabs(1 - 1 / scale) * extent > FELT,
+                     .needs_translation = !asked->kind.rigid && vec_norm(shift) > FELT};
+    cause.code = c->scale < 0              ? AORESP_WARNING_MIRRORED
+                 : cause.needs_scale       ? AORESP_WARNING_NEEDS_SCALE
+                 : cause.needs_translation ? AORESP_WARNING_NEEDS_TRANSLATION
+                                           : 0;
+    return cause;
+}
+
+/* Replaces the cause, if this kind explains far more than `inliers`. */
+static void try_kind(job_t job, kind_t kind, const candidate_t *hint, double inliers,
+                     cause_t *cause)
+{
+    const problem_t *asked = job.problem;
+    problem_t wider = *asked;
+    double needed = far_more_than(asked, inliers), share = needed / (double)asked->count;
+    if (share > 1 || failed(asked->fault))
+        return;
+    wider.kind = kind;
+    wider.options.flags &= ~(uint32_t)AORESP_VOTE_ALL;
+    wider.options.method = AORESP_METHOD_AUTO;
+    wider.options.max_models = 1, wider.options.max_candidates = 0;
+    wider.options.min_inlier_share =
+        higher(higher(share, asked->options.min_inlier_share), SHORT_SEARCH);
+    wider.progress = higher(asked->progress, 0.9);
+    job.problem->progress = wider.progress;
+    job.problem = &wider;
+    leads_t leads;
+    if (wider.count < minimal_set(&wider) || !aoresp__search(job, hint, &leads) ||
+        leads.outcome != AORESP_OK || leads.leads[0].inliers < needed ||
+        leads.rival_share > CLEAR_RIVAL ||
+        leads.leads[0].candidate.score * (double)asked->count / (double)leads.sampled <
+            CLEAR_SCORE * needed)
+        return;
+    cause_t found = cause_of(asked, leads.leads);
+    *cause = found.code ? found : *cause;
+}
+
+bool aoresp__find_cause(job_t job, const probe_t *probe, bool has_model, double inliers,
+                        cause_t *cause)
+{
+    const problem_t *problem = job.problem;
+    *cause = (cause_t){0};
+
+    if (has_model && !(probe->is_queued && probe->best.score >= probe->least))
+        return true;
+    kind_t plain = wider_kind(problem, 0), scaled = wider_kind(problem, ANY_SCALE);
+    try_kind(job, plain, NULL, inliers, cause);
+    if (scaled.most_scale != plain.most_scale)
+        try_kind(job, scaled, has_model ? &probe->best : NULL, higher(inliers, cause->inliers),
+                 cause);
+    cause->own_inliers = inliers;
+    return !failed(problem->fault);
+}

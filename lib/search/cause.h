@@ -1,0 +1,29 @@
+/* Would another kind of motion explain far more of the matches than the one that was asked for? */
+#ifndef AORESP_CAUSE_H
+#define AORESP_CAUSE_H
+
+#include "search.h"
+
+typedef struct {
+    aoresp_warning_code code;    /* 0 if there is no such motion */
+    double inliers, own_inliers; /* of that motion, and of the kind that was asked for */
+    double scale;
+    bool needs_scale, needs_translation; /* too, where it is mirrored */
+} cause_t;
+
+typedef struct {
+    bool is_queued;
+    double least; /* the score that calls for a closer look */
+    candidate_t guide, best;
+} probe_t;
+
+/* Queues a quick look beside the search's models. The next wait completes it, and until then the
+ * probe must stay where it is. */
+void aoresp__queue_probe(job_t job, const leads_t *leads, probe_t *probe);
+
+/* Searches for the other kinds, if there is no model or the probe has seen something. `inliers` is
+ * what the kind that was asked for explains. */
+bool aoresp__find_cause(job_t job, const probe_t *probe, bool has_model, double inliers,
+                        cause_t *cause);
+
+#endif

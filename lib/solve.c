@@ -1,0 +1,142 @@
+/*   weights -> search -> refit on all matches, labels -> another kind of motion? -> results */
+#include "solve.h"
+
+#include "input/extent.h"
+#include "picture.h"
+#include "search/bound.h"
+#include "stages/sample.h"
+#include "stages/weights.h"
+
+/* The fits, as the last pass left them. */
+typedef struct {
+    size_t count;
+    fit_t fits[AORESP_MAX_MODELS];
+} fitted_t;
+
+static bool has_enough_rows(const problem_t *problem, size_t skipped)
+{
+    return problem->count - skipped >= minimal_set(problem) ||
+           aoresp__fail(problem->fault, AORESP_ERROR_ARGUMENT,
+                        "%zu of the %zu matches hold NaN or infinity%s, which leaves fewer than "
+                        "the %zu that are needed: check how the points were made",
+                        skipped, problem->count,
+                        has_flag(problem, AORESP_DIRECTIONS) ? " or a zero direction" : "",
+                        minimal_set(problem));
+}
+
+static bool fixes_a_pose(const problem_t *problem, const fit_t *fit)
+{
+    return fit->sums[SUM_INLIERS] >= (double)minimal_set(problem);
+}
+
+/* Takes the models back, if another kind of motion explains far more. */
+static bool check_kind(job_t job, const probe_t *probe, fitted_t *fitted, results_t *results)
+{
+    bool has_model = results->outcome == AORESP_OK;
+    double inliers = 0;
+    for (size_t k = 0; k < fitted->count; k++)
+        inliers += fitted->fits[k].sums[SUM_INLIERS];
+    if (!aoresp__find_cause(job, probe, has_model, inliers, &results->cause) ||
+        !results->cause.code)
+        return !failed(job.problem->fault);
+    results->outcome = AORESP_NO_CONSENSUS;
+    fitted->count = 1;
+    return !has_model || aoresp__refit_pass(job, fitted->fits, 1, PASS_LABELS | PASS_NO_MODEL);
+}
+
+/* The models come first, then the poses that the search left over. */
+static bool keep_candidates(job_t job, const leads_t *leads, results_t *results)
+{
+    size_t first = leads->outcome == AORESP_NO_CONSENSUS ? 0 : leads->count;
+    for (size_t k = 0; k < first + leads->candidate_count &&
+                       results->candidate_count < job.problem->options.max_candidates;
+         k++) {
+        fit_t fit;
+        if (!aoresp__refit(job, k < first ? &leads->leads[k] : &leads->candidates[k - first], 1, 0,
+                           &fit))
+            return false;
+        if (fixes_a_pose(job.problem, &fit))
+            results->candidates[results->candidate_count++] =
+                aoresp__finish_model(job.problem, &fit);
+    }
+    return true;
+}
+
+static bool solve(job_t job, fitted_t *fitted, results_t *results, bool *too_fine)
+{
+    problem_t *problem = job.problem;
+    leads_t leads;
+    probe_t probe;
+    if (!aoresp__report_progress(problem, 0) ||
+        !aoresp__survey_weights(problem, job.input, job.work) ||
+        !(has_flag(problem, AORESP_AUTO_BOUND) ? aoresp__search_with_any_bound(job, &leads)
+                                               : aoresp__search(job, NULL, &leads)))
+        return false;
+    *too_fine = leads.unresolved;
+    if (*too_fine)
+        return true;
+    results->outcome = leads.outcome;
+    results->noise_bound = problem->options.noise_bound;
+    results->rival_share = leads.rival_share;
+    results->candidate_count = 0;
+    fitted->count = leads.count;
+
+    aoresp__queue_probe(job, &leads, &probe);
+    if (!aoresp__refit(job, leads.leads, leads.count,
+                       PASS_LABELS | (leads.outcome == AORESP_OK ? 0 : PASS_NO_MODEL),
+                       fitted->fits))
+        return false;
+    results->skipped = problem->count - (size_t)fitted->fits[0].sums[SUM_FINITE];
+    if (!has_enough_rows(problem, results->skipped) || !check_kind(job, &probe, fitted, results) ||
+        !keep_candidates(job, &leads, results))
+        return false;
+    bool has_pose = results->outcome == AORESP_OK || fixes_a_pose(problem, fitted->fits);
+    results->count = has_pose ? fitted->count : 0;
+    for (size_t k = 0; k < results->count; k++)
+        results->models[k] = aoresp__finish_model(problem, &fitted->fits[k]);
+    return !has_flag(problem, AORESP_KEEP_VOTES) ||
+           aoresp__keep_votes(job, &fitted->fits[0].pose, results);
+}
+
+/* The refit kernel writes them where the labels would go, so the input is taken once more. */
+static void write_residuals(job_t job, const arrays_t *arrays, fitted_t *fitted, bool has_pose)
+{
+    float *residuals = job.problem->options.residuals;
+    for (size_t row = 0; row < job.problem->count && !has_pose; row++)
+        residuals[row] = NAN;
+    if (has_pose &&
+        aoresp__hold_host_input(job.problem, job.input, arrays->sides, NULL,
+                                (int32_t *)residuals) &&
+        aoresp__reserve_workspace(job.problem, job.input, job.work))
+        aoresp__refit_pass(job, fitted->fits, fitted->count, PASS_LABELS | PASS_RESIDUALS);
+    aoresp__finish_input(job.input);
+}
+
+bool aoresp__solve_arrays(problem_t *problem, engine_t *engine, const arrays_t *arrays,
+                          results_t *results, bool *too_fine)
+{
+    job_t job = {problem, &engine->input, &engine->work};
+    fitted_t fitted;
+    aoresp__place_host_input(problem, arrays->sides, arrays->weights);
+    bool solved = aoresp__hold_host_input(problem, job.input, arrays->sides, arrays->weights,
+                                          arrays->labels) &&
+                  aoresp__reserve_workspace(problem, job.input, job.work) &&
+                  solve(job, &fitted, results, too_fine);
+    aoresp__finish_input(job.input);
+    if (solved && !*too_fine && problem->options.residuals)
+        write_residuals(job, arrays, &fitted,
+                        results->count > 0 && results->outcome != AORESP_DEGENERATE);
+    return !failed(problem->fault);
+}
+
+bool aoresp__solve_buffers(problem_t *problem, engine_t *engine, results_t *results, bool *too_fine)
+{
+    job_t job = {problem, &engine->input, &engine->work};
+    fitted_t fitted;
+    if (aoresp__reserve_workspace(problem, job.input, job.work) &&
+        (!needs_glance(problem) || aoresp__place_by_sample(problem, job.input, job.work)) &&
+        aoresp__set_frame(problem, job.input))
+        solve(job, &fitted, results, too_fine);
+    aoresp__finish_input(job.input);
+    return !failed(problem->fault);
+}

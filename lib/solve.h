@@ -1,0 +1,27 @@
+/* A problem on a device, from its input to its results. */
+#ifndef AORESP_SOLVE_H
+#define AORESP_SOLVE_H
+
+#include "engine.h"
+#include "results.h"
+
+/* The caller's arrays, with the sides checked. */
+typedef struct {
+    aoresp_points sides[2];
+    const float *weights;
+    int32_t *labels;
+} arrays_t;
+
+/* Both take a problem that is posed, and let go of the input. If the bound is too fine for floats,
+ * they set `too_fine` and leave no results. The second takes input that the engine already holds.
+ */
+bool aoresp__solve_arrays(problem_t *problem, engine_t *engine, const arrays_t *arrays,
+                          results_t *results, bool *too_fine);
+bool aoresp__solve_buffers(problem_t *problem, engine_t *engine, results_t *results,
+                           bool *too_fine);
+
+/* fine.c. For doubles, where the bound is too fine for floats. */
+bool aoresp__solve_finely(problem_t *problem, engine_t *engine, const arrays_t *arrays,
+                          results_t *results);
+
+#endif
