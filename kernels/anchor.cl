@@ -28,7 +28,7 @@
 /* A flat body fits a rotation as well as a reflection, which must therefore do clearly better. */
 #define MIRROR_SHARE 0.8f
 
-enum { MAX_SECONDS = 16, ANCHOR_SETTLING = 1, GLANCE = 64 };
+enum { MAX_SECONDS = 16, ANCHOR_SETTLING = 3, GLANCE = 64 };
 
 /* What a team knows as it goes through its anchors. Masses are those in `rows`. */
 typedef struct {

@@ -60,7 +60,8 @@ INLINE uintv clump_slot(const matchv *m, uint table, uint bits)
     return (table << bits) + hash_bits(hash, bits);
 }
 
-/* A table has eight slots for each row, so that few meet a stranger, or else `most` bits. */
+/* A table has at least eight slots for each row, so that few meet a stranger, or else `most` bits.
+ */
 INLINE uint table_bits(uint rows, uint most)
 {
     uint bits = most;

@@ -2,7 +2,7 @@
  * one only makes them cross. With c(d) the share of distinct targets within d bounds of some moved
  * source, a candidate's score is scaled by
  *
- *     c(0.5) / c(3)
+ *     (c(0.5) / c(3))^(5/4)
  *
  * Its own inliers are left out, so where the points are no surface every candidate gets the floor.
  * The sources are marked in a hash table of bits, in a fine grid and in a coarse one. */
@@ -111,6 +111,7 @@ TEAM_KERNEL void overlap(global float *columns, uint stride, global const report
     if (member() == 0 && pool.count > 0) {
         float near = sums[COARSE] + DOUBTED_TARGETS + DOUBTED_SHARE * sums[TARGETS];
         float factor = fmax(sums[FINE] / near / OVERLAP_FLOOR, 1.0f);
+        factor *= sqrt(sqrt(factor));
         candidates[team_number()].overlap = factor;
         candidates[team_number()].score = c.score * factor;
     }

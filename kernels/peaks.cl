@@ -171,17 +171,20 @@ TEAM_KERNEL void pick_peaks(global peak_t *peaks, grid_t grid, global candidate_
                             uint first, uint count, global report_t *report)
 {
     local team_t team;
-    float background = 0, last_score = 0;
+    float background = 0, last_score = 0, score = NO_PEAK;
+    uint mine = 0;
     for (uint k = 0; k < count; k++) {
-        float score = NO_PEAK;
-        uint best = 0;
-        for (uint tile = member(); tile < tile_count(grid); tile += TEAM) {
-            if (peaks[tile].score > score) {
-                score = peaks[tile].score;
-                best = tile;
+        /* A member searches its tiles again only once its best is struck out. */
+        if (k == 0 || (score != NO_PEAK && peaks[mine].score == NO_PEAK)) {
+            score = NO_PEAK, mine = 0;
+            for (uint tile = member(); tile < tile_count(grid); tile += TEAM) {
+                if (peaks[tile].score > score) {
+                    score = peaks[tile].score;
+                    mine = tile;
+                }
             }
         }
-        best = team_best(&team, score, best);
+        uint best = team_best(&team, score, mine);
         peak_t peak = peaks[best];
         team_sync();
         strike_out(peaks, grid, best, peak.cell);

@@ -46,8 +46,8 @@ INLINE float3 turn_for(kind_t kind, symmetric_t m, float3 torque)
     return axis * (dot(axis, torque) / (fabs(inertia) + 1e-20f));
 }
 
-/* The polish needs two sums beyond the moments: w p.r and w r.r. */
-enum { STRETCH = SUM_SLOPE, MISFIT, POLISH_SUMS };
+/* The polish needs three sums beyond the moments: w p.r, w r.r and w (p.p)^2. */
+enum { STRETCH = SUM_SLOPE, MISFIT, LEVERS, POLISH_SUMS };
 
 /* The weights are Tukey's biweight, or `flat` out to SCORE_RADIUS for plain least squares. */
 INLINE void polish_sums(local team_t *team, pool_t rows, const candidate_t *c, bool rigid,
@@ -71,6 +71,7 @@ INLINE void polish_sums(local team_t *team, pool_t rows, const candidate_t *c, b
         if (rigid) {
             add_point(parts + SUM_GAP, r, w);
             parts[STRETCH] += w * inner(p, r);
+            parts[LEVERS] += w * squared(p) * squared(p);
         }
     }
     team_sums(team, parts, sums, POLISH_SUMS);
@@ -78,6 +79,9 @@ INLINE void polish_sums(local team_t *team, pool_t rows, const candidate_t *c, b
 
 typedef struct {
     float moved, misfit; /* mean squares: of how far the points moved, and of what is left */
+    /* Half the far matches' distance from the pivot. A match on the pivot outweighs them all while
+     * the spread is wide, and makes the extent look small. */
+    float lever;
 } progress_t;
 
 INLINE progress_t polish_step(local team_t *team, pool_t rows, candidate_t *c, kind_t kind,
@@ -108,7 +112,9 @@ INLINE progress_t polish_step(local team_t *team, pool_t rows, candidate_t *c, k
         c->scale *= fmin(fmax(1 + growth, 0.5f), 2.0f);
         moved += growth * pull;
     }
-    progress_t progress = {moved, sums[MISFIT] * share - moved};
+    float squares = sums[SUM_MOMENT] + sums[SUM_MOMENT + 1] + sums[SUM_MOMENT + 2];
+    progress_t progress = {moved, sums[MISFIT] * share - moved,
+                           sqrt(sums[LEVERS] / (4 * squares + 1e-20f))};
     return progress;
 }
 
@@ -123,20 +129,27 @@ INLINE void polish_on(local team_t *team, pool_t rows, candidate_t *c, kind_t ki
         float extent = extent_of(c),
               slack = MISFIT_RADII * sqrt(fmax(progress.misfit - NOISE_MISFIT, 0.0f));
         float reach = fmin(c->spread * SHRINK * extent, slack + c->spread * c->spread * extent);
-        c->spread = reach > SPREAD_GONE ? reach / extent : 0;
+        c->spread =
+            reach * fmax(extent, progress.lever) > SPREAD_GONE * extent ? reach / extent : 0;
     } while (++step < MAX_SHRINKING + POLISH_SETTLING && settling > 0);
 }
 
-/* The score of a match is Tukey's weight. With a `shift`, each source is paired with the target
+/* The score of a match is Tukey's weight. */
+INLINE floatv score_fit(const motion_t *motion, pointv source, pointv target)
+{
+    floatv fit = positive(1 - squared_residual(motion, source, target) *
+                                  (1 / (SCORE_RADIUS * SCORE_RADIUS)));
+    return fit * fit;
+}
+
+/* With a `shift`, each source is paired with the target
  * that many rows on. */
 INLINE floatv score_rows(pool_t rows, uint shift, const motion_t *motion)
 {
     floatv score = 0;
     for (uint row = member_row(); row + shift < rows.count; row += STEP) {
         matchv m = pool_rows(rows, row), other = pool_rows(rows, row + shift);
-        floatv fit = positive(1 - squared_residual(motion, m.source, other.target) *
-                                      (1 / (SCORE_RADIUS * SCORE_RADIUS)));
-        score += where(other.weight > 0, influence(&m) * fit * fit);
+        score += where(other.weight > 0, influence(&m) * score_fit(motion, m.source, other.target));
     }
     return score;
 }
@@ -161,6 +174,23 @@ INLINE float score_above_chance(local team_t *team, pool_t pool, pool_t near, co
     /* Only as much chance as is certain, so that its noise does not reorder the candidates. */
     float chance = fmax(hits - 2 * sqrt(hits), 0.0f);
     return fmax(score / max(c->scanned, 1u) - chance / max(probes.count, 1u), 0.0f) * pool.count;
+}
+
+/* A rotation has no overlap to settle its close calls. Of two with one score, that with more
+ * matches behind it is the likelier, so a quarter of the discount for clumps is given back. */
+INLINE float credit_for_clumps(local team_t *team, pool_t rows, const candidate_t *c)
+{
+    motion_t motion = motion_of(c);
+    floatv parts[2] = {0};
+    for (uint row = member_row(); row < rows.count; row += STEP) {
+        matchv m = pool_rows(rows, row);
+        floatv fit = score_fit(&motion, m.source, m.target);
+        parts[0] += where(m.weight > 0, influence(&m) * fit);
+        parts[1] += where(m.weight > 0, m.weight * fit);
+    }
+    float sums[2];
+    team_sums(team, parts, sums, 2);
+    return sums[0] > 0 ? sqrt(sqrt(sums[1] / sums[0])) : 1;
 }
 
 INLINE float count_near_misses(local team_t *team, pool_t rows, const candidate_t *c)
@@ -275,6 +305,7 @@ TEAM_KERNEL void polish(global float *columns, uint stride, global const report_
     } while (++pass < MAX_GATHERS && strayed);
     take_in_near_misses(&team, near, &c, kind);
     float score = score_above_chance(&team, pool, near, &c);
+    score *= credit_for_clumps(&team, pool_if(!kind.rigid, near), &c);
     c.score = empty || has_collapsed(&c, kind) ? -1 : score;
     c.overlap = 1, c.home = team_number(), c.near = near.count;
     if (member() == 0)

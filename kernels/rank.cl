@@ -4,15 +4,15 @@
 #define HALO_RADIUS 4.0f
 #define HALO_SHARE 0.1f
 
-INLINE void strike_duplicates(candidate_t stronger, global candidate_t *candidates, uint count,
-                              float same)
+INLINE void strike_duplicates(global const candidate_t *stronger, global candidate_t *candidates,
+                              uint count, float same)
 {
     for (uint i = member(); i < count; i += TEAM) {
         if (candidates[i].score < 0)
             continue;
-        candidate_t c = candidates[i];
-        float limit = c.score < HALO_SHARE * stronger.score ? HALO_RADIUS : same;
-        if (!(displacement(&stronger, &c) >= limit))
+        candidate_t c = candidates[i], other = *stronger;
+        float limit = c.score < HALO_SHARE * other.score ? HALO_RADIUS : same;
+        if (!(displacement(&other, &c) >= limit))
             candidates[i].score = -1;
     }
 }
@@ -26,8 +26,10 @@ TEAM_KERNEL void rank(global candidate_t *candidates, uint count, global const c
 {
     local team_t team;
     for (uint k = 0; k < found_count; k++)
-        strike_duplicates(found[k], candidates, found[k].score > 0 ? count : 0, same);
-    for (uint k = 0; k < slots; k++) {
+        strike_duplicates(found + k, candidates, found[k].score > 0 ? count : 0, same);
+    ranked += first;
+    uint k = 0;
+    do {
         float score = -1;
         uint best = 0;
         for (uint i = member(); i < count; i += TEAM) {
@@ -35,13 +37,14 @@ TEAM_KERNEL void rank(global candidate_t *candidates, uint count, global const c
             score = fmax(score, candidates[i].score);
         }
         best = team_best(&team, score, best);
-        candidate_t winner = candidates[best];
-        team_sync();
-        if (member() == 0)
-            ranked[first + k] = winner;
-        strike_duplicates(winner, candidates, k + 1 < slots && winner.score >= 0 ? count : 0, same);
-        if (member() == best % TEAM)
+        if (member() == 0) {
+            ranked[k] = candidates[best];
             candidates[best].score = -1;
+        }
         team_sync();
-    }
+        strike_duplicates(ranked + k, candidates, k + 1 < slots && ranked[k].score >= 0 ? count : 0,
+                          same);
+    } while (ranked[k++].score >= 0 && k < slots);
+    for (k += member(); k < slots; k += TEAM)
+        ranked[k] = (candidate_t){.score = -1};
 }

@@ -29,9 +29,9 @@ enum {
     CLUMP_GRIDS = 4,     /* see clump.cl */
     CLUMP_TABLES = CLUMP_GRIDS + 2,
     CLUMP_SLOTS = 8,
-    FEWEST_CLUMP_BITS = 10,
+    FEWEST_CLUMP_BITS = 12,
     SURFACE_BITS = 6,    /* the table of overlap.cl has 2^this bits for each slot of one of those */
-    OVERLAP_ROWS = 2048, /* targets that are held against it */
+    OVERLAP_ROWS = 8192, /* targets that are held against it */
     PEAK_BLOCK = 128,    /* tiles that one team searches */
     CELL_BLOCK = 16384,  /* cells that one team clears or merges */
     PART_ROWS = 1024,    /* rows for one team, where a GPU shares out a pass over the pool */

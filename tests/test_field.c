@@ -248,8 +248,22 @@ START_TEST(a_best_guess_has_a_minimal_set_of_inliers_or_is_absent)
 }
 END_TEST
 
+START_TEST(a_few_exact_points_fit_under_a_fine_bound)
+{
+    for (uint64_t seed = 0; seed < 40; seed++) {
+        scene_t *scene = scene_from(rigid_recipe(4, 1, 0, seed));
+        for (size_t row = 0; row < 4; row++)
+            set_inlier(scene, row, (vec3){row % 2 ? 4 : -4, row / 2 ? 4 : -4, 0}, (vec3){0});
+        assert_solves(context_in(BY_SIZE), scene, WITH(.flags = AORESP_RIGID, .noise_bound = 4e-4),
+                      0.001);
+        ck_assert_uint_eq(aoresp_get_model(context_in(BY_SIZE), 0)->inliers, 4);
+    }
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, a_few_exact_points_fit_under_a_fine_bound);
     add_in_main_shapes(tests, a_translation_that_was_not_asked_for_is_named);
     add_in_main_shapes(tests, a_scale_that_was_not_asked_for_is_named);
     add_in_main_shapes(tests, a_mirror_image_is_named);

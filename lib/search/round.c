@@ -73,7 +73,7 @@ static void vote_about_anchors(job_t job, const round_t *round, size_t *seeds)
     aoresp__try_anchors(work, job.problem->kind, round->anchors, NULL);
     aoresp__rank(work, &work->anchored, round->anchors.count, &work->seeds,
                  take_slots(seeds, smaller(round->peaks, room)),
-                 round->overlaps ? SAME_POSE : SAME_MODEL);
+                 round->pool.even ? SAME_MODEL : SAME_POSE);
 }
 
 /* The anchors' buffer is free by now, and holds the close rivals. */

@@ -28,6 +28,7 @@ enum {
     OPENING_ANCHORS = 512, /* beyond this many, the votes find a rotation sooner */
     SMALL_POOL = 512,      /* so cheap that every row may be an anchor */
     ROWS_PER_ANCHOR = 4,   /* gives the weakest model that the anchors can hit 20 inliers */
+    GPU_ROWS_PER_ANCHOR = 64,
     GROWTH = 4,
     EVEN_ROWS = 2048,   /* a sample up to this is not weighed for clumps until it shows some */
     CLUMP_ROWS = 2048,  /* enough to show clumps for what they are */
@@ -178,16 +179,21 @@ round_t aoresp__first_round(const problem_t *problem, const device_t *device, bo
     round_t round = {.wanted = o->max_models,
                      .pool.even = single && !has_flag(problem, AORESP_VOTE_ALL),
                      .overlaps = o->max_candidates > 0 && can_overlap(problem)};
-    bool opens = o->method == AORESP_METHOD_AUTO && single && !is_large(problem) &&
+    bool opens = o->method == AORESP_METHOD_AUTO && single &&
+                 !is_large(&problem->options, problem->count) &&
                  !has_flag(problem, AORESP_VOTE_ALL);
     if (by_anchors_alone(problem) || opens) {
         size_t count = round.overlaps                             ? DEEP_ANCHORS
-                       : gpu && is_large(problem)                 ? GPU_TEAMS
                        : device->is_inline && single && !weighted ? FEWEST_ANCHORS
                                                                   : SURE_ANCHORS;
+        /* A GPU tries a few waves of anchors in less time than a second round takes. */
+        if (gpu)
+            count =
+                larger(count, smaller(problem->count / GPU_ROWS_PER_ANCHOR,
+                                      by_anchors_alone(problem) ? 2 * GPU_TEAMS : OPENING_ANCHORS));
         plan_anchors(problem, &round, 0, count, problem->count);
     } else {
-        round.level = gpu && is_large(problem) ? GPU_LEVEL : 1;
+        round.level = gpu && is_large(&problem->options, problem->count) ? GPU_LEVEL : 1;
     }
     /* The pass rate is a guess, until there is a report. A slow second round is worth more rows. */
     plan_level(problem, &round, single && !gpu ? 1 : 0.5, SIZE_MAX, 0);
@@ -228,6 +234,17 @@ bool aoresp__is_last_round(const problem_t *problem, const round_t *round, const
            (tiles > 0 && tiles >= useful_tiles(problem, report, round->pool.sampling.count));
 }
 
+/* Among clumps, a rotation with fewer inliers lies in a shallow valley with several minima. Anchors
+ * may stop in any of them, so the votes get their turn. */
+static double least_for_anchors(const problem_t *problem, const round_t *round,
+                                const report_t *report)
+{
+    const double few = 16, faint_share = 0.02;
+    return round->level == 0 && !round->pool.even && !by_anchors_alone(problem)
+               ? lower(few, faint_share * report->usable)
+               : 0;
+}
+
 double aoresp__reach(const problem_t *problem, const round_t *round, const report_t *report)
 {
     if (aoresp__is_last_round(problem, round, report))
@@ -245,7 +262,7 @@ double aoresp__reach(const problem_t *problem, const round_t *round, const repor
         reach = lower(reach, higher(higher(share, round->blind), sees_all ? 0 : MIN_PEAK / rows) *
                                  report->count);
     }
-    return reach;
+    return higher(reach, least_for_anchors(problem, round, report));
 }
 
 /* With a lead, the anchors go on until they would have hit a model as strong. Without one they
@@ -297,8 +314,12 @@ round_t aoresp__next_round(const problem_t *problem, const device_t *device, con
         next.level = TOP_LEVEL;
     else if (round->level > 0)
         next.level = smaller(
-            round->level + (device->shape == SHAPE_GPU && is_large(problem) ? 2 : 1), TOP_LEVEL);
-    else if (!by_anchors_alone(problem) && (anchors > OPENING_ANCHORS || exhausted))
+            round->level +
+                (device->shape == SHAPE_GPU && is_large(&problem->options, problem->count) ? 2 : 1),
+            TOP_LEVEL);
+    else if (!by_anchors_alone(problem) &&
+             (anchors > OPENING_ANCHORS || exhausted ||
+              (news.lead > 0 && news.lead < least_for_anchors(problem, round, report))))
         next.level = report->count > LEVELS[1].pool_rows ? 2 : 1;
 
     next.blind = kept == 0      ? 0

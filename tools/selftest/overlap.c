@@ -35,9 +35,7 @@ static double factor_of(const rig_t *rig, pose_t pose, const bool *marked, const
     double all = 0, near[2] = {0};
     for (size_t i = 0; i < smaller(rig->report.count, OVERLAP_ROWS); i++) {
         match_t m = rig->pool[i];
-        vec3 back = vec_add(
-            mat_apply(mat_of_quat(quat_inverse(pose.rotation)), vec_sub(m.target, pose.image)),
-            pose.pivot);
+        vec3 back = moved_back(pose, m.target);
         double share = 1.0 / twins[hash_bits(hash_point(0, m.target), twin_bits)];
         all += share;
         if (vec_norm(residual_of(pose, m.source, m.target)) > 1 &&
@@ -46,7 +44,7 @@ static double factor_of(const rig_t *rig, pose_t pose, const bool *marked, const
             near[0] += share * marked[bit_of(back, FINE_CELL, (vec3){0}, bits)];
         }
     }
-    return fmax(near[0] / (near[1] + 8 + 0.01 * all) / 0.1, 1);
+    return pow(fmax(near[0] / (near[1] + 8 + 0.01 * all) / 0.1, 1), 1.25);
 }
 
 /* Each wrong match has the target of another row, so the truth lays the two sides on each other. */

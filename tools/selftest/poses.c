@@ -84,7 +84,11 @@ bool check_polish(rig_t *rig)
     const candidate_t *got = fetch(rig, &rig->work->seeds, sizeof seeds);
     if (!got)
         return false;
-    double score = score_of(rig, pose_of(got), rig->report.count, NULL);
+    double score = score_of(rig, pose_of(got), rig->report.count, NULL), plain = 0;
+    for (size_t i = 0; i < rig->report.count; i++)
+        plain += rig->pool[i].weight *
+                 tukey(residual_of(pose_of(got), rig->pool[i].source, rig->pool[i].target), 2);
+    score *= rig->problem->kind.rigid ? 1 : pow(plain / score, 0.25);
     return expect_near(rig, "the distance from the optimum", apart(rig, pose_of(got), wanted), 0,
                        0.05) &&
            expect_near(rig, "the score", got->score, score, 1e-3 * score) &&
