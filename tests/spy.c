@@ -4,8 +4,7 @@
 
 #include <dlfcn.h>
 #include <stdbool.h>
-
-#include "aoresp_cl.h"
+#include <string.h>
 
 spy_t spy;
 
@@ -37,7 +36,27 @@ cl_int clGetPlatformInfo(cl_platform_id id, cl_platform_info what, size_t size, 
 
 cl_int clGetDeviceInfo(cl_device_id id, cl_device_info what, size_t size, void *value, size_t *used)
 {
-    return PASS(clGetDeviceInfo, id, what, size, value, used);
+    if (!spy.fakes)
+        return PASS(clGetDeviceInfo, id, what, size, value, used);
+    const fake_device_t *fake = (const fake_device_t *)id;
+    memset(value, 0, size);
+    if (what == CL_DEVICE_TYPE)
+        *(cl_device_type *)value = fake->type;
+    if (what == CL_DEVICE_HOST_UNIFIED_MEMORY)
+        *(cl_bool *)value = fake->shares_memory;
+    if (what == CL_DEVICE_PLATFORM)
+        clGetPlatformIDs(1, value, NULL);
+    return fake->type ? CL_SUCCESS : CL_INVALID_DEVICE;
+}
+
+cl_int clGetDeviceIDs(cl_platform_id platform, cl_device_type type, cl_uint room, cl_device_id *ids,
+                      cl_uint *count)
+{
+    if (!spy.fakes)
+        return REAL(clGetDeviceIDs)(platform, type, room, ids, count);
+    for (*count = 0; *count < spy.fake_count && *count < room; ++*count)
+        ids[*count] = (cl_device_id)&spy.fakes[*count];
+    return CL_SUCCESS;
 }
 
 cl_context clCreateContext(const cl_context_properties *properties, cl_uint count,

@@ -2,9 +2,17 @@
 #ifndef AORESP_TESTS_SPY_H
 #define AORESP_TESTS_SPY_H
 
-#include <stddef.h>
+#include "aoresp_cl.h"
+
+/* A device that is only listed. One of the type 0 fails every query. */
+typedef struct {
+    cl_device_type type;
+    cl_bool shares_memory;
+} fake_device_t;
 
 typedef struct {
+    fake_device_t *fakes; /* listed in place of the real devices */
+    cl_uint fake_count;
     long calls;
     long failing_call; /* counted from 1; 0 for none */
     long live_objects;

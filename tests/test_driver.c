@@ -1,5 +1,6 @@
 /* What the library asks of the driver, and what it does when the driver fails. */
 #include "context.h"
+#include "device/opencl/opencl.h"
 #include "input/input.h"
 #include "spy.h"
 #include "stages/workspace.h"
@@ -20,6 +21,25 @@ START_TEST(a_failure_anywhere_in_opening_gives_a_status_and_leaks_nothing)
     }
     spy.failing_call = 0;
     ck_assert_int_gt(call, KERNEL_COUNT);
+}
+END_TEST
+
+START_TEST(the_default_is_a_discrete_gpu_and_a_broken_device_hides_no_other)
+{
+    static fake_device_t fakes[] = {{0, CL_FALSE},
+                                    {CL_DEVICE_TYPE_CPU, CL_TRUE},
+                                    {CL_DEVICE_TYPE_GPU, CL_TRUE},
+                                    {CL_DEVICE_TYPE_GPU, CL_FALSE}};
+    fault_t fault = {0};
+    cl_device_id chosen = NULL;
+    spy.fakes = fakes;
+    for (spy.fake_count = LENGTH(fakes); spy.fake_count > 1; spy.fake_count--) {
+        ck_assert(aoresp__choose_device(&fault, NULL, &chosen));
+        ck_assert_ptr_eq(chosen, &fakes[spy.fake_count - 1]);
+    }
+    ck_assert(!aoresp__choose_device(&fault, NULL, &chosen));
+    assert_contains(fault.message, "clGetDeviceInfo");
+    spy.fakes = NULL;
 }
 END_TEST
 
@@ -153,6 +173,7 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, the_default_is_a_discrete_gpu_and_a_broken_device_hides_no_other);
     tcase_add_test(tests, a_failure_anywhere_in_opening_gives_a_status_and_leaks_nothing);
     tcase_add_loop_test(tests, a_failure_anywhere_in_an_estimate_gives_a_status_and_leaks_nothing,
                         0, 4);

@@ -14,6 +14,7 @@ enum { MAX_PLATFORMS = 32, MAX_DEVICES = 256, PLATFORM_NOT_FOUND = -1001 /* cl_k
 typedef struct {
     cl_device_id ids[MAX_DEVICES];
     cl_uint count, platforms;
+    cl_platform_id platform_ids[MAX_PLATFORMS];
 } device_list_t;
 
 /* The process that started a driver, or 0. With the lock below, the library's only global. */
@@ -42,7 +43,7 @@ bool aoresp__driver_is_here(fault_t *fault)
  * others. */
 static bool ask_platforms(fault_t *fault, device_list_t *list)
 {
-    cl_platform_id platforms[MAX_PLATFORMS];
+    cl_platform_id *platforms = list->platform_ids;
     list->count = list->platforms = 0;
     cl_int code = clGetPlatformIDs(MAX_PLATFORMS, platforms, &list->platforms);
     if (code == PLATFORM_NOT_FOUND)
@@ -155,15 +156,42 @@ static bool fits_request(const aoresp_device_info *info, const char *request)
     return false;
 }
 
+static bool has_pocl(const device_list_t *list)
+{
+    for (cl_uint p = 0; p < list->platforms && p < MAX_PLATFORMS; p++) {
+        char name[1024] = "";
+        clGetPlatformInfo(list->platform_ids[p], CL_PLATFORM_NAME, sizeof name, name, NULL);
+        if (strstr(name, "Portable Computing Language"))
+            return true;
+    }
+    return false;
+}
+
 static bool no_device(fault_t *fault, const device_list_t *list)
 {
     if (list->platforms == 0)
         return aoresp__fail(fault, AORESP_ERROR_NO_DEVICE,
                             "no OpenCL device, since no OpenCL driver is installed: install your "
                             "GPU's driver, or PoCL for the CPU (Debian: pocl-opencl-icd)");
-    return aoresp__fail(fault, AORESP_ERROR_NO_DEVICE,
-                        "an OpenCL driver is installed but offers no device. PoCL does this when "
-                        "it cannot create its cache folder: set POCL_CACHE_DIR to a writable one");
+    return aoresp__fail(
+        fault, AORESP_ERROR_NO_DEVICE, "an OpenCL driver is installed but offers no device%s",
+        has_pocl(list) ? ". PoCL does this when it cannot create its cache folder: set "
+                         "POCL_CACHE_DIR to a writable one"
+                       : ": check that its hardware is present and that this user may open it");
+}
+
+/* Higher is better: a GPU with memory of its own, then one that shares the host's, then the rest.
+ * 0 after a fault. */
+static int merit_of(fault_t *fault, cl_device_id id, aoresp_device_info *info)
+{
+    cl_bool shares_memory = CL_TRUE;
+    if (!aoresp__describe(fault, id, info))
+        return 0;
+    if (info->kind != AORESP_DEVICE_GPU)
+        return 1;
+    /* OpenCL 2 deprecates this query, so it may fail on a sound device. */
+    clGetDeviceInfo(id, CL_DEVICE_HOST_UNIFIED_MEMORY, sizeof shares_memory, &shares_memory, NULL);
+    return shares_memory ? 2 : 3;
 }
 
 bool aoresp__choose_device(fault_t *fault, const char *request, cl_device_id *id)
@@ -186,19 +214,22 @@ bool aoresp__choose_device(fault_t *fault, const char *request, cl_device_id *id
     }
     char choices[1024] = "";
     bool is_short_number = !any && strlen(request) <= 2 && isdigit((unsigned char)*request);
+    fault_t passed_over = {0};
+    int best = 0;
     for (cl_uint i = 0; i < list.count; i++) {
         aoresp_device_info info;
-        if (!aoresp__describe(fault, list.ids[i], &info))
-            return false;
-        if (!is_short_number && fits_request(&info, any ? "gpu" : request)) {
-            *id = list.ids[i];
-            return true;
-        }
+        int merit = merit_of(&passed_over, list.ids[i], &info);
+        if (merit == 0)
+            continue;
+        if (merit > best && (any || (!is_short_number && fits_request(&info, request))))
+            best = merit, *id = list.ids[i];
         size_t used = strlen(choices);
-        snprintf(choices + used, sizeof choices - used, "%s%u (%s)", i ? ", " : "", i, info.name);
+        snprintf(choices + used, sizeof choices - used, "%s%u (%s)", used ? ", " : "", i,
+                 info.name);
     }
-    *id = list.ids[0];
-    return any ||
+    if (!*choices)
+        return aoresp__fail(fault, passed_over.status, "%s", passed_over.message);
+    return best > 0 ||
            aoresp__fail(fault, AORESP_ERROR_NO_DEVICE,
                         "no OpenCL device matches \"%.200s\": choose from %s", request, choices);
 }
