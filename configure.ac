@@ -1,5 +1,5 @@
 AC_PREREQ([2.69])
-AC_INIT([libaoresp], [1.0.0])
+AC_INIT([libaoresp], [1.1.0])
 AC_CONFIG_SRCDIR([include/aoresp.h])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_MACRO_DIR([m4])
@@ -9,7 +9,7 @@ AM_SILENT_RULES([yes])
 # libtool's current:revision:age. A release that changes only the code adds 1 to revision. One that
 # adds to the interface adds 1 to current and to age, and sets revision to 0. Nothing is ever taken
 # away, so current - age, the number in the soname, stays 1.
-AC_SUBST([LIBRARY_VERSION], [1:0:0])
+AC_SUBST([LIBRARY_VERSION], [2:0:1])
 
 AC_PROG_CC
 AM_PROG_AR
@@ -42,6 +42,8 @@ AC_SUBST([STRICT_CFLAGS])
 AC_SUBST([WERROR])
 
 LT_LIB_M
+AC_SEARCH_LIBS([pthread_create], [pthread], [], [AC_MSG_ERROR([no POSIX threads])])
+AC_CHECK_FUNC([dlopen], [], [AC_SUBST([LIBDL], [-ldl])])
 PKG_CHECK_MODULES([OPENCL], [OpenCL], [], [
   AC_CHECK_LIB([OpenCL], [clGetPlatformIDs], [OPENCL_LIBS=-lOpenCL],
     [AC_MSG_ERROR([no OpenCL loader: install it (Debian: ocl-icd-opencl-dev opencl-headers)])])])

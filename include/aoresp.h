@@ -33,7 +33,7 @@ extern "C" {
 #endif
 
 #define AORESP_VERSION_MAJOR 1
-#define AORESP_VERSION_MINOR 0
+#define AORESP_VERSION_MINOR 1
 #define AORESP_VERSION_PATCH 0
 
 #define AORESP_MAX_MATCHES 1000000000
@@ -53,7 +53,7 @@ typedef enum aoresp_status {
     AORESP_ERROR_CANCELLED = -6  /* the progress callback asked to stop */
 } aoresp_status;
 
-/* The version of the library that is running, such as "1.0.0". */
+/* The version of the library that is running, such as "1.1.0". */
 AORESP_API const char *aoresp_version(void);
 
 /* A status as one word, such as "ok" or "no_consensus". Never NULL. */
@@ -215,8 +215,8 @@ typedef struct aoresp_quaternion {
 } aoresp_quaternion;
 
 typedef struct aoresp_model {
-    double rotation[3]
-                   [3]; /* target[i] = scale (sum of rotation[i][j] source[j]) + translation[i] */
+    /* target[i] = scale (sum of rotation[i][j] source[j]) + translation[i] */
+    double rotation[3][3];
     double translation[3];
     aoresp_quaternion quaternion;
     double axis[3]; /* of length 1; (0, 0, 1) when the angle is 0 */
@@ -295,6 +295,45 @@ typedef struct aoresp_stage {
 
 /* The time in each kernel, after an estimate with AORESP_PROFILE. NULL past the last one. */
 AORESP_API const aoresp_stage *aoresp_get_stage(const aoresp_context *context, size_t index);
+
+/* ---- Many problems at once ------------------------------------------------------------------ */
+
+/* The arguments of one aoresp_estimate(). */
+typedef struct aoresp_problem {
+    size_t size;
+    const aoresp_points *source, *target;
+    const float *weights;
+    int32_t *labels;
+    float *residuals;
+} aoresp_problem;
+
+/* The gist of a problem's results. */
+typedef struct aoresp_summary {
+    size_t size;
+    aoresp_status status;
+    aoresp_warning_code warning; /* of the first; 0 if there is none */
+    size_t model_count, skipped;
+    double noise_bound;
+    aoresp_model model; /* the strongest; all 0 if there is none */
+} aoresp_summary;
+
+/* Solves `count` problems with the same options, on up to `threads` threads, or with 0 on all
+ * cores. Each gets the results that aoresp_estimate() would give it, and one that fails stops no
+ * other. Those that go to an OpenCL device run there in turn.
+ *
+ * `summaries` is NULL, or has room for one for each problem. The size of the first element of each
+ * array serves for all. The options cannot ask for residuals, votes or a profile. Their progress
+ * callback hears of the whole call, on the calling thread.
+ *
+ * The status is that of the call: AORESP_OK if each problem has a status of its own. */
+AORESP_API aoresp_status aoresp_estimate_many(aoresp_context *context,
+                                              const aoresp_problem *problems, size_t count,
+                                              const aoresp_options *options, size_t threads,
+                                              aoresp_summary *summaries);
+
+/* After aoresp_estimate_many(): makes aoresp_message(), aoresp_device_name() and the accessors of
+ * results speak of this problem, until the next is selected. Returns its status. */
+AORESP_API aoresp_status aoresp_select_problem(aoresp_context *context, size_t index);
 
 #ifdef __cplusplus
 }

@@ -67,13 +67,49 @@ aoresp_status aoresp_create_on_queue(aoresp_context **context, cl_command_queue 
     return (*context)->fault.status;
 }
 
+static void free_context(aoresp_context *context)
+{
+    aoresp__close_engines(&context->engines);
+    aoresp__empty_shelf(&context->shelf);
+    free(context->results.vote_storage.block);
+    free(context->helpers.block);
+    free(context);
+}
+
 void aoresp_destroy(aoresp_context *context)
 {
     if (!context)
         return;
-    aoresp__close_engines(&context->engines);
-    free(context->results.vote_storage.block);
-    free(context);
+    aoresp_context **helpers = context->helpers.block;
+    for (size_t k = 0; k < context->helpers.bytes / sizeof(aoresp_context *); k++)
+        if (helpers[k])
+            free_context(helpers[k]);
+    free_context(context);
+}
+
+bool aoresp__begin_call(aoresp_context *context)
+{
+    if (!context || !context->engines.last)
+        return false;
+    clear_results(&context->fault, &context->results);
+    aoresp__empty_shelf(&context->shelf);
+    context->selected_device = NULL;
+    return true;
+}
+
+aoresp_status aoresp_select_problem(aoresp_context *context, size_t index)
+{
+    if (!context || !context->engines.last)
+        return refusal(context);
+    clear_results(&context->fault, &context->results);
+    if (index < context->shelf.count)
+        context->selected_device =
+            aoresp__restore(context->shelf.kept[index], &context->fault, &context->results);
+    else
+        aoresp__fail(&context->fault, AORESP_ERROR_ARGUMENT,
+                     "there is no problem %zu: the context holds %zu from aoresp_estimate_many()",
+                     index, context->shelf.count);
+    return context->fault.status;
 }
 
 const char *aoresp_message(const aoresp_context *context)
@@ -86,7 +122,10 @@ const char *aoresp_message(const aoresp_context *context)
 
 const char *aoresp_device_name(const aoresp_context *context)
 {
-    return context && context->engines.last ? context->engines.last->device.info.name : "";
+    if (!context || !context->engines.last)
+        return "";
+    return context->selected_device ? context->selected_device
+                                    : context->engines.last->device.info.name;
 }
 
 const char *aoresp_fallback_reason(const aoresp_context *context)

@@ -28,9 +28,9 @@ bool aoresp__open_engines(engines_t *engines, fault_t *fault, const char *reques
     request = request && *request ? request : setting("AORESP_DEVICE");
     if (aoresp__names_inline(request))
         return name_engine(engines, built_in, aoresp__open_inline(&built_in->device, request));
-    bool wants_opencl = request || shape != SHAPE_DEFAULT || setting("AORESP_KERNEL_SHAPE") ||
-                        setting("AORESP_KERNEL_DIR");
-    if (!aoresp__has_inline() || (wants_opencl && !aoresp__driver_is_lost()))
+    bool is_named = request || shape != SHAPE_DEFAULT || setting("AORESP_KERNEL_SHAPE") ||
+                    setting("AORESP_KERNEL_DIR");
+    if (!aoresp__has_inline() || (is_named && !aoresp__driver_is_lost()))
         return name_engine(engines, opencl, aoresp__open_opencl(&opencl->device, request, shape));
     engines->last = aoresp__open_inline(&built_in->device, NULL) ? built_in : NULL;
     return engines->last != NULL;
@@ -62,9 +62,9 @@ static bool open_on_first_need(engines_t *engines)
 engine_t *aoresp__route(engines_t *engines, const problem_t *problem)
 {
     engine_t *built_in = &engines->built_in;
-    bool wants_opencl = engines->named ? engines->named == &engines->opencl : is_large(problem);
-    engines->fell_back = wants_opencl && !open_on_first_need(engines);
-    if (wants_opencl && !engines->fell_back)
+    bool wanted = wants_opencl(engines, &problem->options, problem->count);
+    engines->fell_back = wanted && !open_on_first_need(engines);
+    if (wanted && !engines->fell_back)
         return engines->last = &engines->opencl;
     if (!aoresp__has_inline()) {
         *problem->fault = engines->no_opencl;

@@ -23,6 +23,12 @@ typedef struct {
 bool aoresp__open_engines(engines_t *engines, fault_t *fault, const char *request, shape_t shape);
 bool aoresp__open_engines_on_queue(engines_t *engines, fault_t *fault, cl_command_queue queue);
 
+static inline bool wants_opencl(const engines_t *engines, const aoresp_options *options,
+                                size_t count)
+{
+    return engines->named ? engines->named == &engines->opencl : is_large(options, count);
+}
+
 /* The engine for a problem, opened if need be. NULL after a fault. */
 engine_t *aoresp__route(engines_t *engines, const problem_t *problem);
 

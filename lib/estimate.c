@@ -3,22 +3,6 @@
 #include "context.h"
 #include "solve.h"
 
-static bool begin(aoresp_context *context)
-{
-    if (!context || !context->engines.last)
-        return false;
-    clear_fault(&context->fault);
-    context->results.votes = (aoresp_votes){0};
-    context->results.warning.code = 0;
-    return true;
-}
-
-/* A context that never opened keeps saying why. */
-static aoresp_status refusal(const aoresp_context *context)
-{
-    return context ? context->fault.status : AORESP_ERROR_ARGUMENT;
-}
-
 static aoresp_status finish(aoresp_context *context, engine_t *engine, bool too_fine)
 {
     problem_t *problem = &context->problem;
@@ -39,20 +23,18 @@ static aoresp_status finish(aoresp_context *context, engine_t *engine, bool too_
     return context->fault.status;
 }
 
-aoresp_status aoresp_estimate(aoresp_context *context, const aoresp_points *source,
-                              const aoresp_points *target, const float *weights,
-                              const aoresp_options *options, int32_t *labels)
+aoresp_status aoresp__estimate(aoresp_context *context, const aoresp_problem *call,
+                               const aoresp_options *options)
 {
-    if (!begin(context))
-        return refusal(context);
     problem_t *problem = &context->problem;
-    arrays_t arrays = {.weights = weights};
-    arrays.labels = labels;
+    arrays_t arrays = {.weights = call->weights, .labels = call->labels};
+    clear_results(&context->fault, &context->results);
     bool too_fine = false,
-         posed = aoresp__copy_points(&context->fault, "source", &arrays.sides[SOURCE], source) &&
-                 aoresp__copy_points(&context->fault, "target", &arrays.sides[TARGET], target) &&
-                 aoresp__pose_problem(problem, options, arrays.sides[SOURCE].count,
-                                      arrays.sides[TARGET].count);
+         posed =
+             aoresp__copy_points(&context->fault, "source", &arrays.sides[SOURCE], call->source) &&
+             aoresp__copy_points(&context->fault, "target", &arrays.sides[TARGET], call->target) &&
+             aoresp__pose_problem(problem, options, arrays.sides[SOURCE].count,
+                                  arrays.sides[TARGET].count);
     engine_t *engine = posed ? aoresp__route(&context->engines, problem) : NULL;
     if (!engine || !aoresp__begin_profile(&engine->device, has_flag(problem, AORESP_PROFILE)))
         return context->fault.status;
@@ -62,11 +44,21 @@ aoresp_status aoresp_estimate(aoresp_context *context, const aoresp_points *sour
     return finish(context, engine, too_fine && !problem->has_doubles);
 }
 
+aoresp_status aoresp_estimate(aoresp_context *context, const aoresp_points *source,
+                              const aoresp_points *target, const float *weights,
+                              const aoresp_options *options, int32_t *labels)
+{
+    aoresp_problem call = {.source = source, .target = target, .weights = weights};
+    call.labels = labels;
+    return aoresp__begin_call(context) ? aoresp__estimate(context, &call, options)
+                                       : refusal(context);
+}
+
 aoresp_status aoresp_estimate_cl(aoresp_context *context, const aoresp_cl_points *source,
                                  const aoresp_cl_points *target, cl_mem weights,
                                  const aoresp_options *options, cl_mem labels)
 {
-    if (!begin(context))
+    if (!aoresp__begin_call(context))
         return refusal(context);
     bool too_fine = false;
     engine_t *engine = aoresp__route_buffers(&context->engines);

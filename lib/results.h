@@ -17,6 +17,15 @@ typedef struct {
     aoresp_model models[AORESP_MAX_MODELS], candidates[AORESP_MAX_CANDIDATES];
 } results_t;
 
+static inline void clear_results(fault_t *fault, results_t *results)
+{
+    clear_fault(fault);
+    results->count = results->candidate_count = results->skipped = 0;
+    results->noise_bound = 0;
+    results->votes = (aoresp_votes){0};
+    results->warning.code = 0;
+}
+
 /* outcome.c. Puts the outcome into words: the fault's status and message, and the warning. */
 void aoresp__explain(const problem_t *problem, results_t *results);
 

@@ -2,7 +2,7 @@
 
 #include "context.h"
 
-enum { MAX_HELD = 64 };
+enum { MAX_HELD = 256 };
 
 static aoresp_context *contexts[SHAPES];
 static scene_t scenes[MAX_HELD];

@@ -18,7 +18,7 @@ fail_on_output() {
 if [ -e $shared ]; then
     nm -D --defined-only $shared | awk '{ print $3 }' | LC_ALL=C sort |
         diff "$srcdir/tests/exported-symbols" -
-    objdump -p $shared | awk '$1 == "NEEDED" && $2 !~ /^(lib(OpenCL|m|c|asan|ubsan)\.|ld-)/' |
+    objdump -p $shared | awk '$1 == "NEEDED" && $2 !~ /^(lib(OpenCL|m|c|pthread|asan|ubsan)\.|ld-)/' |
         fail_on_output 'other libraries'
     nm -D --undefined-only $shared | awk '$2 ~ /^(printf|fprintf|puts|perror|exit|abort)(@|$)/' |
         fail_on_output 'printing or exiting'

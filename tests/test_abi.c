@@ -29,6 +29,20 @@ START_TEST(structs_that_the_caller_fills)
     AT(aoresp_options, flags, 76);
     AT(aoresp_options, method, 80);
     AT(aoresp_options, reserved, 84);
+    AT(aoresp_options, axis, 88);
+    AT(aoresp_options, residuals, 112);
+    AT(aoresp_options, max_candidates, 120);
+    AT(aoresp_problem, source, 8);
+    AT(aoresp_problem, target, 16);
+    AT(aoresp_problem, weights, 24);
+    AT(aoresp_problem, labels, 32);
+    AT(aoresp_problem, residuals, 40);
+    AT(aoresp_summary, status, 8);
+    AT(aoresp_summary, warning, 12);
+    AT(aoresp_summary, model_count, 16);
+    AT(aoresp_summary, skipped, 24);
+    AT(aoresp_summary, noise_bound, 32);
+    AT(aoresp_summary, model, 40);
     AT(aoresp_device_info, memory, 8);
     AT(aoresp_device_info, kind, 16);
     AT(aoresp_device_info, compute_units, 20);
@@ -52,6 +66,10 @@ START_TEST(structs_that_the_library_hands_out)
     AT(aoresp_model, rms, 176);
     AT(aoresp_model, stddev, 184);
     AT(aoresp_model, covariance, 192);
+    AT(aoresp_model, scale, 480);
+    AT(aoresp_model, scale_stddev, 488);
+    AT(aoresp_warning, name, 8);
+    AT(aoresp_warning, message, 16);
     AT(aoresp_votes, side, 8);
     AT(aoresp_votes, radius, 16);
     AT(aoresp_votes, angles, 24);
@@ -86,7 +104,14 @@ START_TEST(constants)
                                    {AORESP_DIRECTIONS, 2},
                                    {AORESP_VOTE_ALL, 4},
                                    {AORESP_KEEP_VOTES, 8},
-                                   {AORESP_PROFILE, 16}};
+                                   {AORESP_PROFILE, 16},
+                                   {AORESP_SCALE, 32},
+                                   {AORESP_AXIS, 64},
+                                   {AORESP_AUTO_BOUND, 128},
+                                   {AORESP_WARNING_AMBIGUOUS, 1},
+                                   {AORESP_WARNING_NEEDS_TRANSLATION, 2},
+                                   {AORESP_WARNING_NEEDS_SCALE, 3},
+                                   {AORESP_WARNING_MIRRORED, 4}};
     for (int i = 0; i < LENGTH(pairs); i++)
         ck_assert_int_eq(pairs[i][0], pairs[i][1]);
 }

@@ -5,6 +5,13 @@
 /* A size beyond this was never set, and must not be believed. */
 enum { ABSURD_SIZE = 4096 };
 
+bool aoresp__check_size(fault_t *fault, const char *name, size_t size, size_t first_size)
+{
+    return (size >= first_size && size <= ABSURD_SIZE) ||
+           aoresp__fail(fault, AORESP_ERROR_ARGUMENT,
+                        "%s->size is %zu: set it to the sizeof of the struct", name, size);
+}
+
 bool aoresp__copy_sized(fault_t *fault, const char *name, void *ours, size_t our_size,
                         const void *theirs, size_t first_size)
 {
@@ -13,9 +20,8 @@ bool aoresp__copy_sized(fault_t *fault, const char *name, void *ours, size_t our
         return aoresp__fail(fault, AORESP_ERROR_ARGUMENT, "%s is NULL: pass a pointer to a struct",
                             name);
     memcpy(&size, theirs, sizeof size);
-    if (size < first_size || size > ABSURD_SIZE)
-        return aoresp__fail(fault, AORESP_ERROR_ARGUMENT,
-                            "%s->size is %zu: set it to the sizeof of the struct", name, size);
+    if (!aoresp__check_size(fault, name, size, first_size))
+        return false;
     for (size_t i = our_size; i < size; i++)
         if (((const char *)theirs)[i])
             return aoresp__fail(

@@ -7,6 +7,9 @@
 /* The size that a struct had when `field` was its last. */
 #define SIZE_UP_TO(type, field) (offsetof(type, field) + sizeof(((type *)0)->field))
 
+/* Is this a size that the struct has had, or may come to have? */
+bool aoresp__check_size(fault_t *fault, const char *name, size_t size, size_t first_size);
+
 /* Copies the caller's struct into ours. Fields that an older caller lacks become 0. Fields that a
  * newer one has must be 0, since this version could not honour them. */
 bool aoresp__copy_sized(fault_t *fault, const char *name, void *ours, size_t our_size,

@@ -63,11 +63,11 @@ static bool check_rigid(fault_t *fault, const aoresp_options *o)
     return true;
 }
 
-static bool take_axis(fault_t *fault, problem_t *problem)
+static bool check_axis(fault_t *fault, const aoresp_options *o)
 {
-    vec3 axis = vec_of(problem->options.axis);
+    vec3 axis = vec_of(o->axis);
     double size = fabs(axis.x) + fabs(axis.y) + fabs(axis.z);
-    if (!problem->kind.has_axis)
+    if (!(o->flags & AORESP_AXIS))
         return size == 0 ||
                REFUSE(
                    "the options give an axis without AORESP_AXIS: set the flag, or zero the axis");
@@ -75,11 +75,22 @@ static bool take_axis(fault_t *fault, problem_t *problem)
         return REFUSE("the axis is (%g, %g, %g), but must be finite and not zero: give a "
                       "direction, such as 0,0,1",
                       axis.x, axis.y, axis.z);
-    if (problem->options.method == AORESP_METHOD_JOINT)
+    if (o->method == AORESP_METHOD_JOINT)
         return REFUSE("a known axis leaves only the angle to vote for: leave out the joint method");
-    problem->axis = vec_direction(axis);
-    vec_store_floats(problem->axis, problem->kind.axis);
     return true;
+}
+
+bool aoresp__check_options(fault_t *fault, aoresp_options *ours, const aoresp_options *theirs)
+{
+    if (!aoresp__copy_sized(fault, "options", ours, sizeof *ours, theirs,
+                            SIZE_UP_TO(aoresp_options, reserved)))
+        return false;
+    ours->max_models = ours->max_models ? ours->max_models : 1;
+    ours->min_inlier_share =
+        ours->min_inlier_share != 0 ? ours->min_inlier_share : DEFAULT_MIN_SHARE;
+    ours->flags |= ours->flags & AORESP_SCALE ? AORESP_RIGID : 0;
+    return check_values(fault, ours) &&
+           (!(ours->flags & AORESP_RIGID) || check_rigid(fault, ours)) && check_axis(fault, ours);
 }
 
 static bool check_counts(fault_t *fault, const problem_t *problem, size_t targets)
@@ -139,18 +150,17 @@ bool aoresp__pose_problem(problem_t *problem, const aoresp_options *options, siz
     fault_t *fault = problem->fault;
     aoresp_options *o = &problem->options;
     *problem = (problem_t){.fault = fault, .count = source_count, .scale = 1};
-    if (!aoresp__copy_sized(fault, "options", o, sizeof *o, options,
-                            SIZE_UP_TO(aoresp_options, reserved)))
+    if (!aoresp__check_options(fault, o, options))
         return false;
-    o->max_models = o->max_models ? o->max_models : 1;
-    o->min_inlier_share = o->min_inlier_share != 0 ? o->min_inlier_share : DEFAULT_MIN_SHARE;
-    o->flags |= has_flag(problem, AORESP_SCALE) ? AORESP_RIGID : 0;
     problem->kind = (kind_t){.rigid = has_flag(problem, AORESP_RIGID),
                              .most_scale = has_flag(problem, AORESP_SCALE) ? ANY_SCALE : 0,
                              .has_axis = has_flag(problem, AORESP_AXIS)};
-    if (!check_values(fault, o) || (problem->kind.rigid && !check_rigid(fault, o)) ||
-        !take_axis(fault, problem) || !check_counts(fault, problem, target_count))
+    if (!check_counts(fault, problem, target_count))
         return false;
+    if (problem->kind.has_axis) {
+        problem->axis = vec_direction(vec_of(o->axis));
+        vec_store_floats(problem->axis, problem->kind.axis);
+    }
     problem->centres[TARGET] = vec_of(o->translation);
     problem->order = scattered_order(problem);
     aoresp__set_bound(problem, o->noise_bound);

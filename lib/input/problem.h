@@ -38,10 +38,10 @@ static inline bool has_flag(const problem_t *problem, uint32_t flag)
 
 /* Is it worth a driver's launches and waits? One core reads 2^17 matches in the time that those
  * take, and several models or a vote of every match need about four times the work. */
-static inline bool is_large(const problem_t *problem)
+static inline bool is_large(const aoresp_options *options, size_t count)
 {
-    bool heavy = problem->options.max_models > 1 || has_flag(problem, AORESP_VOTE_ALL);
-    return problem->count > (size_t)1 << (heavy ? 15 : 17);
+    bool heavy = options->max_models > 1 || options->flags & AORESP_VOTE_ALL;
+    return count > (size_t)1 << (heavy ? 15 : 17);
 }
 
 /* The matches that fix a model. */
@@ -56,6 +56,9 @@ static inline size_t freedoms(const problem_t *problem)
     const kind_t *kind = &problem->kind;
     return (kind->has_axis ? 1 : 3) + 3 * kind->rigid + (kind->most_scale > 0);
 }
+
+/* Copies the caller's options, and checks all that does not depend on the points. */
+bool aoresp__check_options(fault_t *fault, aoresp_options *ours, const aoresp_options *theirs);
 
 bool aoresp__pose_problem(problem_t *problem, const aoresp_options *options, size_t source_count,
                           size_t target_count);
