@@ -1,11 +1,12 @@
 #!/usr/bin/env python3
-"""Races aoresp against a tuned RANSAC, OpenGV and Open3D. Prints a table, and draws the plots.
+"""Races aoresp against two RANSACs, OpenGV and Open3D. Prints a table, and draws the plots.
 
 Debian: python3-numpy python3-matplotlib python3-open3d libopengv-dev libeigen3-dev.
 """
 
 import argparse
 import csv
+import itertools
 import json
 import subprocess
 import tempfile
@@ -35,30 +36,42 @@ class Score:
 
 
 Solver = Callable[[peers.Points, peers.Points, float, int], peers.Answer]
+Row = tuple[str, Iterable[Scene], Solver, list[Solver]]
 
 
-def halves(pairs: NDArray[np.float32]) -> tuple[peers.Points, peers.Points]:
-    return pairs[:, :3].astype(np.float32, "C"), pairs[:, 3:].astype(np.float32, "C")
+def halves(pairs: peers.Points, real: str) -> tuple[peers.Points, peers.Points]:
+    return pairs[:, :3].astype(real, "C"), pairs[:, 3:].astype(real, "C")
 
 
 class Race:
     def __init__(self, command: str, folder: str, trials: int) -> None:
         self.command, self.file, self.trials = command, f"{folder}/pairs.npy", trials
 
-    def synthetic(self, matches: int, outliers: float, models: int = 1) -> Iterator[Scene]:
+    def synthetic(
+        self,
+        matches: int,
+        outliers: float,
+        models: int = 1,
+        rigid: bool = False,
+        real: str = "float32",
+    ) -> Iterator[Scene]:
         for seed in range(self.trials):
             options = f"--matches={matches} --outliers={outliers} --models={models} --seed={seed}"
+            options += " --rigid --shape=cloud" * rigid
             words = [self.command, "generate", *options.split(), self.file]
             truth = json.loads(subprocess.check_output(words))
             poses = [np.c_[m["rotation"], m["translation"]] for m in truth["models"]]
-            yield Scene(*halves(np.load(self.file)), truth["noise_bound"], poses)
+            yield Scene(*halves(np.load(self.file), real), truth["noise_bound"], poses)
 
     def aoresp(self, *flags: str) -> Solver:
         def solve(x: peers.Points, y: peers.Points, bound: float, models: int) -> peers.Answer:
-            np.save(self.file, np.c_[x, y])
-            options = f"--json --repeat=9 --noise-bound={bound} --models={models}".split()
+            files = [f"{self.file}.{side}.npy" for side in "xy"]
+            np.save(files[0], x)
+            np.save(files[1], y)
+            repeat = 9 if len(x) > 10**5 else 25
+            options = f"--json --repeat={repeat} --noise-bound={bound} --models={models}".split()
             words = [self.command, "estimate", *options, f"--labels={self.file}.npy", *flags]
-            done = subprocess.run([*words, self.file], capture_output=True, text=True, check=False)
+            done = subprocess.run([*words, *files], capture_output=True, text=True, check=False)
             if done.returncode > 1:
                 raise SystemExit(done.stderr)
             answer = json.loads(done.stdout)
@@ -78,7 +91,9 @@ def real(folder: Path, name: str, every: int, rigid: bool) -> Iterator[Scene]:
         if not rigid:
             pairs[:, 3:] -= pose[:, 3]
             pose[:, 3] = 0
-        yield Scene(*halves(pairs), float(row["noise_bound"]), [pose], 15 if rigid else 10)
+        yield Scene(
+            *halves(pairs, "float64"), float(row["noise_bound"]), [pose], 15 if rigid else 10
+        )
 
 
 def run(scenes: Iterable[Scene], solvers: list[Solver]) -> list[Score]:
@@ -96,32 +111,58 @@ def run(scenes: Iterable[Scene], solvers: list[Solver]) -> list[Score]:
     return scores
 
 
-def print_table(race: Race, pairs: Path | None, every: int) -> None:
-    ours, tuned = race.aoresp(), peers.tuned_ransac
+def best_of(scores: list[Score]) -> int:
+    """The fastest of the peers that solve nine tenths as many scenes as the most reliable does."""
+    most = max(score.solved for score in scores)
+    return int(np.argmin([np.median(s.ms) if s.solved >= 0.9 * most else np.inf for s in scores]))
+
+
+def rows_of(race: Race, pairs: Path | None, every: int) -> Iterator[Row]:
+    ours, rigid = race.aoresp(), race.aoresp("--rigid")
+    ransacs: list[Solver] = [peers.early_rotation, peers.tuned_ransac]
+    sizes = (
+        (30, 0.3),
+        (200, 0.5),
+        (1000, 0.1),
+        (1000, 0.9),
+        (5000, 0.98),
+        (10**5, 0.9),
+        (10**6, 0.9),
+    )
+    for moved, (matches, rate), kind in itertools.product(
+        (False, True), sizes, ("float64", "float32")
+    ):
+        name = f"{'rigid' if moved else 'rotation'}, {matches:,}, {100 * rate:g} %, {kind}"
+        scenes = race.synthetic(matches, rate, rigid=moved, real=kind)
+        yield name, scenes, rigid if moved else ours, [peers.early_rigid] if moved else ransacs
+    for matches, rate in (10**6, 0.99), (10**6, 0.999), (10**7, 0.9):
+        yield (
+            f"rotation, {matches:,}, {100 * rate:g} %",
+            race.synthetic(matches, rate),
+            ours,
+            ransacs,
+        )
+    for models, rate in (3, 0.9), (5, 0.99):
+        scenes = race.synthetic(10**5, rate, models)
+        yield f"{models} rotations, 100,000, {100 * rate:g} %", scenes, ours, [peers.tuned_ransac]
+    yield "rotation, 1,000,000, 90 %", race.synthetic(10**6, 0.9), ours, [peers.opengv]
     all_vote = race.aoresp("--method=axis-angle", "--vote-all")
-    rows: list[tuple[str, Iterable[Scene], Solver, Solver]] = [
-        ("10^3 matches, 90 % outliers", race.synthetic(10**3, 0.9), ours, tuned),
-        ("10^6, 90 %", race.synthetic(10**6, 0.9), ours, tuned),
-        ("10^6, 99 %", race.synthetic(10**6, 0.99), ours, tuned),
-        ("10^6, 99.9 %", race.synthetic(10**6, 0.999), ours, tuned),
-        ("10^7, 90 %", race.synthetic(10**7, 0.9), ours, tuned),
-        ("10^3, 10 %", race.synthetic(10**3, 0.1), ours, tuned),
-        ("3 rotations, 10^5, 90 %", race.synthetic(10**5, 0.9, 3), ours, tuned),
-        ("5 rotations, 10^5, 99 %", race.synthetic(10**5, 0.99, 5), ours, tuned),
-        ("10^6, 90 %", race.synthetic(10**6, 0.9), ours, peers.opengv),
-        ("10^6, 90 %, every match votes", race.synthetic(10**6, 0.9), all_vote, peers.opengv),
-    ]
+    yield "the same, every match votes", race.synthetic(10**6, 0.9), all_vote, [peers.opengv]
     if pairs:
-        rigid = race.aoresp("--rigid")
-        rows.append(("3DMatch, t given", real(pairs, "3dmatch", every, False), ours, tuned))
-        rows.append(("3DMatch, rigid", real(pairs, "3dmatch", every, True), rigid, peers.open3d))
+        yield "3DMatch, t given", real(pairs, "3dmatch", every, False), ours, ransacs
+        for peer in peers.early_rigid, peers.open3d:
+            yield "3DMatch, rigid", real(pairs, "3dmatch", every, True), rigid, [peer]
+
+
+def print_table(rows: Iterable[Row]) -> None:
     print("| scene | peer | aoresp ms | peer ms | times as fast | solved, aoresp : peer |")
     print("|---|---|--:|--:|--:|--:|")
-    for name, scenes, solver, peer in rows:
-        a, b = run(scenes, [solver, peer])
+    for name, scenes, solver, rivals in rows:
+        a, *others = run(scenes, [solver, *rivals])
+        peer, b = rivals[best_of(others)], others[best_of(others)]
         print(
-            f"| {name} | {peer.__name__} | {np.median(a.ms):.2f} | {np.median(b.ms):.2f} "
-            f"| {np.median(np.divide(b.ms, a.ms)):.2f} | {a.solved} : {b.solved} of {len(a.ms)} |",
+            f"| {name} | {peer.__name__} | {np.median(a.ms):.3g} | {np.median(b.ms):.3g} "
+            f"| {np.median(np.divide(b.ms, a.ms)):.3g} | {a.solved} : {b.solved} of {len(a.ms)} |",
             flush=True,
         )
 
@@ -129,12 +170,16 @@ def print_table(race: Race, pairs: Path | None, every: int) -> None:
 def draw_plots(race: Race, path: Path) -> None:
     from matplotlib.figure import Figure
 
-    solvers = {"aoresp": race.aoresp(), "tuned RANSAC": peers.tuned_ransac, "OpenGV": peers.opengv}
+    solvers: dict[str, Solver] = {
+        "aoresp": race.aoresp(),
+        "early-stopping RANSAC": peers.early_rotation,
+        "tuned RANSAC": peers.tuned_ransac,
+    }
     sweeps = {
         "outliers, of 100,000 matches": {
             f"{100 * rate:g} %": (10**5, rate) for rate in (0.1, 0.5, 0.9, 0.99, 0.999)
         },
-        "matches, at 90 % outliers": {f"$10^{k}$": (10**k, 0.9) for k in range(3, 7)},
+        "matches, at 90 % outliers": {f"$10^{k}$": (10**k, 0.9) for k in range(2, 7)},
     }
     figure = Figure(figsize=(10, 6.5), layout="constrained")
     axes = figure.subplots(2, 2, sharex="col", sharey="row")
@@ -166,7 +211,7 @@ def main() -> None:
         if arguments.plot:
             draw_plots(race, arguments.plot)
         else:
-            print_table(race, arguments.pairs, arguments.every)
+            print_table(rows_of(race, arguments.pairs, arguments.every))
 
 
 if __name__ == "__main__":

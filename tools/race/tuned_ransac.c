@@ -1,12 +1,10 @@
-/* Two yardsticks, built for this machine's vector unit and run on all its cores:
- *   read_once  the memory floor: read both arrays one time.
- *   ransac     a tuned 2-point LO-RANSAC: length and distance pre-checks, SPRT on a
- *              sample, adaptive stopping at 99.9 %, two full refits, labels.
- * Both take packed float32 xyz rows. */
-#include <math.h>
-#include <stdint.h>
+/* A two-point LO-RANSAC for extreme outlier rates, built for this machine's vector unit and run on
+ * all its cores: length and distance checks, a sequential test on a sample, stopping at 99.9 %, two
+ * full refits, and labels. It takes packed rows of floats. */
 #include <stdlib.h>
 #include <string.h>
+
+#include "ransac_parts.h"
 
 enum { BLOCK = 128, FIRST_POOL = 1024, ROUND = 512 };
 
@@ -14,34 +12,6 @@ typedef struct {
     float *column[6];
     long count, scanned;
 } pool_t;
-
-float read_once(const float *x, const float *y, long n)
-{
-    float sum = 0;
-#pragma omp parallel for simd reduction(+ : sum)
-    for (long i = 0; i < 3 * n; i++)
-        sum += x[i] + y[i];
-    return sum;
-}
-
-static uint64_t next(uint64_t *state)
-{
-    uint64_t z = (*state += 0x9e3779b97f4a7c15u);
-    z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9u;
-    z = (z ^ z >> 27) * 0x94d049bb133111ebu;
-    return z ^ z >> 31;
-}
-
-static float length(const float *v)
-{
-    return sqrtf(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]);
-}
-
-static void cross(const float *a, const float *b, float *c)
-{
-    for (int i = 0; i < 3; i++)
-        c[i] = a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3];
-}
 
 /* Adds rows whose lengths agree, in a scattered order, until the pool holds `want`. */
 static void grow(pool_t *p, const float *x, const float *y, long n, long want, float bound)
@@ -58,33 +28,14 @@ static void grow(pool_t *p, const float *x, const float *y, long n, long want, f
     }
 }
 
-static int frame(const float *a, const float *b, float f[3][3])
-{
-    for (int k = 0; k < 3; k++)
-        f[0][k] = a[k] + b[k];
-    cross(a, b, f[1]);
-    float u = length(f[0]), v = length(f[1]);
-    if (u < 1e-9f || v < 1e-9f)
-        return 0;
-    for (int k = 0; k < 3; k++)
-        f[0][k] /= u, f[1][k] /= v;
-    cross(f[0], f[1], f[2]);
-    return 1;
-}
-
 static int hypothesis(const pool_t *p, uint64_t draw, float bound, float *r)
 {
     long i = (long)((draw & 0xffffffffu) * (uint64_t)p->count >> 32),
          j = (long)((draw >> 32) * (uint64_t)p->count >> 32);
-    float a[6], b[6], d[6], from[3][3], to[3][3];
+    float a[6], b[6], d[6];
     for (int k = 0; k < 6; k++)
         a[k] = p->column[k][i], b[k] = p->column[k][j], d[k] = a[k] - b[k];
-    if (fabsf(length(d) - length(d + 3)) > bound || !frame(a, b, from) || !frame(a + 3, b + 3, to))
-        return 0;
-    for (int k = 0; k < 9; k++)
-        r[k] = to[0][k / 3] * from[0][k % 3] + to[1][k / 3] * from[1][k % 3] +
-               to[2][k / 3] * from[2][k % 3];
-    return 1;
+    return fabsf(length(d) - length(d + 3)) <= bound && rotation_between(a, b, a + 3, b + 3, r);
 }
 
 static inline int fits(const float *r, float a, float b, float c, float d, float e, float f,
@@ -103,29 +54,6 @@ static int count(const pool_t *p, const float *r, long from, long to, float boun
     for (long i = from; i < to; i++)
         hits += fits(r, c[0][i], c[1][i], c[2][i], c[3][i], c[4][i], c[5][i], bound);
     return hits;
-}
-
-/* Moves r to the rotation nearest the correlation matrix m, by damped torque steps. */
-static void nearest_rotation(const float *m, float *r)
-{
-    for (int step = 0; step < 60; step++) {
-        float torque[3] = {0}, scale = 1e-20f, t[3], u[3];
-        for (int k = 0; k < 3; k++) {
-            float a[3] = {r[k], r[3 + k], r[6 + k]}, b[3] = {m[k], m[3 + k], m[6 + k]};
-            cross(a, b, t);
-            for (int i = 0; i < 3; i++)
-                torque[i] += t[i], scale += a[i] * b[i];
-        }
-        for (int i = 0; i < 3; i++)
-            torque[i] /= 2 * fabsf(scale);
-        float gain = 2 / (1 + length(torque) * length(torque));
-        for (int k = 0; k < 3; k++) {
-            cross(torque, (float[3]){r[k], r[3 + k], r[6 + k]}, t);
-            cross(torque, t, u);
-            for (int i = 0; i < 3; i++)
-                r[3 * i + k] += gain * (t[i] + u[i]);
-        }
-    }
 }
 
 #define ACCUMULATE(a, b, c, d, e, f)                                                               \
