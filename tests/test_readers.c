@@ -59,7 +59,17 @@ static const sample_t SAMPLES[] = {
     {.text = PLY_HEAD "element face 1\nproperty list uchar int v\nend_header\n" SPACED "3 0 1 2\n"},
     {.text = PCD_HEAD "POINTS 4\nDATA ascii\n" SPACED},
 
+    {.text = "Pt,Northing,Easting,Elev\n7,-2,1.5,3\n3,5.25,4,-6\n9,8,7,0.125\n4,0.5,-1,2\n"},
+    {.text = "H (m);N (m);E (m)\n3;-2;1.5\n-6;5.25;4\n0.125;8;7\n2;0.5;-1\n"},
+    {.text = "north east ortho\n-2 1.5 3\n5.25 4 -6\n8 7 0.125\n0.5 -1 2\n"},
+    {.text = "north east down\n" SPACED},
+    {.text = "POINTS 4 # all\nTYPE F F F\nSIZE 4 4 4 # bytes\nWIDTH 1\nFIELDS x y z # m\nDATA "
+             "ascii # text\n" SPACED "# end\n"},
+
     {.text = "", .says = "no rows"},
+    {.text = "17 1.5 2 3\n4 4 5.25 6\n9 7 8 1\n12 1 5 2\n", .says = "--columns 2,3,4"},
+    {.text = "0.1 5 2 3 0\n0.2 4 5 6 0\n0.3 7 8 1 0\n0.4 1 5 2 0\n", .says = "--columns 2,3,4"},
+    {.text = "t,ax,ay,az,gx,gy,gz\n0,1,2,3,4,5,6\n", .says = "--columns 2,3,4"},
     {.text = "just words\n", .says = "f:1: no row of numbers"},
     {.text = SPACED "1 2 x3\n", .says = "f:5: \"x3\" in column 3 is not a number"},
     {.text = "1.5 2O 3\n" SPACED, .says = "f:1: \"2O\" in column 2"},
@@ -98,7 +108,7 @@ static bool parse(request_t request, const void *bytes, size_t size, table_t *ta
 {
     char *copy = malloc(size + !size);
     ck_assert_ptr_nonnull(copy);
-    request.path = "f";
+    request.path = request.path ? request.path : "f";
     bool accepted = parse_table(&request, memcpy(copy, bytes, size), size, table);
     free(copy);
     return accepted;
@@ -138,9 +148,14 @@ END_TEST
 
 START_TEST(named_pairs_find_their_sides)
 {
-    static const char *const headers[] = {
-        "x2,y2,z2,x1,y1,z1", "target_x,target_y,target_z,source_x,source_y,source_z",
-        "x',y',z',x,y,z", "X_dst,Y_dst,Z_dst,X_src,Y_src,Z_src", "tx,ty,tz,sx,sy,sz"};
+    static const char *const headers[] = {"x2,y2,z2,x1,y1,z1",
+                                          "target_x,target_y,target_z,source_x,source_y,source_z",
+                                          "x',y',z',x,y,z",
+                                          "X_dst,Y_dst,Z_dst,X_src,Y_src,Z_src",
+                                          "tx,ty,tz,sx,sy,sz",
+                                          "x_new,y_new,z_new,x_old,y_old,z_old",
+                                          "Ref.x,Ref.y,Ref.z,Aligned.x,Aligned.y,Aligned.z",
+                                          "E2,N2,H2,E1,N1,H1"};
     for (int i = 0; i < LENGTH(headers); i++) {
         char text[128];
         table_t table;
@@ -152,6 +167,43 @@ START_TEST(named_pairs_find_their_sides)
     }
     const char cloud[] = "x y z nx ny nz\n1 2 3 0 0 1\n";
     assert_refused((request_t){.wanted = 6}, cloud, strlen(cloud), "pairs need two");
+}
+END_TEST
+
+START_TEST(point_numbers_are_not_taken_for_x)
+{
+    const char text[] = "17 1.5 -2 3\n4 4 5.25 -6\n9 7 8 0.125\n12 -1 0.5 2\n";
+    assert_refused((request_t){.path = "f.xyz", .wanted = 3}, text, strlen(text),
+                   "--columns 2,3,4");
+    table_t table;
+    ck_assert(parse((request_t){.wanted = 3, .keep_names = true, .has_names = true}, text,
+                    strlen(text), &table));
+    ck_assert_mem_eq(table.names,
+                     "17\0"
+                     "4\0"
+                     "9\0"
+                     "12",
+                     10);
+    ck_assert_str_eq(table.choice[0], "2, 3, 4");
+    table_free(&table);
+}
+END_TEST
+
+START_TEST(index_files)
+{
+    static const char *const texts[] = {
+        "5,\n6,\n7,1\n",       "target_idx,source_idx\n,5\n,6\n1,7\n",
+        "5,,\n6,,\n7,1,0.5\n", "score;dst;src\n0;;5\n0;;6\n0.5;1;7\n",
+        "5\t\n6\t\n7\t1\n",    "5 nan 0.1\n6 nan 0.2\n7 1 0.9\n"};
+    for (int i = 0; i < LENGTH(texts); i++) {
+        table_t table;
+        bool accepted = parse((request_t){.wanted = 2}, texts[i], strlen(texts[i]), &table);
+        ck_assert_msg(accepted && table.rows == 3, "sample %d: %s", i, table.error);
+        for (size_t row = 0; row < 3; row++)
+            ck_assert_double_eq(table_get(&table, row, 0), 5 + (double)row);
+        ck_assert(isnan(table_get(&table, 0, 1)) && table_get(&table, 2, 1) == 1);
+        table_free(&table);
+    }
 }
 END_TEST
 
@@ -249,6 +301,51 @@ START_TEST(npy_in_either_order_and_endianness)
 }
 END_TEST
 
+static file_t npy_file(const char *descr, const char *shape)
+{
+    char header[256];
+    file_t file = {"\x93NUMPY\x01", 8};
+    put(&file,
+        snprintf(header, sizeof header, "{'descr': %s, 'fortran_order': False, 'shape': (%s), }\n",
+                 descr, shape),
+        (scalar_t){'u', 2, false});
+    put_text(&file, header);
+    return file;
+}
+
+START_TEST(npy_of_halves_and_of_records)
+{
+    static const uint16_t halves[] = {0x3e00, 0xc000, 0x4200, 0x4400, 0x4540, 0xc600,
+                                      0x4700, 0x4800, 0x3000, 0xbc00, 0x3800, 0x4000};
+    file_t file = npy_file("'<f2'", "4, 3");
+    for (int i = 0; i < LENGTH(halves); i++)
+        put(&file, halves[i], (scalar_t){'u', 2, false});
+    assert_whole_file_only((request_t){0}, &file);
+    ck_assert_double_eq(scalar_at("\x01\x00", (scalar_t){'f', 2, false}), 0x1p-24);
+    ck_assert(isnan(scalar_at("\x01\x7c", (scalar_t){'f', 2, false})));
+
+    file = npy_file(_i ? "[('shape', '<U1'), ('x', '>f8'), ('y', '>f8'), ('z', '>f8')]"
+                       : "[('rgba', '|u1', (4,)), ('xyz', '>f8', (3,))]",
+                    "4,");
+    for (size_t i = 0; i < 16; i++)
+        put(&file, i % 4 ? POINTS[i / 4][i % 4 - 1] : 9, (scalar_t){'f', i % 4 ? 8 : 4, true});
+    assert_whole_file_only((request_t){0}, &file);
+}
+END_TEST
+
+START_TEST(a_kitti_scan)
+{
+    file_t file = {0};
+    for (size_t i = 0; i < 16; i++)
+        put(&file, i % 4 < 3 ? POINTS[i / 4][i % 4] : 0.5, (scalar_t){'f', 4, false});
+    request_t request = {.path = "000001.bin", .wanted = 3};
+    assert_points(request, file.bytes, file.size);
+    assert_points(request, SPACED, strlen(SPACED));
+    assert_refused(request, file.bytes, file.size - 4, "no multiple of 16");
+    assert_refused(request, file.bytes + 4, file.size - 16, "reflectance -1");
+}
+END_TEST
+
 START_TEST(binary_ply_with_faces_first_and_mixed_types)
 {
     file_t file = {0};
@@ -322,6 +419,10 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, text_sample, 0, LENGTH(SAMPLES));
     tcase_add_test(tests, named_pairs_find_their_sides);
+    tcase_add_test(tests, point_numbers_are_not_taken_for_x);
+    tcase_add_test(tests, index_files);
+    tcase_add_loop_test(tests, npy_of_halves_and_of_records, 0, 2);
+    tcase_add_test(tests, a_kitti_scan);
     tcase_add_test(tests, a_point_in_each_column);
     tcase_add_test(tests, thousands_separators_before_a_decimal_mark);
     tcase_add_test(tests, wide_encodings);

@@ -1,6 +1,6 @@
 /* A libFuzzer target for the reader that FUZZ_FORMAT names: text, npy, ply or pcd. The format's
- * magic bytes are put in front of each input, so that every mutation reaches its reader. The last
- * byte of an input chooses the request. */
+ * magic bytes are put in front of each input, so that every mutation reaches its reader. x of an
+ * input chooses the request. */
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -22,8 +22,8 @@ static const char *magic(void)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static const request_t requests[8] = {
-        {.path = "f", .wanted = 3},
+    static const request_t requests[] = {
+        {.path = "f", .wanted = 3, .keep_names = true},
         {.path = "f", .wanted = 6},
         {.path = "f.xyz", .wanted = 3},
         {.path = "f", .wanted = 3, .transposed = true},
@@ -31,6 +31,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         {.path = "f", .wanted = 6, .columns = "1,2,3,3,2,1"},
         {.path = "f", .wanted = 2, .keep_lines = true},
         {.path = "f", .wanted = 1, .keep_lines = true},
+        {.path = "f", .wanted = 3, .keep_names = true, .has_names = true},
+        {.path = "f.bin", .wanted = 3},
     };
     const char *start = magic();
     size_t length = strlen(start);
@@ -41,13 +43,19 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         file[i] = (char)(i < length ? start[i] : data[i - length]);
 
     table_t table;
-    bool accepted = parse_table(&requests[data[size - 1] % 8], file, length + size, &table);
+    bool accepted = parse_table(&requests[data[size - 1] % (sizeof requests / sizeof *requests)],
+                                file, length + size, &table);
     /* It has rows or a reason, never both, and no more rows than the file could hold. */
     if (accepted == (table.error[0] != '\0') || (accepted && table.rows == 0) ||
         table.room > 100 * size + 1024)
         abort();
     for (size_t i = 0; accepted && i < table.rows * table.wanted; i++)
         table_get(&table, i / table.wanted, i % table.wanted);
+    size_t names = 0;
+    for (size_t i = 0; i < table.name_bytes; i++)
+        names += table.names[i] == '\0';
+    if (accepted && table.names && names != table.rows)
+        abort();
     table_free(&table);
     free(file);
     return 0;

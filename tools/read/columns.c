@@ -1,91 +1,23 @@
 /* Which columns of a table are the wanted ones. Where two readings are likely, it refuses. */
-#include <ctype.h>
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 
 #include "reader.h"
 
-enum { NAME_BYTES = 48, MAX_GROUPS = 16 };
-
-/* In lower case, without punctuation and without a unit in brackets. */
-static void simplify(text_t name, char *out)
-{
-    size_t length = 0;
-    for (const char *at = name.at;
-         at < name.end && *at != '(' && *at != '[' && length + 1 < NAME_BYTES; at++)
-        if (isalnum((unsigned char)*at) || *at == '\'')
-            out[length++] = (char)tolower((unsigned char)*at);
-    out[length] = '\0';
-}
-
-/* `list` is words with a space on each side. */
-static bool is_among(const char *word, const char *list)
-{
-    char padded[NAME_BYTES + 2];
-    snprintf(padded, sizeof padded, " %s ", word);
-    return strstr(list, padded) != NULL;
-}
-
-/* Three columns whose names differ only in an x, y or z at one end. The tag is the rest. */
 typedef struct {
-    char tag[NAME_BYTES];
-    size_t columns[3];
-    unsigned seen;
-} group_t;
+    char text[32];
+} hint_t;
 
-static void add_to_groups(group_t *groups, size_t *count, const char *tag, int axis, size_t column)
+/* As --columns takes them. */
+static hint_t list_columns(const size_t *columns, size_t count)
 {
-    size_t g = 0;
-    while (g < *count && (strcmp(groups[g].tag, tag) != 0 || groups[g].seen >> axis & 1))
-        g++;
-    if (g == MAX_GROUPS)
-        return;
-    if (g == *count) {
-        groups[(*count)++] = (group_t){0};
-        snprintf(groups[g].tag, sizeof groups[g].tag, "%s", tag);
-    }
-    groups[g].columns[axis] = column;
-    groups[g].seen |= 1u << axis;
-}
-
-/* The complete groups that are not normals. */
-static size_t find_groups(const text_t *names, size_t width, group_t *groups)
-{
-    size_t count = 0, complete = 0;
-    for (size_t column = 0; column < width; column++) {
-        char name[NAME_BYTES] = "";
-        simplify(names[column], name);
-        size_t last = *name ? strlen(name) - 1 : 0;
-        if (*name >= 'x' && *name <= 'z') {
-            add_to_groups(groups, &count, name + 1, *name - 'x', column);
-        } else if (name[last] >= 'x' && name[last] <= 'z') {
-            int axis = name[last] - 'x';
-            name[last] = '\0';
-            add_to_groups(groups, &count, name, axis, column);
-        }
-    }
-    for (size_t g = 0; g < count; g++)
-        if (groups[g].seen == 7 && !is_among(groups[g].tag, " n normal normals "))
-            groups[complete++] = groups[g];
-    return complete;
-}
-
-bool names_coordinates(const text_t *names, size_t width)
-{
-    group_t groups[MAX_GROUPS];
-    return find_groups(names, width, groups) > 0;
-}
-
-/* Lower for a source than for a target; 0 if the tag does not say. */
-static int side_of(const char *tag)
-{
-    if (is_among(tag, " source src s from a p before moving "))
-        return -1;
-    if (is_among(tag, " target tgt trg tar t dst dest destination d to b q after fixed ' "))
-        return 1;
-    const char *digits = tag + strcspn(tag, "0123456789");
-    return *digits ? *digits - '0' + 1 : 0;
+    hint_t hint = {""};
+    for (size_t k = 0, used = 0; k < count && used < sizeof hint.text; k++)
+        used += (size_t)snprintf(hint.text + used, sizeof hint.text - used, "%s%zu", k ? "," : "",
+                                 columns[k] + 1);
+    return hint;
 }
 
 static bool choose_groups(reader_t *reader, const group_t *groups, size_t count, size_t *chosen)
@@ -96,16 +28,19 @@ static bool choose_groups(reader_t *reader, const group_t *groups, size_t count,
         if (wanted == 1 && !groups[g].tag[0])
             order[0] = g;
     }
-    if (count != wanted && !(wanted == 1 && untagged == 1))
-        return refuse(
-            reader, "the header names %zu set%s of x, y and z, where %s: choose with --columns%s",
-            count, count == 1 ? "" : "s", wanted == 1 ? "one is needed" : "pairs need two",
-            count == 1 ? ", or give a SOURCE and a TARGET file" : "");
+    if (count < wanted)
+        return refuse(reader, "the header names 1 set of x, y and z, where pairs need two: choose "
+                              "with --columns, or give a SOURCE and a TARGET file");
     if (wanted == 2 && side_of(groups[0].tag) > side_of(groups[1].tag))
         order[0] = 1, order[1] = 0;
     for (size_t g = 0; g < wanted; g++)
         memcpy(chosen + 3 * g, groups[order[g]].columns, sizeof groups->columns);
-    return true;
+    return count == wanted || (wanted == 1 && untagged == 1) ||
+           refuse(reader,
+                  "the header names %zu sets of x, y and z, where %s: choose with --columns, such "
+                  "as --columns %s",
+                  count, wanted == 1 ? "one is needed" : "pairs need two",
+                  list_columns(chosen, 3 * wanted).text);
 }
 
 static bool find_named(reader_t *reader, heading_t heading, text_t name, size_t *column)
@@ -141,47 +76,140 @@ static bool choose_as_told(reader_t *reader, heading_t heading, size_t *chosen)
     return true;
 }
 
-static bool is_data(heading_t heading, size_t column, size_t wanted)
+static bool is_numeric(heading_t heading, size_t column)
 {
-    char name[NAME_BYTES] = "?";
-    if (heading.width == wanted)
-        return true;
-    if (heading.names)
-        simplify(heading.names[column], name);
-    return (!heading.numeric || heading.numeric[column]) && *name &&
-           !is_among(name, " id index idx no nr row unnamed0 ");
+    return !heading.numeric || heading.numeric[column];
+}
+
+/* Lists the columns of numbers that do not just number the rows. */
+static size_t data_columns(heading_t heading, size_t wanted, size_t *columns)
+{
+    size_t count = 0;
+    for (size_t k = 0; k < heading.width; k++)
+        if (heading.width == wanted ||
+            (is_numeric(heading, k) &&
+             !(heading.names &&
+               name_is_among(heading.names[k], "  id index idx no nr row unnamed0 "))))
+            columns[count++] = k;
+    return count;
+}
+
+/* Two columns, and perhaps one of scores. That is the last, unless its name says otherwise. */
+static bool choose_indices(reader_t *reader, heading_t heading, const size_t *data, size_t count,
+                           size_t *chosen)
+{
+    if (count != 2 && count != 3)
+        return refuse(reader,
+                      "it has %zu columns of numbers, but must have two indices in each row, and "
+                      "at most a score besides",
+                      count);
+    size_t score = 2;
+    for (size_t k = 0; k < 2 && count == 3 && heading.names; k++)
+        if (name_is_among(heading.names[data[k]], " score distance dist confidence weight match "))
+            score = k;
+    size_t first = data[score == 0], second = data[score == 2 ? 1 : 2];
+    bool target_first =
+        heading.names && side_of_index(heading.names[first]) > side_of_index(heading.names[second]);
+    chosen[target_first] = first, chosen[!target_first] = second;
+    if (count == 3)
+        snprintf(reader->table->note, sizeof reader->table->note,
+                 "column %zu was taken for scores, and is not used: see --weights",
+                 data[score] + 1);
+    return true;
+}
+
+static bool choose_by_place(reader_t *reader, heading_t heading, size_t *chosen)
+{
+    size_t wanted = reader->request->wanted, data[MAX_COLUMNS] = {0},
+           found = data_columns(heading, wanted, data);
+    if (wanted == 2)
+        return choose_indices(reader, heading, data, found, chosen);
+    if (wanted == 1 && found != 1)
+        return refuse(reader,
+                      "it has %zu columns of numbers, but must have one weight in each row, "
+                      "written with a decimal point",
+                      found);
+    if (found < wanted)
+        return refuse(reader, "it has %zu column%s of numbers, but %s", found,
+                      found == 1 ? "" : "s",
+                      wanted == 3 ? "points need three"
+                                  : "pairs need six (source xyz, target xyz): give points as a "
+                                    "SOURCE and a TARGET file");
+
+    bool may_skip = found > wanted && found == heading.width;
+    bool has_names = may_skip && reader->request->has_names,
+         skips = has_names || (may_skip && heading.numbered);
+    memcpy(chosen, data + skips, wanted * sizeof *data);
+    if (skips && wanted == MAX_WANTED && found == MAX_WANTED + 2) /* each side has its numbers */
+        memcpy(chosen + 3, data + 5, 3 * sizeof *data);
+    for (size_t *three = chosen; heading.names && three + 3 <= chosen + wanted; three += 3) {
+        size_t first = three[0];
+        if (is_northing_first(heading.names, three))
+            three[0] = three[1], three[1] = first;
+    }
+    return found == wanted + has_names || (wanted == 3 && heading.points_first && !skips) ||
+           refuse(reader,
+                  "it has %zu columns of numbers and nothing says which %zu are the points: "
+                  "choose them with --columns, such as --columns %s",
+                  found, wanted, list_columns(chosen, wanted).text);
+}
+
+/* There was a choice if columns are left over, or if names could have changed the order. */
+static void record_choice(table_t *table, heading_t heading, const size_t *chosen)
+{
+    size_t each = table->wanted < 3 ? 1 : 3;
+    bool had_choice = heading.width > table->wanted || (heading.names && table->wanted != 3);
+    for (size_t k = 0; k < table->wanted; k++) {
+        table->columns[k] = chosen[k];
+        had_choice |= chosen[k] != k;
+    }
+    for (size_t k = 0; k < table->wanted && had_choice; k++) {
+        char *words = table->choice[k / each];
+        size_t used = strlen(words);
+        const char *none = "";
+        text_t name = heading.names ? heading.names[chosen[k]] : (text_t){none, none};
+        bool named = text_length(name) > 0;
+        snprintf(words + used, sizeof table->choice[0] - used, "%s%zu%s%.*s%s", used ? ", " : "",
+                 chosen[k] + 1, named ? " (" : "", QUOTED(name), named ? ")" : "");
+    }
 }
 
 bool choose_columns(reader_t *reader, heading_t heading, size_t *chosen)
 {
-    size_t wanted = reader->request->wanted, found = 0;
-    if (reader->request->columns)
-        return choose_as_told(reader, heading, chosen);
+    size_t wanted = reader->request->wanted;
     group_t groups[MAX_GROUPS] = {0};
-    size_t count =
-        heading.names && wanted >= 3 ? find_groups(heading.names, heading.width, groups) : 0;
-    if (count > 0)
-        return choose_groups(reader, groups, count, chosen);
+    size_t count = heading.names && wanted >= 3
+                       ? find_groups(heading.names, heading.width, wanted / 3, groups)
+                       : 0;
+    bool chose = reader->request->columns ? choose_as_told(reader, heading, chosen)
+                 : count > 0              ? choose_groups(reader, groups, count, chosen)
+                                          : choose_by_place(reader, heading, chosen);
+    if (chose)
+        record_choice(reader->table, heading, chosen);
+    return chose;
+}
 
-    for (size_t column = 0; column < heading.width; column++)
-        if (is_data(heading, column, wanted) && found++ < wanted)
-            chosen[found - 1] = column;
-    if (found == wanted || (found > wanted && wanted == 3 && heading.points_first))
-        return true;
-    if (wanted < 3)
-        return refuse(reader, "it has %zu columns of numbers, but must have %s", found,
-                      wanted == 1 ? "one weight in each row, written with a decimal point"
-                                  : "two indices in each row");
-    if (found > wanted)
-        return refuse(reader,
-                      "it has %zu columns of numbers and nothing says which %zu are the points: "
-                      "choose them with --columns, such as --columns %s",
-                      found, wanted, wanted == 3 ? "1,2,3" : "1,2,3,4,5,6");
-    return refuse(
-        reader, "it has %zu column%s of numbers, but %s", found, found == 1 ? "" : "s",
-        wanted == 3
-            ? "points need three"
-            : "pairs need six (source xyz, target xyz): give points as a SOURCE and a TARGET file");
+size_t choose_name_column(const reader_t *reader, heading_t heading)
+{
+    const table_t *table = reader->table;
+    size_t best = heading.width;
+    int most = 0;
+    for (size_t column = 0; column < heading.width; column++) {
+        bool leads = column == 0 && (reader->request->has_names || heading.numbered), taken = false;
+        for (size_t k = 0; k < table->wanted; k++)
+            taken |= table->columns[k] == column;
+        text_t name = heading.names ? heading.names[column] : (text_t){0};
+        /* Text after the coordinates is more often a code, such as "wall". */
+        int merit = name_is_among(name, " name pointname ")                                     ? 4
+                    : name_is_among(name, " id point pointid pointno pt station marker no nr ") ? 3
+                    : !is_numeric(heading, column) &&
+                            (column < table->columns[0] || reader->request->has_names)
+                        ? 1 + (column < table->columns[0])
+                        : leads;
+        if (!taken && merit > most)
+            most = merit, best = column;
+    }
+    return best;
 }
 
 bool choose_orientation(reader_t *reader, size_t rows, size_t width, bool *transposed)

@@ -81,14 +81,23 @@ static char choose_separator(const probe_t *probe, size_t wanted)
     return best;
 }
 
-/* The commonest width among lines with numbers, and the columns that mostly hold them there. */
-static size_t find_body(const probe_t *probe, dialect_t *dialect)
+/* Is it a lone number, with only empty cells after it? */
+static bool is_cut_short(text_t line, const dialect_t *dialect, const row_t *row)
+{
+    return row->width == 1 && row->numbers == 1 && dialect->separator != ' ' &&
+           memchr(line.at, dialect->separator, text_length(line));
+}
+
+/* The commonest width among lines with numbers, and the columns that mostly hold them there. Where
+ * rows may have gaps, those cut short by one do not count, and any number does. */
+static size_t find_body(const probe_t *probe, bool has_gaps, dialect_t *dialect)
 {
     size_t lines_of_width[MAX_COLUMNS + 2] = {0}, numbers_in[MAX_COLUMNS + 1] = {0}, numeric = 0;
     row_t row;
     for (size_t i = 0; i < probe->count; i++) {
         parse_row(probe->lines[i], dialect->separator, &row);
-        if (row.numbers > 0 && ++lines_of_width[row.width] >= lines_of_width[dialect->width])
+        if (row.numbers > 0 && !(has_gaps && is_cut_short(probe->lines[i], dialect, &row)) &&
+            ++lines_of_width[row.width] >= lines_of_width[dialect->width])
             dialect->width = row.width;
     }
     for (size_t i = 0; i < probe->count; i++) {
@@ -97,7 +106,8 @@ static size_t find_body(const probe_t *probe, dialect_t *dialect)
             numbers_in[k] += row.forms[k] != NOT_A_NUMBER;
     }
     for (size_t k = 0; k < dialect->width; k++)
-        numeric += dialect->numeric[k] = 2 * numbers_in[k] >= lines_of_width[dialect->width];
+        numeric += dialect->numeric[k] =
+            has_gaps ? numbers_in[k] > 0 : 2 * numbers_in[k] >= lines_of_width[dialect->width];
     return numeric;
 }
 
@@ -189,6 +199,29 @@ static void study_body(const probe_t *probe, size_t first, const dialect_t *dial
     *colours &= fractions;
 }
 
+/* Point numbers are whole and distinct, beside coordinates that are not whole. Times rise. */
+static bool is_numbered(const probe_t *probe, size_t first, const dialect_t *dialect, bool *rises)
+{
+    row_t row;
+    double firsts[PROBE_LINES];
+    size_t count = 0;
+    bool own = true, fractions = false;
+    *rises = true;
+    for (size_t i = first; i < probe->count; i++) {
+        parse_row(probe->lines[i], dialect->separator, &row);
+        if (row.width != dialect->width || row.width < 4)
+            continue;
+        own &= row.forms[0] == NUMBER_WHOLE;
+        for (size_t k = 0; k < count; k++)
+            own &= firsts[k] != row.values[0];
+        *rises &= count == 0 || row.values[0] > firsts[count - 1];
+        firsts[count++] = row.values[0];
+        fractions |= row.forms[1] != NUMBER_WHOLE || row.forms[2] != NUMBER_WHOLE;
+    }
+    *rises &= count > 3;
+    return count > 1 && own && fractions;
+}
+
 /* Returns the first line of data, as an index into the probe. */
 static size_t skip_preamble(reader_t *reader, const probe_t *probe, size_t numeric,
                             dialect_t *dialect)
@@ -197,6 +230,9 @@ static size_t skip_preamble(reader_t *reader, const probe_t *probe, size_t numer
     size_t i = 0;
     for (; i < probe->count; i++) {
         parse_row(probe->lines[i], dialect->separator, &row);
+        if (reader->request->wanted == 2 && (is_cut_short(probe->lines[i], dialect, &row) ||
+                                             (row.width == 2 && row.forms[1] != NOT_A_NUMBER)))
+            break;
         if (row.width == 1 && dialect->width >= 3 && parse_count(row.fields[0], &dialect->count)) {
             dialect->counted = true;
         } else if (row.width == dialect->width &&
@@ -218,7 +254,7 @@ bool sniff_dialect(reader_t *reader, dialect_t *dialect)
     if (!take_probe(*reader, &probe))
         return false;
     *dialect = (dialect_t){.separator = choose_separator(&probe, reader->request->wanted)};
-    size_t numeric = find_body(&probe, dialect),
+    size_t numeric = find_body(&probe, reader->request->wanted == 2, dialect),
            first = skip_preamble(reader, &probe, numeric, dialect);
     if (probe.count == 0)
         return refuse(reader, "it holds no rows");
@@ -237,7 +273,10 @@ bool sniff_dialect(reader_t *reader, dialect_t *dialect)
         offer_header(content_of(probe.lines[i], dialect->separator), false, dialect);
     if (probe.comments[first].at)
         offer_header(probe.comments[first], true, dialect);
+    bool rises = false;
+    counts |= !dialect->counted && is_numbered(&probe, first, dialect, &rises);
     dialect->points_first =
         !counts && (colours || dialect->counted || has_point_extension(reader->request->path));
+    dialect->numbered = counts || (rises && !dialect->points_first);
     return true;
 }

@@ -15,6 +15,7 @@ typedef struct {
     bool numeric[MAX_COLUMNS + 1];
     char separator;    /* ' ' stands for any run of blanks */
     bool row_names;    /* the first column counts or names the rows */
+    bool numbered;     /* it rises, or has a whole number of its own for each row */
     bool counted;      /* a line with the number of rows comes first, as in PTS */
     bool points_first; /* x, y and z lead, and the rest are attributes */
 } dialect_t;

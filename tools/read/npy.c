@@ -7,31 +7,22 @@
 enum { MAGIC_BYTES = 6, MAX_HEADER_BYTES = 10000 /* NumPy's own limit */ };
 
 typedef struct {
-    scalar_t scalar;
+    npy_type_t type;
     bool fortran_order;
     size_t shape[2];
+    char header[MAX_HEADER_BYTES + 1]; /* the names of the fields lie in it */
 } array_t;
 
 /* What follows 'key': in the header, or "". */
 static const char *value_of(const char *header, const char *key)
 {
-    const char *at = strstr(header, key);
-    at = at ? strchr(at, ':') : NULL;
-    return at ? at + 1 + strspn(at + 1, " ") : "";
-}
-
-static bool parse_type(reader_t *reader, const char *value, scalar_t *scalar)
-{
-    if (strlen(value) >= 5 && strchr("<>|", value[1]) && value[4] == value[0]) {
-        *scalar = (scalar_t){(char)(value[2] == 'b' ? 'u' : value[2]), (size_t)(value[3] - '0'),
-                             value[1] == '>'};
-        if (scalar_is_known(*scalar))
-            return true;
+    for (const char *at = header; (at = strstr(at, key));) {
+        at += strlen(key);
+        at += strspn(at, "'\" ");
+        if (*at == ':') /* and so it is not the name of a field */
+            return at + 1 + strspn(at + 1, " ");
     }
-    text_t type = {value, value + strcspn(value, ",")};
-    return refuse(reader,
-                  "the array's type %.*s is not supported: save it as plain float32 or float64",
-                  QUOTED(type));
+    return "";
 }
 
 static bool parse_shape(reader_t *reader, const char *value, size_t *shape)
@@ -69,16 +60,33 @@ static bool parse_header(reader_t *reader, array_t *array)
         return refuse(reader, "the .npy header claims %zu bytes: the file is cut short or damaged",
                       length);
 
-    char header[MAX_HEADER_BYTES + 1];
+    char *header = array->header;
     memcpy(header, rest->at, length);
     header[length] = '\0';
     rest->at += length;
     const char *order = value_of(header, "fortran_order");
     array->fortran_order = *order == 'T';
-    return parse_type(reader, value_of(header, "descr"), &array->scalar) &&
+    return parse_npy_type(reader, value_of(header, "descr"), &array->type) &&
            parse_shape(reader, value_of(header, "shape"), array->shape) &&
            (*order == 'T' || *order == 'F' ||
             refuse(reader, "the .npy header has no fortran_order: it is damaged"));
+}
+
+static bool read_records(reader_t *reader, const array_t *array)
+{
+    const npy_type_t *type = &array->type;
+    size_t chosen[MAX_WANTED] = {0};
+    if (array->fortran_order && array->shape[1] > 1)
+        return refuse(reader,
+                      "a grid of records in Fortran order has no clear order of rows: flatten it");
+    if (!choose_named_columns(reader, (heading_t){.width = type->width, .names = type->names},
+                              chosen))
+        return false;
+    column_t columns[MAX_WANTED];
+    for (size_t k = 0; k < reader->request->wanted; k++)
+        columns[k] = (column_t){reader->rest.at + type->offsets[chosen[k]], type->bytes,
+                                type->scalars[chosen[k]]};
+    return table_from_columns(reader, columns, array->shape[0] * array->shape[1]);
 }
 
 bool read_npy(reader_t *reader)
@@ -86,7 +94,7 @@ bool read_npy(reader_t *reader)
     array_t array = {0};
     if (!parse_header(reader, &array))
         return false;
-    const size_t *shape = array.shape, size = array.scalar.size;
+    const size_t *shape = array.shape, size = array.type.bytes;
     double promised = (double)shape[0] * (double)shape[1] * (double)size;
     if (promised != (double)text_length(reader->rest))
         return refuse(
@@ -98,6 +106,8 @@ bool read_npy(reader_t *reader)
                 : "holds more than one array, or is damaged");
     if (promised == 0)
         return refuse(reader, "the array is empty");
+    if (array.type.is_record)
+        return read_records(reader, &array);
 
     bool transposed = false;
     size_t chosen[MAX_WANTED] = {0};
@@ -113,6 +123,6 @@ bool read_npy(reader_t *reader)
     column_t columns[MAX_WANTED];
     for (size_t k = 0; k < reader->request->wanted; k++)
         columns[k] = (column_t){reader->rest.at + chosen[k] * strides[!transposed],
-                                strides[transposed], array.scalar};
+                                strides[transposed], array.type.scalars[0]};
     return table_from_columns(reader, columns, shape[transposed]);
 }

@@ -20,6 +20,22 @@ typedef struct {
     size_t chosen[MAX_WANTED];
 } pcd_t;
 
+static bool is_other_key(text_t key)
+{
+    static const char *const keys[] = {"VERSION", "SIZE",   "TYPE",      "COUNT",
+                                       "WIDTH",   "HEIGHT", "VIEWPOINT", "POINTS"};
+    for (size_t i = 0; i < sizeof keys / sizeof *keys; i++)
+        if (text_is(key, keys[i]))
+            return true;
+    return false;
+}
+
+static text_t without_comment(text_t line)
+{
+    const char *mark = memchr(line.at, '#', text_length(line));
+    return trimmed((text_t){line.at, mark ? mark : line.end});
+}
+
 bool is_pcd(text_t bytes)
 {
     enum { HEADER_BYTES = 1 << 16 };
@@ -27,10 +43,10 @@ bool is_pcd(text_t bytes)
     request_t request = {.path = ""};
     if (text_length(bytes) > HEADER_BYTES)
         bytes.end = bytes.at + HEADER_BYTES;
-    reader_t reader = {&request, &table, bytes, 0};
+    reader_t reader = {.request = &request, .table = &table, .rest = bytes};
     text_t line, key;
     while (next_line(&reader, &line))
-        if (next_word(&line, &key) && *key.at != '#' && !text_is(key, "VERSION"))
+        if (next_word(&line, &key) && *key.at != '#' && !is_other_key(key))
             return text_is(key, "FIELDS") || text_is(key, "COLUMNS");
     return text_starts(bytes, "# .PCD");
 }
@@ -73,9 +89,21 @@ static bool count_points(reader_t *reader, pcd_t *pcd, const size_t *sizes)
     if (sizes[2] == SIZE_MAX && grid > 1e18)
         return refuse(reader, "the header gives no number of POINTS");
     pcd->points = sizes[2] == SIZE_MAX ? (size_t)grid : sizes[2];
-    return sizes[0] == SIZE_MAX || grid == (double)pcd->points ||
+    /* Like PCL, this takes POINTS at its word where the grid is incomplete. */
+    return sizes[0] == SIZE_MAX || sizes[1] == SIZE_MAX || grid == 0 ||
+           grid == (double)pcd->points ||
            refuse(reader, "WIDTH x HEIGHT is %.0f, but POINTS is %zu: correct the header", grid,
                   pcd->points);
+}
+
+/* The other lines may come before this one, and depend on it. */
+static bool find_fields(reader_t ahead, pcd_t *pcd)
+{
+    text_t line, key;
+    while (next_line(&ahead, &line) && !(next_word(&line, &key) && text_is(key, "DATA")))
+        if (text_is(key, "FIELDS") || text_is(key, "COLUMNS"))
+            return parse_fields(&ahead, pcd, without_comment(line));
+    return true;
 }
 
 static bool parse_header(reader_t *reader, pcd_t *pcd)
@@ -83,15 +111,16 @@ static bool parse_header(reader_t *reader, pcd_t *pcd)
     static const char *const size_keys[] = {"WIDTH", "HEIGHT", "POINTS"};
     size_t sizes[] = {SIZE_MAX, SIZE_MAX, SIZE_MAX};
     text_t line, key;
+    if (!find_fields(*reader, pcd))
+        return false;
     while (next_line(reader, &line)) {
         next_word(&line, &key);
-        line = trimmed(line);
+        line = without_comment(line);
         if (text_is(key, "DATA")) {
             pcd->encoding = line;
             return count_points(reader, pcd, sizes);
         }
-        if ((text_is(key, "FIELDS") || text_is(key, "COLUMNS")) && !parse_fields(reader, pcd, line))
-            return false;
+
         if ((text_is(key, "SIZE") || text_is(key, "TYPE") || text_is(key, "COUNT")) &&
             !parse_field_list(reader, pcd, key, line))
             return false;
@@ -149,9 +178,13 @@ static bool read_ascii(reader_t *reader, const pcd_t *pcd)
     while (reader->table->rows < pcd->points) {
         if (!next_line(reader, &line))
             return cut_short(reader, pcd);
-        if (text_length(trimmed(line)) > 0 && !read_ascii_point(reader, pcd, line))
+        line = without_comment(line);
+        if (text_length(line) > 0 && !read_ascii_point(reader, pcd, line))
             return false;
     }
+    for (reader_t ahead = *reader;
+         next_line(&ahead, &line) && text_length(without_comment(line)) == 0;)
+        *reader = ahead;
     return only_padding_left(reader);
 }
 

@@ -80,18 +80,25 @@ static bool read_wide(reader_t *reader, const char *encoding)
     return done;
 }
 
-bool parse_table(const request_t *request, const char *bytes, size_t size, table_t *table)
+static bool parse_bytes(const request_t *request, text_t bytes, text_t mapping, table_t *table)
 {
     *table = (table_t){.wanted = request->wanted, .is_double = true};
-    reader_t reader = {request, table, {bytes, bytes + size}, 0};
+    reader_t reader = {request, table, bytes, 0, mapping};
     const char *encoding = wide_encoding(reader.rest);
-    if (is_foreign(&reader))
+    bool is_scan = is_kitti(&reader);
+    if (!is_scan && is_foreign(&reader))
         return false;
-    bool done = text_starts(reader.rest, "\x93NUMPY") ? read_npy(&reader)
-                : encoding                            ? read_wide(&reader, encoding)
-                                                      : dispatch(&reader);
+    bool done = is_scan                                 ? read_kitti(&reader)
+                : text_starts(reader.rest, "\x93NUMPY") ? read_npy(&reader)
+                : encoding                              ? read_wide(&reader, encoding)
+                                                        : dispatch(&reader);
     reader.line = 0;
     return done && !table->error[0] && (table->rows > 0 || refuse(&reader, "it holds no rows"));
+}
+
+bool parse_table(const request_t *request, const char *bytes, size_t size, table_t *table)
+{
+    return parse_bytes(request, (text_t){bytes, bytes + size}, (text_t){0}, table);
 }
 
 static bool read_stream(reader_t *reader, int file)
@@ -134,9 +141,10 @@ bool read_table(const request_t *request, table_t *table)
         return refuse(&reader, "cannot open it: %s", strerror(errno));
     struct stat status;
     size_t size = fstat(file, &status) == 0 && S_ISREG(status.st_mode) ? (size_t)status.st_size : 0;
-    void *map = size ? mmap(NULL, size, PROT_READ, MAP_PRIVATE, file, 0) : MAP_FAILED;
+    char *map = size ? mmap(NULL, size, PROT_READ, MAP_PRIVATE, file, 0) : MAP_FAILED;
+    text_t bytes = {map, map == MAP_FAILED ? map : map + size};
     bool done =
-        map == MAP_FAILED ? read_stream(&reader, file) : parse_table(request, map, size, table);
+        map == MAP_FAILED ? read_stream(&reader, file) : parse_bytes(request, bytes, bytes, table);
     if (map != MAP_FAILED)
         munmap(map, size);
     close(file);

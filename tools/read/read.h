@@ -13,6 +13,8 @@ typedef struct {
     const char *columns; /* which, as in --columns; NULL to work it out */
     bool transposed;     /* each point is a column of the file */
     bool keep_lines;
+    bool keep_names; /* of the rows, if a column has them */
+    bool has_names;  /* one does, even if they are numbers */
 } request_t;
 
 typedef struct {
@@ -21,7 +23,11 @@ typedef struct {
     bool is_double;
     void *groups[2]; /* packed rows of the first three columns, and of the next three */
     size_t *lines;   /* if asked for and the file has a line for each row: its number */
-    char note[160];  /* something that was read in a way that the user should know of */
+    char *names;     /* of all rows, each ending in NUL; NULL if there are none */
+    size_t name_bytes, name_room;
+    size_t columns[MAX_WANTED]; /* those that were taken, from 0 */
+    char choice[2][192];        /* for each three of them, in words; empty if there was no choice */
+    char note[160];             /* something that was read in a way that the user should know of */
     char error[1024];
     bool out_of_memory;
 } table_t;
@@ -29,6 +35,13 @@ typedef struct {
 /* On failure table->error names the file and the cause. Free the table either way. */
 bool read_table(const request_t *request, table_t *table);
 bool parse_table(const request_t *request, const char *bytes, size_t size, table_t *table);
+
+typedef struct {
+    char text[512];
+} place_t;
+
+/* Where a row is, for a message. */
+place_t place_of(const char *path, const table_t *table, size_t row);
 
 double table_get(const table_t *table, size_t row, size_t column);
 void table_free(table_t *table);

@@ -22,7 +22,8 @@ typedef struct {
     const request_t *request;
     table_t *table;
     text_t rest;
-    size_t line; /* of the last line taken; 0 in binary data */
+    size_t line;    /* of the last line taken; 0 in binary data */
+    text_t mapping; /* of the file, if the bytes are one */
 } reader_t;
 
 static inline size_t text_length(text_t text)
@@ -59,6 +60,7 @@ bool table_reserve(reader_t *reader, size_t rows);
 /* Adds a row of the wanted columns. */
 bool table_append(reader_t *reader, const double *values);
 void table_set(table_t *table, size_t row, size_t column, double value);
+bool table_add_name(reader_t *reader, text_t name);
 
 /* scan.c */
 
@@ -96,25 +98,63 @@ typedef struct {
 /* Fills the table from the wanted columns, whose rows the caller has checked to lie in the file. */
 bool table_from_columns(reader_t *reader, const column_t *columns, size_t rows);
 
+/* names.c: what a column's name says. */
+enum { NAME_BYTES = 48, MAX_GROUPS = 16 };
+
+/* Three columns whose names differ only in the axis that they name. The tag is the rest. */
+typedef struct {
+    char tag[NAME_BYTES];
+    size_t columns[3];
+    unsigned seen;
+} group_t;
+
+/* The groups of x, y and z, and if those are fewer than `wanted`, of easting, northing and height.
+ */
+size_t find_groups(const text_t *names, size_t width, size_t wanted, group_t *groups);
+/* Are these names of coordinates? */
+bool names_coordinates(const text_t *names, size_t width);
+/* Are these three northing, easting and some height? North, east and down are in order as they are.
+ */
+bool is_northing_first(const text_t *names, const size_t *columns);
+/* `list` is words in lower case, with a space on each side. */
+bool name_is_among(text_t name, const char *list);
+/* Lower for a source than for a target; 0 if the name does not say. */
+int side_of(const char *tag);
+int side_of_index(text_t name);
+
 /* columns.c */
 typedef struct {
     size_t width;
     const text_t *names; /* NULL if there are none */
     const bool *numeric; /* NULL if all are */
+    bool numbered;       /* the first column seems to number the rows, or to time them */
     bool points_first;   /* the format says that x, y and z lead and the rest are attributes */
 } heading_t;
 
-/* Are these names of coordinates? */
-bool names_coordinates(const text_t *names, size_t width);
-/* Finds the wanted columns. */
+/* Finds the wanted columns, and records them in the table. */
 bool choose_columns(reader_t *reader, heading_t heading, size_t *chosen);
+/* The column that names the rows, or the width if there is none. */
+size_t choose_name_column(const reader_t *reader, heading_t heading);
 /* The same for a format whose columns always have names, and so are never taken by position. */
 bool choose_named_columns(reader_t *reader, heading_t heading, size_t *chosen);
 /* Is each point a column of this table, which has no names? Refuses if it could be either. */
 bool choose_orientation(reader_t *reader, size_t rows, size_t width, bool *transposed);
 
+/* npy_type.c: the "descr" of an .npy header. A plain type is one field without a name. */
+typedef struct {
+    size_t width, bytes;
+    bool is_record;
+    text_t names[MAX_COLUMNS];
+    scalar_t scalars[MAX_COLUMNS];
+    size_t offsets[MAX_COLUMNS];
+} npy_type_t;
+
+bool parse_npy_type(reader_t *reader, const char *descr, npy_type_t *type);
+
 /* One for each format. */
 bool read_npy(reader_t *reader);
+bool is_kitti(const reader_t *reader);
+bool read_kitti(reader_t *reader);
 bool read_ply(reader_t *reader);
 bool is_pcd(text_t bytes);
 bool read_pcd(reader_t *reader);

@@ -93,8 +93,39 @@ bool table_append(reader_t *reader, const double *values)
     return true;
 }
 
+bool table_add_name(reader_t *reader, text_t name)
+{
+    table_t *table = reader->table;
+    if (table->name_bytes + text_length(name) >= table->name_room) {
+        size_t room = 2 * (table->name_bytes + text_length(name)) + 256;
+        char *grown = realloc(table->names, room);
+        if (!grown)
+            return refuse_memory(reader);
+        table->names = grown, table->name_room = room;
+    }
+    if (memchr(name.at, '\0', text_length(name)))
+        return refuse(reader, "a name holds a zero byte: the file is damaged, or is not text");
+    for (const char *at = name.at; at < name.end; at++) {
+        table->names[table->name_bytes++] = *at;
+        at += text_starts((text_t){at, name.end}, "\"\""); /* a doubled quote stands for one */
+    }
+    table->names[table->name_bytes++] = '\0';
+    return true;
+}
+
+place_t place_of(const char *path, const table_t *table, size_t row)
+{
+    place_t place;
+    if (table->lines && table->lines[row])
+        snprintf(place.text, sizeof place.text, "%.400s:%zu", path, table->lines[row]);
+    else
+        snprintf(place.text, sizeof place.text, "%.400s, entry %zu", path, row + 1);
+    return place;
+}
+
 void table_free(table_t *table)
 {
+    free(table->names);
     free(table->groups[0]);
     free(table->groups[1]);
     free(table->lines);

@@ -1,4 +1,6 @@
 /* Text tables: CSV, XYZ, PTS and the like. */
+#include <math.h>
+
 #include "dialect.h"
 
 typedef struct {
@@ -20,6 +22,10 @@ static bool read_number(text_reader_t *t, text_t field, size_t column, double *v
 {
     reader_t *reader = t->reader;
     number_form form = parse_cell(field, value);
+    if (text_length(field) == 0 && reader->request->wanted == 2) { /* an index, and no match */
+        *value = NAN;
+        return true;
+    }
     if (text_length(field) == 0)
         return refuse(reader, "column %zu is empty: write nan there to skip the row", column + 1);
     if (form == NOT_A_NUMBER)
@@ -91,7 +97,7 @@ static bool is_summary(text_t cell)
     return false;
 }
 
-static bool read_rows(text_reader_t *t, const size_t *chosen)
+static bool read_rows(text_reader_t *t, const size_t *chosen, size_t name_column)
 {
     reader_t *reader = t->reader;
     const dialect_t *dialect = &t->dialect;
@@ -117,7 +123,8 @@ static bool read_rows(text_reader_t *t, const size_t *chosen)
         for (size_t k = 0; k < reader->request->wanted; k++)
             if (!read_number(t, fields[chosen[k]], chosen[k], &values[k]))
                 return false;
-        if (!table_append(reader, values))
+        if (!table_append(reader, values) ||
+            (name_column < width && !table_add_name(reader, fields[name_column])))
             return false;
     }
     return !dialect->counted || promised == reader->table->rows || wrong_count(reader, promised);
@@ -167,7 +174,7 @@ static bool read_upright(text_reader_t *t)
     const dialect_t *dialect = &t->dialect;
     size_t chosen[MAX_WANTED] = {0};
     heading_t heading = {dialect->width, dialect->header.at ? dialect->names : NULL,
-                         dialect->numeric, dialect->points_first};
+                         dialect->numeric, dialect->numbered, dialect->points_first};
     if (dialect->width > MAX_COLUMNS)
         return refuse(reader, "it has more columns than the limit of %d, and is not %zu x N",
                       MAX_COLUMNS, reader->request->wanted);
@@ -176,7 +183,9 @@ static bool read_upright(text_reader_t *t)
                       "the header has %zu names, but the rows have %zu fields: look for a missing "
                       "column or for decimal commas between commas, or choose with --columns",
                       dialect->header_width, dialect->width);
-    return choose_columns(reader, heading, chosen) && read_rows(t, chosen);
+    return choose_columns(reader, heading, chosen) &&
+           read_rows(t, chosen,
+                     reader->request->keep_names ? choose_name_column(reader, heading) : SIZE_MAX);
 }
 
 bool read_text(reader_t *reader)
@@ -187,7 +196,9 @@ bool read_text(reader_t *reader)
     if (!sniff_dialect(reader, &t.dialect))
         return false;
     bool upright = !reader->request->transposed &&
-                   (dialect->counted || (dialect->points_first && dialect->width <= 7) ||
+                   (dialect->counted || reader->request->has_names ||
+                    (reader->request->wanted == 2 && dialect->header.at) ||
+                    (dialect->points_first && dialect->width <= 7) ||
                     (dialect->header.at && names_coordinates(dialect->names, dialect->width)));
     if ((!upright && !choose_orientation(reader, dialect->rows, dialect->width, &transposed)) ||
         !(transposed ? read_transposed(&t) : read_upright(&t)))
