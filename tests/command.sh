@@ -76,6 +76,35 @@ estimate --json --models 2 two.npy | no_time >all-threads
 with POCL_MAX_PTHREAD_COUNT=1 estimate --json --models 2 two.npy | no_time >one-thread
 holds cmp all-threads one-thread
 
+# Scale, axis, candidates and warnings
+"$aoresp" generate --matches 500 --outliers 0.5 --shape cloud --scale 40 --axis 0,0,1 --truth scaled.json scaled.npy
+gives 0 "$right" estimate --truth scaled.json --scale --axis 0,0,2 scaled.npy
+holds grep -q -E '^  scale +(39\.9|40\.0)' out
+gives 1 '"warnings": \[{"code": "needs_scale"' estimate --json --rigid scaled.npy
+holds grep -q 'warning: needs_scale: .* pass --scale' err
+gives 0 '"candidates": \[{"rotation"' estimate --json --candidates 3 pairs.txt
+gives 2 'not zero' estimate --axis 0,0,0 pairs.txt
+gives 2 'is zero' "$aoresp" generate --axis 0,0,0 none.npy
+gives 0 '^ok' estimate --s 3 --re 1 --c 1,2,3,4,5,6 pairs.txt
+
+# Named points
+printf 'Name,E,N,H\n=A,0,0,0\nB,9,0,1\nC,0,7,2\n"D,1",5,5,0\nE,2,8,3\nF,1,1,1\n' >local.csv
+printf 'Name,Northing,Easting,Height\nB,9,0,1\n=A,0,0,0\nC,0,-7,2\n"D,1",5,-5,0\nE,2,-8,4\nG,3,3,3\n' >grid.csv
+holds estimate --rigid --by-name --residuals residuals.csv local.csv grid.csv >out 2>err
+holds grep -q '^  angle  *90\.0000 deg about (.*, 1\.000000)' out
+holds grep -q '^target: columns 3 (Easting), 2 (Northing), 4 (Height) of grid.csv' out
+holds grep -q '^    5  *1   none  E$' out
+holds test "$(lines '1 name has no partner.*"[FG]"' err)" -eq 2
+holds test "$(lines "^\(1,'=A,0,\|4,\"D,1\",0,\|5,E,-1,\(1\|0\.99999\)\)" residuals.csv)" -eq 3
+estimate --rigid --json local.csv grid.csv >out 2>err
+holds grep -q '"=A" is point 1 of local.csv, but point 2 .* --by-name' err
+holds grep -q '"columns": {"source": \[2, 3, 4\], "target": \[3, 2, 4\]}' out
+gives 2 'source.txt has no column of names' estimate --by-name local.csv source.txt
+tail -n 1 grid.csv | cat grid.csv - >twice.csv
+gives 2 'more than one point is named "G"' estimate --by-name local.csv twice.csv
+printf 'target,source\n1,0\n0,1\n2,2\n3,3\n-1,4\n,5\n' >some.csv
+gives 0 '^ok: 1 model in 6 matches (2 skipped' estimate --rigid --matches some.csv local.csv grid.csv
+
 # Indices and weights
 awk '{ print NR, 2001 - NR }' pairs.txt >indices.txt
 awk '{ line[NR] = $0 } END { while (NR) print line[NR--] }' target.txt >reversed.txt
@@ -123,6 +152,9 @@ holds test "$(cat kept.txt)$(find . -name '.aoresp-*')" = before
 mkdir no-drivers
 gives 3 'no OpenCL driver' with OCL_ICD_VENDORS="$work/no-drivers" estimate --device 0 pairs.txt
 gives 3 'POCL_CACHE_DIR' with POCL_CACHE_DIR=/dev/null/cache estimate --device 0 pairs.txt
+mkdir nvidia && cp "$(ldd /bin/sh | awk '/libc\./ { sub(/libc\.so.*/, "libm.so.6", $3); print $3 }')" nvidia/libnvidia-opencl.so.1
+with OCL_ICD_VENDORS="$work/no-drivers" with LD_LIBRARY_PATH="$work/nvidia" "$aoresp" devices >out 2>err
+holds grep -q 'nvidia.icd' err
 if estimate --device inline pairs.txt >out 2>err; then
     gives 0 ' on inline:' with OCL_ICD_VENDORS="$work/no-drivers" estimate pairs.txt
     holds with OCL_ICD_VENDORS="$work/no-drivers" estimate --models 2 --repeat 2 two.npy >out 2>err
@@ -145,7 +177,10 @@ holds test $? -eq 3
 holds grep -q '^FAIL kernel: vote,' out
 
 # Benchmarks
+gives 0 '^| rigid | 5000 | 98 % | [0-9.]* | 3 of 3 |' "$aoresp" checkup --quick
+holds grep -q '^- self-test: 26 passed, 0 failed' out
 gives 0 '^size,1000,0.9,1,3,1,1,0,' "$aoresp" bench size --trials 3 --max-matches 1000 --csv
+gives 0 '^size,1000,0.9,1,3,1,1,0,' "$aoresp" bench size --trials 3 --max-matches 1000 --csv --scale --axis 1,0,0 --auto-bound
 gives 0 ' refit ' "$aoresp" bench models-size --trials 1 --max-matches 1000 --profile
 estimate --rigid --transform matrix.txt moved.npy >out
 printf 'set\tfile\tnoise_bound\tinlier_share\tpose\n=a,b\tmoved.npy\t0.035\t0.5\t%s\n' \

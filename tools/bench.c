@@ -16,7 +16,9 @@ static const char HELP[] =
     "  --models K        how many are several (default 3)\n"
     "  --csv             CSV in place of the table\n"
     "  --profile         add the mean time in each kernel\n"
-    "  --rigid, --method M, --vote-all, --seed N, --device SPEC   as for estimate\n"
+    "  --auto-bound      find the noise bound from the data\n"
+    "  --rigid, --scale, --axis X,Y,Z, --method M, --vote-all, --seed N, --device SPEC\n"
+    "                    as for estimate\n"
     "\n"
     "solved: every true model was found, if only as a best guess, within 1 degree. For real\n"
     "pairs that is 10 degrees, or with --rigid 15 degrees and 3 noise bounds. vouched: solved\n"
@@ -30,6 +32,9 @@ enum {
     OPT_CSV,
     OPT_PROFILE,
     OPT_RIGID,
+    OPT_SCALE,
+    OPT_AXIS,
+    OPT_AUTO_BOUND,
     OPT_METHOD,
     OPT_VOTE_ALL,
     OPT_SEED,
@@ -62,6 +67,9 @@ static bool take_option(void *settings, int option, const char *name, const char
         return option_method(name, value, &b->options.method);
     case OPT_SEED:
         return option_whole(name, value, 0, UINT64_MAX, &b->options.seed);
+    case OPT_AXIS:
+        b->options.flags |= AORESP_AXIS;
+        return option_axis(name, value, b->options.axis);
     case OPT_PAIRS:
     case OPT_DEVICE:
         *(option == OPT_PAIRS ? &s->pairs : &s->device) = value;
@@ -69,9 +77,11 @@ static bool take_option(void *settings, int option, const char *name, const char
     default:
         b->csv |= option == OPT_CSV;
         b->profile |= option == OPT_PROFILE;
-        b->options.flags |= option == OPT_RIGID      ? AORESP_RIGID
-                            : option == OPT_VOTE_ALL ? AORESP_VOTE_ALL
-                                                     : 0;
+        b->options.flags |= option == OPT_RIGID        ? AORESP_RIGID
+                            : option == OPT_SCALE      ? AORESP_SCALE | AORESP_RIGID
+                            : option == OPT_AUTO_BOUND ? AORESP_AUTO_BOUND
+                            : option == OPT_VOTE_ALL   ? AORESP_VOTE_ALL
+                                                       : 0;
         return true;
     }
 }
@@ -81,22 +91,7 @@ static int run_row(bench_t *bench, const char *name, size_t count, size_t models
     tally_t tally;
     int status = tally_begin(&tally, name, models, bench->trials);
     for (uint64_t i = 0; i < bench->trials && !status; i++) {
-        recipe_t recipe =
-            even_recipe(count, models, outliers, bench->options.seed * bench->trials + i);
-        recipe.moved = bench->options.flags & AORESP_RIGID;
-        recipe.shape = recipe.moved ? SCENE_CLOUD : SCENE_SPHERE;
-        scene_t scene;
-        bool made = make_scene(&recipe, &scene);
-        trial_t trial = {float_points(scene.source, count),
-                         float_points(scene.target, count),
-                         bench->options,
-                         scene.truths,
-                         1,
-                         2 * scene.noise_bound};
-        trial.options.noise_bound = scene.noise_bound;
-        trial.options.max_models = (uint32_t)models;
-        status = made ? tally_run(bench, &tally, &trial, outliers) : out_of_memory();
-        free_scene(&scene);
+        status = tally_synthetic(bench, &tally, count, outliers, i);
         meter_show(&bench->meter, name, (double)(i + 1) / (double)bench->trials);
     }
     return tally_end(bench, &tally, status);
@@ -131,7 +126,12 @@ int command_bench(int argc, char **argv)
         {"vote-all", no_argument, NULL, OPT_VOTE_ALL},
         {"seed", required_argument, NULL, OPT_SEED},
         {"device", required_argument, NULL, OPT_DEVICE},
+        {"scale", no_argument, NULL, OPT_SCALE},
+        {"axis", required_argument, NULL, OPT_AXIS},
+        {"auto-bound", no_argument, NULL, OPT_AUTO_BOUND},
         {"help", no_argument, NULL, 'h'},
+        {"s", required_argument, NULL, OPT_SEED}, /* an abbreviation that --scale must not take */
+
         {0}};
     settings_t s = {.bench = {.options = {.size = sizeof(aoresp_options)},
                               .trials = 200,

@@ -1,5 +1,5 @@
 /* Real pairs for `aoresp bench`. pairs.tsv has a header, then for each pair these columns with tabs
- * between them: set, file, noise_bound, inlier_share, pose (3 x 4, row by row). */
+ * between them: set, file, noise_bound, inlier_share, pose (3 x 4, row by row, with any scale). */
 #include <errno.h>
 #include <libgen.h>
 #include <limits.h>
@@ -51,6 +51,9 @@ static bool parse_pair(char *line, pair_t *pair)
     pair->inlier_share = numbers[1];
     pair->truth = (truth_t){.rotation = {{vec_of(pose), vec_of(pose + 4), vec_of(pose + 8)}},
                             .translation = {pose[3], pose[7], pose[11]}};
+    double scale = vec_norm(pair->truth.rotation.row[0]);
+    if (scale > 0)
+        pair->truth.rotation = mat_scale(pair->truth.rotation, 1 / scale);
     return line[strspn(line, " \t\r\n")] == '\0';
 }
 

@@ -55,6 +55,20 @@ int out_of_memory(void)
     return complain(EXIT_SYSTEM, "there is not enough memory");
 }
 
+void print_cell(FILE *stream, const char *text)
+{
+    bool quoted = strpbrk(text, ",;\"") != NULL;
+    fprintf(stream, "%s%s", quoted ? "\"" : "", *text && strchr("=+-@", *text) ? "'" : "");
+    for (size_t length = 0; *text; text += length) {
+        char run[256];
+        length = (size_t)snprintf(run, sizeof run, "%.*s",
+                                  (int)(*text == '"' ? 1 : strcspn(text, "\"")), text);
+        length = length < sizeof run ? length : sizeof run - 1;
+        print_safely(stream, *text == '"' ? "\"\"" : run);
+    }
+    fputs(quoted ? "\"" : "", stream);
+}
+
 int parse_options(int argc, char **argv, const struct option *options, const char *help,
                   option_handler handle, void *settings)
 {
@@ -117,6 +131,13 @@ bool option_vector(const char *name, const char *text, double *vector)
         at = end + 1;
     }
     return true;
+}
+
+bool option_axis(const char *name, const char *text, double *axis)
+{
+    return option_vector(name, text, axis) &&
+           (axis[0] != 0 || axis[1] != 0 || axis[2] != 0 ||
+            !complain(EXIT_USAGE, "--%s is zero: give a direction, such as 0,0,1", name));
 }
 
 bool option_word(const char *name, const char *text, const char *const *words, size_t *index)

@@ -18,6 +18,22 @@ int command_generate(int argc, char **argv);
 int command_devices(int argc, char **argv);
 int command_selftest(int argc, char **argv);
 int command_bench(int argc, char **argv);
+int command_checkup(int argc, char **argv);
+
+typedef struct {
+    size_t passed, failed;
+} checks_t;
+
+typedef struct {
+    const char *device; /* from --device or the environment; NULL if neither names one */
+    bool quick;
+} test_options_t;
+
+/* selftest.c. Returns GO_ON or an exit status. */
+int parse_test_options(int argc, char **argv, const char *help, test_options_t *settings);
+
+/* Prints each check, or if `quiet` only those that fail, and adds them to the tally. */
+void run_checks(aoresp_context *context, bool quick, bool quiet, checks_t *tally);
 
 /* Prints "aoresp: ..." to standard error, and returns `status`. */
 __attribute__((format(printf, 2, 3))) int complain(int status, const char *format, ...);
@@ -29,6 +45,9 @@ int out_of_memory(void);
 
 /* Prints text that came from outside, with control characters spelled out. */
 void print_safely(FILE *stream, const char *text);
+
+/* The same as one cell of CSV, which a spreadsheet does not take for a formula. */
+void print_cell(FILE *stream, const char *text);
 
 /* Takes an option and its value. False, after a complaint, if the value is bad. */
 typedef bool (*option_handler)(void *settings, int option, const char *name, const char *value);
@@ -42,6 +61,7 @@ int parse_options(int argc, char **argv, const struct option *options, const cha
 bool option_number(const char *name, const char *text, double low, double high, double *value);
 bool option_whole(const char *name, const char *text, uint64_t low, uint64_t high, uint64_t *value);
 bool option_vector(const char *name, const char *text, double *vector);
+bool option_axis(const char *name, const char *text, double *axis);
 /* `words` ends with NULL. */
 bool option_word(const char *name, const char *text, const char *const *words, size_t *index);
 bool option_method(const char *name, const char *text, aoresp_method *method);

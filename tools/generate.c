@@ -15,6 +15,8 @@ static const char HELP[] =
     "  --noise SIGMA   in each coordinate (default 0.01)\n"
     "  --shape SHAPE   sphere (default), view, cloud, plane or line\n"
     "  --rigid         give each model a translation\n"
+    "  --scale S       the targets are S times the sources in size; implies --rigid\n"
+    "  --axis X,Y,Z    every rotation is about this axis\n"
     "  --seed N        (default 0)\n"
     "  --truth FILE    write the truth there, and not to standard output\n"
     "  --labels FILE   each row's true model, or -1\n";
@@ -26,6 +28,8 @@ enum {
     OPT_NOISE,
     OPT_SHAPE,
     OPT_RIGID,
+    OPT_SCALE,
+    OPT_AXIS,
     OPT_SEED,
     OPT_TRUTH,
     OPT_LABELS
@@ -33,7 +37,7 @@ enum {
 
 typedef struct {
     uint64_t matches, models, seed;
-    double outliers, noise;
+    double outliers, noise, scale, axis[3];
     size_t shape;
     bool rigid;
     const char *truth, *labels;
@@ -56,6 +60,11 @@ static bool take_option(void *settings, int option, const char *name, const char
         return option_word(name, value, shapes, &s->shape);
     case OPT_SEED:
         return option_whole(name, value, 0, UINT64_MAX, &s->seed);
+    case OPT_SCALE:
+        s->rigid = true;
+        return option_number(name, value, 1e-6, 1e6, &s->scale);
+    case OPT_AXIS:
+        return option_axis(name, value, s->axis);
     case OPT_RIGID:
         s->rigid = true;
         return true;
@@ -94,6 +103,8 @@ int command_generate(int argc, char **argv)
                                             {"noise", required_argument, NULL, OPT_NOISE},
                                             {"shape", required_argument, NULL, OPT_SHAPE},
                                             {"rigid", no_argument, NULL, OPT_RIGID},
+                                            {"scale", required_argument, NULL, OPT_SCALE},
+                                            {"axis", required_argument, NULL, OPT_AXIS},
                                             {"seed", required_argument, NULL, OPT_SEED},
                                             {"truth", required_argument, NULL, OPT_TRUTH},
                                             {"labels", required_argument, NULL, OPT_LABELS},
@@ -117,6 +128,8 @@ int command_generate(int argc, char **argv)
     recipe.noise = s.noise;
     recipe.shape = (scene_shape)s.shape;
     recipe.moved = s.rigid;
+    recipe.scale = s.scale;
+    recipe.axis = vec_of(s.axis);
     scene_t scene;
     status = make_scene(&recipe, &scene)
                  ? write_file(pairs, is_npy_path(pairs) ? put_npy : put_text, &scene)

@@ -81,6 +81,20 @@ static json_t *models_json(const aoresp_context *context,
     return models;
 }
 
+static json_t *columns_json(const matches_t *matches, int *problems)
+{
+    json_t *columns = json_object();
+    for (size_t k = 0; k < CHOICES; k++) {
+        choice_t choice = choice_of(matches, k);
+        json_t *numbers = *choice.words ? json_array() : NULL;
+        for (size_t i = 0; *choice.words && i < choice.count; i++)
+            *problems +=
+                json_array_append_new(numbers, json_integer((json_int_t)choice.columns[i] + 1));
+        *problems += *choice.words ? json_object_set_new(columns, choice.role, numbers) : 0;
+    }
+    return columns;
+}
+
 bool put_answer_json(FILE *stream, const void *answer)
 {
     const answer_t *a = answer;
@@ -91,11 +105,12 @@ bool put_answer_json(FILE *stream, const void *answer)
     for (size_t k = 0; (warning = aoresp_get_warning(a->context, k)); k++)
         problems += json_array_append_new(
             warnings, json_pack("{ss ss}", "code", warning->name, "message", warning->message));
+    json_t *columns = columns_json(a->input, &problems);
     json_t *root = json_pack(
-        "{ss sI sI so sf sf so so}", "status", aoresp_status_name(a->status), "matches",
+        "{ss sI sI so sf sf so so so}", "status", aoresp_status_name(a->status), "matches",
         (json_int_t)a->matches, "skipped", (json_int_t)aoresp_skipped_count(a->context), "device",
         text_json(aoresp_device_name(a->context)), "time_ms", a->milliseconds, "noise_bound",
-        aoresp_noise_bound(a->context), "warnings", warnings, "models", models);
+        aoresp_noise_bound(a->context), "columns", columns, "warnings", warnings, "models", models);
     if (guess)
         problems += json_object_set_new(root, "best_guess", model_json(guess));
     if (a->lists_candidates) {
@@ -119,8 +134,9 @@ bool put_truth_json(FILE *stream, const void *scene)
         for (size_t row = 0; row < s->count; row++)
             rows += s->owner[row] == (int32_t)k;
         problems += json_array_append_new(
-            models, json_pack("{so so sI}", "rotation", mat3_json(s->truths[k].rotation),
-                              "translation", vec3_json(s->truths[k].translation), "inliers", rows));
+            models, json_pack("{so so sf sI}", "rotation", mat3_json(s->truths[k].rotation),
+                              "translation", vec3_json(s->truths[k].translation), "scale",
+                              s->truths[k].scale, "inliers", rows));
     }
     return put_json(stream,
                     json_pack("{sI sf so}", "matches", (json_int_t)s->count, "noise_bound",

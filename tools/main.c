@@ -17,6 +17,7 @@ static const char HELP[] =
     "  devices    list the OpenCL devices\n"
     "  selftest   check the kernels on a device\n"
     "  bench      measure success, error and time\n"
+    "  checkup    test and time a device beside the inline one, as a table to send\n"
     "\n"
     "  --help     this text; after a command, its options\n"
     "  --version\n"
@@ -28,11 +29,9 @@ static int dispatch(int argc, char **argv)
     static const struct {
         const char *name;
         int (*run)(int argc, char **argv);
-    } commands[] = {{"estimate", command_estimate},
-                    {"generate", command_generate},
-                    {"devices", command_devices},
-                    {"selftest", command_selftest},
-                    {"bench", command_bench}};
+    } commands[] = {{"estimate", command_estimate}, {"generate", command_generate},
+                    {"devices", command_devices},   {"selftest", command_selftest},
+                    {"bench", command_bench},       {"checkup", command_checkup}};
     if (argc < 2) {
         fputs(HELP, stderr);
         return EXIT_USAGE;
@@ -58,7 +57,7 @@ static void spread_driver_threads(void)
 #ifdef __linux__
     cpu_set_t allowed;
     if (!getenv("POCL_MAX_PTHREAD_COUNT") && !getenv("POCL_CPU_MAX_CU_COUNT") &&
-        sched_getaffinity(0, sizeof allowed, &allowed) == 0 &&
+        !getenv("POCL_MAX_COMPUTE_UNITS") && sched_getaffinity(0, sizeof allowed, &allowed) == 0 &&
         CPU_COUNT(&allowed) == sysconf(_SC_NPROCESSORS_CONF))
         setenv("POCL_AFFINITY", "1", 0);
 #endif

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "pairing.h"
+
 static int load(request_t request, table_t *table)
 {
     if (!read_table(&request, table))
@@ -18,62 +20,6 @@ static aoresp_points points_of(const table_t *table, size_t group)
                            .data = table->groups[group],
                            .count = table->rows,
                            .type = table->is_double ? AORESP_DOUBLE : AORESP_FLOAT};
-}
-
-typedef struct {
-    char text[512];
-} place_t;
-
-static place_t place_of(const char *path, const table_t *table, size_t row)
-{
-    place_t place;
-    if (table->lines && table->lines[row])
-        snprintf(place.text, sizeof place.text, "%.400s:%zu", path, table->lines[row]);
-    else
-        snprintf(place.text, sizeof place.text, "%.400s, entry %zu", path, row + 1);
-    return place;
-}
-
-/* Replaces a side's points with those that its column of indices names. */
-static int pick_rows(const match_files_t *files, const table_t *indices, size_t side,
-                     table_t *points)
-{
-    size_t row_bytes = 3 * (points->is_double ? sizeof(double) : sizeof(float)),
-           base = files->one_based;
-    char *picked = malloc(indices->rows * row_bytes);
-    if (!picked)
-        return out_of_memory();
-    for (size_t row = 0; row < indices->rows; row++) {
-        double given = table_get(indices, row, side), index = given - (double)base;
-        if (!(index >= 0 && index < (double)points->rows && index == floor(index))) {
-            free(picked);
-            return complain(
-                EXIT_USAGE, "%s: the index %.15g is out of range: %s has the rows %zu to %zu%s",
-                place_of(files->indices, indices, row).text, given,
-                side ? files->target : files->source, base, points->rows - 1 + base,
-                !base && index == (double)points->rows
-                    ? ". If the indices count from 1, add --one-based"
-                : base && given == 0 ? ". If the indices count from 0, leave out --one-based"
-                                     : "");
-        }
-        memcpy(picked + row * row_bytes,
-               (const char *)points->groups[0] + (size_t)index * row_bytes, row_bytes);
-    }
-    free(points->groups[0]);
-    points->groups[0] = picked;
-    points->rows = points->room = indices->rows;
-    return 0;
-}
-
-static int apply_indices(const match_files_t *files, table_t *tables)
-{
-    table_t indices;
-    int status =
-        load((request_t){.path = files->indices, .wanted = 2, .keep_lines = true}, &indices);
-    for (size_t side = 0; side < 2 && !status; side++)
-        status = pick_rows(files, &indices, side, &tables[side]);
-    table_free(&indices);
-    return status;
 }
 
 static int convert_weights(const char *path, const table_t *table, matches_t *matches)
@@ -126,38 +72,69 @@ static int split_columns(const match_files_t *files, const char **target_columns
     return 0;
 }
 
+static int pair_rows(const match_files_t *files, matches_t *matches)
+{
+    if (files->by_name)
+        return pair_by_name(files, matches->tables);
+    if (!files->indices)
+        return compare_names(files, matches->tables);
+    int status = load((request_t){.path = files->indices, .wanted = 2, .keep_lines = true},
+                      &matches->indices);
+    return status ? status : pair_by_indices(files, &matches->indices, matches->tables);
+}
+
 int load_matches(const match_files_t *files, matches_t *matches)
 {
-    *matches = (matches_t){0};
+    *matches = (matches_t){.files = *files};
     table_t *tables = matches->tables;
-    const char *target_columns = NULL;
-    int status = split_columns(files, &target_columns);
-    if (!status)
-        status = load((request_t){files->source, files->target ? 3 : 6, files->columns,
-                                  files->transposed, false},
-                      &tables[0]);
+    request_t source = {.path = files->source,
+                        .wanted = files->target ? 3 : 6,
+                        .columns = files->columns,
+                        .transposed = files->transposed,
+                        .keep_names = true,
+                        .has_names = files->by_name},
+              target = source;
+    target.path = files->target;
+    int status = split_columns(files, &target.columns);
+    status = status ? status : load(source, &tables[0]);
     if (!status && files->target)
-        status = load((request_t){files->target, 3, target_columns, files->transposed, false},
-                      &tables[1]);
-    if (!status && files->indices)
-        status = apply_indices(files, tables);
+        status = load(target, &tables[1]);
+    if (!status && files->target)
+        status = pair_rows(files, matches);
     if (status)
         return status;
     if (files->target && tables[0].rows != tables[1].rows)
         return complain(EXIT_USAGE,
                         "%s has %zu points and %s has %zu, but row i of the source must match row "
                         "i of the target. "
-                        "Two raw clouds need a feature matcher first: give the indices that it "
-                        "finds with --matches",
-                        files->source, tables[0].rows, files->target, tables[1].rows);
+                        "%s",
+                        files->source, tables[0].rows, files->target, tables[1].rows,
+                        tables[0].names && tables[1].names
+                            ? "Add --by-name to pair them by their names"
+                            : "Two raw clouds need a feature matcher first: give the indices that "
+                              "it finds with --matches");
     matches->source = points_of(&tables[0], 0);
     matches->target = files->target ? points_of(&tables[1], 0) : points_of(&tables[0], 1);
     return files->weights ? load_weights(files->weights, matches) : 0;
+}
+
+choice_t choice_of(const matches_t *matches, size_t index)
+{
+    const match_files_t *files = &matches->files;
+    size_t side = index % 2;
+    if (index >= 2)
+        return (choice_t){side ? "target_index" : "source_index", files->indices,
+                          matches->indices.choice[side], matches->indices.columns + side, 1};
+    size_t file = files->target ? side : 0, group = side - file;
+    return (choice_t){side ? "target" : "source", file ? files->target : files->source,
+                      matches->tables[file].choice[group],
+                      matches->tables[file].columns + 3 * group, 3};
 }
 
 void free_matches(matches_t *matches)
 {
     table_free(&matches->tables[0]);
     table_free(&matches->tables[1]);
+    table_free(&matches->indices);
     free(matches->weights);
 }

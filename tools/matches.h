@@ -8,14 +8,26 @@
 typedef struct {
     const char *source; /* the pairs, if there is no target */
     const char *target, *indices, *weights, *columns;
-    bool one_based, transposed;
+    bool one_based, transposed, by_name;
 } match_files_t;
 
 typedef struct {
     aoresp_points source, target;
     float *weights;
-    table_t tables[2];
+    table_t tables[2], indices;
+    match_files_t files;
 } matches_t;
+
+/* The columns that were taken for a side's points, and then for its indices. */
+enum { CHOICES = 4 };
+typedef struct {
+    const char *role, *path;
+    const char *words; /* empty if there was no choice */
+    const size_t *columns;
+    size_t count;
+} choice_t;
+
+choice_t choice_of(const matches_t *matches, size_t index);
 
 /* Returns 0 or, after a complaint, an exit status. Free the matches either way. */
 int load_matches(const match_files_t *files, matches_t *matches);

@@ -2,6 +2,8 @@
 
 #include <inttypes.h>
 
+#include "residuals.h"
+
 bool error_from_truth(const answer_t *answer, size_t truth, double *degrees, double *distance)
 {
     const truth_t *pose = &answer->truths[truth];
@@ -41,6 +43,22 @@ static void put_model(FILE *stream, const answer_t *answer, const aoresp_model *
             m->rms, m->stddev * 180 / PI);
 }
 
+static void put_choices(FILE *stream, const matches_t *matches)
+{
+    static const char *const roles[CHOICES] = {"source", "target", "source indices",
+                                               "target indices"};
+    for (size_t k = 0; k < CHOICES; k++) {
+        choice_t choice = choice_of(matches, k);
+        if (!*choice.words)
+            continue;
+        fprintf(stream, "%s: column%s ", roles[k], choice.count > 1 ? "s" : "");
+        print_safely(stream, choice.words);
+        fputs(" of ", stream);
+        print_safely(stream, choice.path);
+        fputc('\n', stream);
+    }
+}
+
 bool put_report(FILE *stream, const void *answer)
 {
     const answer_t *a = answer;
@@ -48,10 +66,11 @@ bool put_report(FILE *stream, const void *answer)
     fprintf(stream, "%s: %zu model%s in %zu matches", aoresp_status_name(a->status), count,
             count == 1 ? "" : "s", a->matches);
     if (skipped)
-        fprintf(stream, " (%zu skipped as not finite or without a direction)", skipped);
+        fprintf(stream, " (%zu skipped as not finite, unmatched or without a direction)", skipped);
     fprintf(stream, ", %.2f ms on ", a->milliseconds);
     print_safely(stream, aoresp_device_name(a->context));
     fputc('\n', stream);
+    put_choices(stream, a->input);
     if (a->found_bound)
         fprintf(stream, "noise bound: %.3g, from the data\n", aoresp_noise_bound(a->context));
     for (size_t k = 0; k < count; k++) {
@@ -66,6 +85,8 @@ bool put_report(FILE *stream, const void *answer)
         fprintf(stream, "\ncandidate %zu: ", k);
         put_model(stream, a, aoresp_get_candidate(a->context, k));
     }
+    if (a->matches <= REPORTED_RESIDUALS && (count > 0 || aoresp_get_best_guess(a->context)))
+        put_residuals_report(stream, a);
     double degrees = 0, distance = 0;
     for (size_t k = 0; k < a->truth_count && error_from_truth(a, k, &degrees, &distance); k++) {
         fprintf(stream, "%serror from true model %zu: %.4f deg", k ? "" : "\n", k, degrees);

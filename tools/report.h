@@ -2,7 +2,7 @@
 #ifndef AORESP_TOOLS_REPORT_H
 #define AORESP_TOOLS_REPORT_H
 
-#include "cli.h"
+#include "matches.h"
 #include "scene.h"
 
 typedef struct {
@@ -13,6 +13,9 @@ typedef struct {
     bool has_translation, has_scale, found_bound, lists_candidates;
     const truth_t *truths; /* NULL unless --truth was given */
     size_t truth_count;
+    const matches_t *input;
+    int32_t *labels; /* NULL unless something needs them, like the next */
+    float *residuals;
 } answer_t;
 
 /* How far the nearest model is from a true one. False if there is no model. */

@@ -18,32 +18,21 @@ static const char HELP[] =
 
 enum { OPT_DEVICE = 256, OPT_QUICK };
 
-typedef struct {
-    const char *device;
-    bool quick;
-} settings_t;
-
 static bool take_option(void *settings, int option, const char *name, const char *value)
 {
-    settings_t *s = settings;
+    test_options_t *s = settings;
     (void)name;
     s->device = option == OPT_DEVICE ? value : s->device;
     s->quick |= option == OPT_QUICK;
     return true;
 }
 
-typedef struct {
-    size_t passed, failed;
-} tally_t;
-
-static void run_checks(aoresp_context *context, bool quick, tally_t *tally)
+void run_checks(aoresp_context *context, bool quick, bool quiet, checks_t *tally)
 {
     /* Under one vector, under one group, over one group, and many groups with a remainder. */
     static const size_t sizes[] = {7, 93, 150, 4096, 4099};
     size_t size_count = quick ? 3 : sizeof sizes / sizeof *sizes;
-    fputs("device: ", stdout);
-    print_safely(stdout, aoresp_device_name(context));
-    putchar('\n');
+
     for (size_t k = 0; k < KERNEL_CHECKS + SCENE_CHECKS; k++) {
         outcome_t outcome = {0};
         size_t count = quick ? 48 : 50000;
@@ -51,47 +40,59 @@ static void run_checks(aoresp_context *context, bool quick, tally_t *tally)
             check_kernel(context, k, count = sizes[i], &outcome);
         if (k >= KERNEL_CHECKS)
             check_scene(context, k - KERNEL_CHECKS, count, &outcome);
+        ++*(outcome.problem[0] ? &tally->failed : &tally->passed);
+        if (quiet && !outcome.problem[0])
+            continue;
         printf("%-4s %s: %s", outcome.problem[0] ? "FAIL" : "ok",
                k < KERNEL_CHECKS ? "kernel" : "scene", outcome.name);
         if (outcome.problem[0])
             printf(", on %zu matches: %s", count, outcome.problem);
         putchar('\n');
         fflush(stdout);
-        ++*(outcome.problem[0] ? &tally->failed : &tally->passed);
     }
 }
 
-static int check_device(const char *device, bool may_lack, bool quick, tally_t *tally)
+static int check_device(const char *device, bool may_lack, bool quick, checks_t *tally)
 {
     aoresp_context *context = NULL;
     aoresp_status opened = aoresp_create(&context, device);
     int status = 0;
-    if (opened == AORESP_OK)
-        run_checks(context, quick, tally);
-    else if (may_lack && opened == AORESP_ERROR_NO_DEVICE)
+    if (opened == AORESP_OK) {
+        fputs("device: ", stdout);
+        print_safely(stdout, aoresp_device_name(context));
+        putchar('\n');
+        run_checks(context, quick, false, tally);
+    } else if (may_lack && opened == AORESP_ERROR_NO_DEVICE) {
         complain(0, "OpenCL was not tested: %s", aoresp_message(context));
-    else
+    } else {
         status = complain_of(context, opened);
+    }
     aoresp_destroy(context);
     return status;
 }
 
-int command_selftest(int argc, char **argv)
+int parse_test_options(int argc, char **argv, const char *help, test_options_t *settings)
 {
     static const struct option options[] = {{"device", required_argument, NULL, OPT_DEVICE},
                                             {"quick", no_argument, NULL, OPT_QUICK},
                                             {"help", no_argument, NULL, 'h'},
                                             {0}};
-    settings_t s = {0};
-    int status = parse_options(argc, argv, options, HELP, take_option, &s);
+    const char *named = getenv("AORESP_DEVICE");
+    *settings = (test_options_t){.device = named && *named ? named : NULL};
+    int status = parse_options(argc, argv, options, help, take_option, settings);
+    return status == GO_ON && optind < argc ? complain(EXIT_USAGE, "%s takes no arguments", argv[0])
+                                            : status;
+}
+
+int command_selftest(int argc, char **argv)
+{
+    test_options_t s;
+    int status = parse_test_options(argc, argv, HELP, &s);
     if (status != GO_ON)
         return status;
-    if (optind < argc)
-        return complain(EXIT_USAGE, "selftest takes no arguments");
-    const char *named = s.device ? s.device : getenv("AORESP_DEVICE");
-    tally_t tally = {0};
-    if (named && *named) {
-        status = check_device(named, false, s.quick, &tally);
+    checks_t tally = {0};
+    if (s.device && *s.device) {
+        status = check_device(s.device, false, s.quick, &tally);
     } else {
         status = aoresp__has_inline() ? check_device("inline", false, s.quick, &tally) : 0;
         status = status ? status : check_device("opencl", aoresp__has_inline(), s.quick, &tally);

@@ -12,6 +12,12 @@ int tally_begin(tally_t *tally, const char *name, size_t models, size_t max_tria
     return tally->errors && tally->times ? 0 : out_of_memory();
 }
 
+void tally_free(tally_t *tally)
+{
+    free(tally->errors);
+    free(tally->times);
+}
+
 /* The mean error over the true models, or -1 if one is missed. */
 static double judge(const aoresp_context *context, const trial_t *trial)
 {
@@ -33,6 +39,7 @@ static aoresp_status call(bench_t *bench, const trial_t *trial, uint32_t flags, 
 {
     aoresp_options options = trial->options;
     options.flags |= flags;
+    options.noise_bound = options.flags & AORESP_AUTO_BOUND ? 0 : options.noise_bound;
     return aoresp_estimate(bench->context, &trial->source, &trial->target, NULL, &options, labels);
 }
 
@@ -68,14 +75,27 @@ int tally_run(bench_t *bench, tally_t *tally, const trial_t *trial, double outli
     return 0;
 }
 
-/* A set's name is the user's text: it must stay one cell, and must not become a formula. */
-static void print_cell(const char *text)
+int tally_synthetic(bench_t *bench, tally_t *tally, size_t count, double outliers, uint64_t i)
 {
-    bool quoted = strpbrk(text, ",\"") != NULL;
-    printf("%s%s", quoted ? "\"" : "", *text && strchr("=+-@", *text) ? "'" : "");
-    for (; *text; text++)
-        print_safely(stdout, *text == '"' ? "\"\"" : (const char[]){*text, '\0'});
-    fputs(quoted ? "\"" : "", stdout);
+    size_t models = tally->models;
+    recipe_t recipe = even_recipe(count, models, outliers, bench->options.seed * bench->trials + i);
+    recipe.moved = bench->options.flags & AORESP_RIGID;
+    recipe.shape = recipe.moved ? SCENE_CLOUD : SCENE_SPHERE;
+    recipe.scale = bench->options.flags & AORESP_SCALE ? pow(10, (double)(i % 7) - 3) : 1;
+    recipe.axis = vec_of(bench->options.axis);
+    scene_t scene;
+    bool made = make_scene(&recipe, &scene);
+    trial_t trial = {float_points(scene.source, count),
+                     float_points(scene.target, count),
+                     bench->options,
+                     scene.truths,
+                     1,
+                     2 * scene.noise_bound};
+    trial.options.noise_bound = scene.noise_bound;
+    trial.options.max_models = (uint32_t)models;
+    int status = made ? tally_run(bench, tally, &trial, outliers) : out_of_memory();
+    free_scene(&scene);
+    return status;
 }
 
 static void print_heading(const bench_t *bench)
@@ -102,7 +122,7 @@ static void print_row(const bench_t *bench, tally_t *t)
     double solved = (double)t->solved / n, vouched = (double)t->vouched / n,
            wrong = (double)t->wrong / n;
     if (bench->csv) {
-        print_cell(t->name);
+        print_cell(stdout, t->name);
         printf(",%.0f,%.5g,%zu,%zu,%.4g,%.4g,%.4g,%.4g,%.4g", t->matches / n, t->outliers / n,
                t->models, t->trials, solved, vouched, wrong, error, time);
     } else {
@@ -130,7 +150,6 @@ int tally_end(bench_t *bench, tally_t *tally, int status)
         print_row(bench, tally);
         status = fflush(stdout) == 0 ? 0 : EXIT_SYSTEM; /* main() says why */
     }
-    free(tally->errors);
-    free(tally->times);
+    tally_free(tally);
     return status;
 }

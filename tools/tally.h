@@ -35,8 +35,12 @@ typedef struct {
 /* These return 0 or, after a complaint, an exit status. */
 int tally_begin(tally_t *tally, const char *name, size_t models, size_t max_trials);
 int tally_run(bench_t *bench, tally_t *tally, const trial_t *trial, double outliers);
+/* Makes scene number `i` of a row, and runs it. */
+int tally_synthetic(bench_t *bench, tally_t *tally, size_t count, double outliers, uint64_t i);
 /* Prints the row unless `status` is a failure, frees the tally and hands the status on. */
 int tally_end(bench_t *bench, tally_t *tally, int status);
+
+void tally_free(tally_t *tally);
 
 /* bench_pairs.c: one row for each set in a folder of real pairs. */
 int bench_pairs(bench_t *bench, const char *path);

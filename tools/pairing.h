@@ -1,0 +1,18 @@
+/* Pairs the rows of two files, by a file of indices or by their names. Each function returns 0 or,
+ * after a complaint, an exit status. */
+#ifndef AORESP_TOOLS_PAIRING_H
+#define AORESP_TOOLS_PAIRING_H
+
+#include "matches.h"
+
+/* These two leave the tables with a row for each match. */
+int pair_by_indices(const match_files_t *files, const table_t *indices, table_t *tables);
+int pair_by_name(const match_files_t *files, table_t *tables);
+
+/* Gives a notice if the names would pair the rows otherwise than their order does. */
+int compare_names(const match_files_t *files, const table_t *tables);
+
+/* The name of each row, to be freed. NULL if there is no memory. */
+const char **list_names(const table_t *table);
+
+#endif
