@@ -1,6 +1,10 @@
-"""Compiles the C library of the tree above into the package. Needs a C compiler and OpenCL."""
+"""Compiles the C library of the tree above into the package. Needs a C compiler and OpenCL,
+and clang for the inline device."""
 
+import os
+import platform
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -25,12 +29,27 @@ class BuildLibrary(build_ext):
         return str(Path(*fullname.split("."))) + ".so"
 
     def build_extension(self, ext: Extension) -> None:
+        self.force = True  # setuptools does not see changes in headers and kernels
         kernels = Path(self.build_temp, "kernel_files.c")
         kernels.parent.mkdir(parents=True, exist_ok=True)
         kernels.write_text(script("embed-kernels", ".", *script("kernel-files").split()))
         sources = [path for path in TOP.glob("lib/**/*.c") if path.name != kernels.name]
         ext.sources = [str(path) for path in sorted([*sources, kernels])]
+        ext.extra_objects = self.compile_inline_kernels()
+        if ext.extra_objects:
+            ext.define_macros.append(("HAVE_INLINE", "1"))
         super().build_extension(ext)
+
+    def compile_inline_kernels(self) -> list[str]:
+        clang = shutil.which(os.environ.get("CLANG", "clang"))
+        if not clang:
+            self.warn("no clang: building for OpenCL alone, so small calls will be slow")
+            return []
+        sets = ["baseline", *(["avx2", "avx512"] if platform.machine() == "x86_64" else [])]
+        objects = [str(Path(self.build_temp, f"inline-{name}.o").resolve()) for name in sets]
+        for name, path in zip(sets, objects, strict=True):
+            script("inline-kernels", clang, ".", name, path)
+        return objects
 
 
 class AnyPythonWheel(bdist_wheel):
@@ -49,8 +68,14 @@ setup(
                 ("CL_TARGET_OPENCL_VERSION", "120"),
                 ("PACKAGE_VERSION", f'"{VERSION}"'),
             ],
-            extra_compile_args=["-std=c11", "-O2", "-fvisibility=hidden", "-ffp-contract=off"],
-            libraries=["OpenCL", "m"],
+            extra_compile_args=[
+                "-std=c11",
+                "-O2",
+                "-fvisibility=hidden",
+                "-ffp-contract=off",
+                "-fno-math-errno",
+            ],
+            libraries=["OpenCL", "m", "pthread"],
         )
     ],
     cmdclass={"build_ext": BuildLibrary, "bdist_wheel": AnyPythonWheel},

@@ -1,50 +1,63 @@
 """The caller's arrays, as the C library takes them."""
 
 import ctypes
+import struct
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native
 from ._errors import InputError
 
+FLOAT, DOUBLE = np.dtype(np.float32), np.dtype(np.float64)
+_POINTS = struct.Struct("NPNnniI")
 
-def _real(values: ArrayLike, name: str) -> NDArray[Any]:
+
+def real(values: ArrayLike, name: str) -> NDArray[Any]:
     try:
         array = np.asarray(values)
     except ValueError as error:
         raise InputError(f"{name} is not an array of numbers: {error}") from error
     if array.dtype.kind not in "biuf":
         raise InputError(f"{name} holds {array.dtype}: pass real numbers")
-    if np.ma.is_masked(values):
+    if array is not values and np.ma.is_masked(values):
         return np.where(np.ma.getmaskarray(values), np.nan, array)
     return array
 
 
-def as_points(values: ArrayLike, name: str) -> NDArray[Any]:
+def as_points(values: ArrayLike, name: str, stacked: bool = False) -> NDArray[Any]:
     """Float32 and float64 arrays come back as they are, whatever their strides."""
-    array = _real(values, name)
-    if array.ndim != 2 or array.shape[1] != 3:
+    array, depth = real(values, name), 2 + stacked
+    if array.ndim == depth + 1 and array.shape[-2] == 1:  # as OpenCV gives them
+        array = array[..., 0, :]
+    if array.ndim != depth or array.shape[-1] != 3:
         hint = ": pass its transpose" if array.ndim == 2 and len(array) == 3 else ""
-        raise InputError(f"{name} has the shape {array.shape}, but must be N x 3{hint}")
-    if array.dtype not in (np.float32, np.float64):
-        array = array.astype(np.float64)
+        hint = ": for many problems use estimate_many" if array.shape[2:] == (3,) else hint
+        wanted = "B x N x 3, or a list of N x 3" if stacked else f"N x 3{hint}"
+        raise InputError(f"{name} has the shape {np.shape(values)}, but must be {wanted}")
+    if array.dtype is not DOUBLE and array.dtype != FLOAT:
+        array = array.astype(DOUBLE, copy=False)
     # To the library a stride of 0 means "packed", so a broadcast array is written out.
-    return np.ascontiguousarray(array) if 0 in array.strides else array
+    return np.ascontiguousarray(array) if 0 in array.strides[-2:] else array
 
 
-def describe(points: NDArray[Any]) -> _native.Points:
-    """Valid as long as the array lives."""
-    size = ctypes.sizeof(_native.Points)
-    is_double = points.dtype == np.float64
-    return _native.Points(size, points.ctypes.data, len(points), *points.strides, is_double)
+def address(array: NDArray[Any]) -> int:
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))  # the quickest way
+    except (TypeError, ValueError):  # read-only, strided or empty
+        return array.ctypes.data
 
 
-def as_weights(values: ArrayLike, count: int) -> NDArray[np.float32]:
-    array = _real(values, "weights")
+def describe(points: NDArray[Any]) -> bytes:
+    """An aoresp_points, which is valid as long as the array lives."""
+    is_double = points.itemsize == 8
+    return _POINTS.pack(_POINTS.size, address(points), len(points), *points.strides, is_double, 0)
+
+
+def as_weights(values: ArrayLike, count: int, name: str = "weights") -> NDArray[np.float32]:
+    array = real(values, name)
     if array.shape != (count,):
-        raise InputError(f"weights has the shape {array.shape}: give one for each of {count} rows")
+        raise InputError(f"{name} has the shape {array.shape}: give one for each of {count} rows")
     if array.dtype != np.float32:
         # Only ratios matter. Scaled like this no weight overflows, and none rounds to zero.
         array = array / (np.abs(array[np.isfinite(array)], dtype=float).max(initial=0) or 1)
@@ -52,8 +65,17 @@ def as_weights(values: ArrayLike, count: int) -> NDArray[np.float32]:
     return np.require(array, np.float32, ["C", "A"])
 
 
-def as_translation(values: ArrayLike) -> list[float]:
-    array = _real(values, "translation")
+def as_vector(values: ArrayLike, name: str) -> list[float]:
+    array = real(values, name)
     if array.size != 3:
-        raise InputError(f"translation has the shape {array.shape}: give three numbers")
+        raise InputError(f"{name} has the shape {array.shape}: give three numbers")
     return [float(value) for value in array.ravel()]
+
+
+def as_number(value: ArrayLike, name: str) -> float:
+    if type(value) is float:
+        return value
+    array = real(value, name)
+    if array.size != 1:
+        raise InputError(f"{name} has the shape {array.shape}: give one number for all matches")
+    return float(array.item())

@@ -14,7 +14,7 @@ class DeviceError(Error, RuntimeError):
 
 
 class ForkError(Error, RuntimeError):
-    """OpenCL was started before this process was forked."""
+    """OpenCL was started before this process was forked, and the library has no inline device."""
 
 
 class NoModelError(Error):

@@ -19,6 +19,7 @@ from pathlib import Path
 
 ERROR_ARGUMENT, ERROR_MEMORY, ERROR_NO_DEVICE = -1, -2, -3
 RIGID, DIRECTIONS, VOTE_ALL, KEEP_VOTES, PROFILE = 1, 2, 4, 8, 16
+SCALE, AXIS, AUTO_BOUND = 32, 64, 128
 METHODS = {"auto": 0, "axis-angle": 1, "joint": 2}
 DEVICE_KINDS = ("other", "cpu", "gpu")
 
@@ -40,7 +41,7 @@ class DeviceInfo(ctypes.Structure):
 class Points(ctypes.Structure):
     _fields_ = (
         ("size", c_size_t),
-        ("data", c_void_p),
+        ("data", c_size_t),
         ("count", c_size_t),
         ("row_stride", c_ssize_t),
         ("axis_stride", c_ssize_t),
@@ -62,6 +63,9 @@ class Options(ctypes.Structure):
         ("flags", c_uint32),
         ("method", c_int),
         ("reserved", c_uint32),
+        ("axis", c_double * 3),
+        ("residuals", c_void_p),
+        ("max_candidates", c_uint64),
     )
 
 
@@ -77,6 +81,35 @@ class Model(ctypes.Structure):
         ("rms", c_double),
         ("stddev", c_double),
         ("covariance", c_double * 6 * 6),
+        ("scale", c_double),
+        ("scale_stddev", c_double),
+    )
+
+
+class Notice(ctypes.Structure):
+    _fields_ = (("code", c_int), ("name", c_char_p), ("message", c_char_p))
+
+
+class Problem(ctypes.Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("source", c_size_t),  # pointers as numbers, so that NumPy can fill in an array of these
+        ("target", c_size_t),
+        ("weights", c_size_t),
+        ("labels", c_size_t),
+        ("residuals", c_size_t),
+    )
+
+
+class Summary(ctypes.Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("status", c_int),
+        ("warning", c_int),
+        ("model_count", c_size_t),
+        ("skipped", c_size_t),
+        ("noise_bound", c_double),
+        ("model", c_double * (ctypes.sizeof(Model) // 8)),
     )
 
 
@@ -102,10 +135,9 @@ def _load() -> ctypes.CDLL:
         loaded = ctypes.CDLL(path)
     except OSError as error:
         raise ImportError(
-            f"cannot load libaoresp ({error}): it needs the OpenCL loader and a driver "
-            "(Debian: ocl-icd-libopencl1, and pocl-opencl-icd or your GPU's)"
+            f"cannot load libaoresp ({error}): install the OpenCL loader "
+            "(Debian: ocl-icd-libopencl1), or the manylinux wheel, which brings its own"
         ) from error
-    points = POINTER(Points)
     for name, result, *arguments in (
         ("version", c_char_p),
         ("status_name", c_char_p, c_int),
@@ -114,10 +146,14 @@ def _load() -> ctypes.CDLL:
         ("destroy", None, c_void_p),
         ("message", c_char_p, c_void_p),
         ("device_name", c_char_p, c_void_p),
-        ("estimate", c_int, c_void_p, points, points, c_void_p, POINTER(Options), c_void_p),
-        ("model_count", c_size_t, c_void_p),
-        ("get_model", POINTER(Model), c_void_p, c_size_t),
-        ("get_best_guess", POINTER(Model), c_void_p),
+        ("estimate", c_int, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p),
+        ("estimate_many", c_int, c_void_p, c_void_p, c_size_t, c_void_p, c_size_t, c_void_p),
+        ("select_problem", c_int, c_void_p, c_size_t),
+        ("get_model", c_void_p, c_void_p, c_size_t),
+        ("get_best_guess", c_void_p, c_void_p),
+        ("get_candidate", c_void_p, c_void_p, c_size_t),
+        ("get_warning", c_void_p, c_void_p, c_size_t),
+        ("noise_bound", c_double, c_void_p),
         ("skipped_count", c_size_t, c_void_p),
         ("get_votes", POINTER(Votes), c_void_p),
         ("get_stage", POINTER(Stage), c_void_p, c_size_t),
@@ -128,3 +164,7 @@ def _load() -> ctypes.CDLL:
 
 
 library = _load()
+
+
+def text(raw: bytes) -> str:
+    return raw.decode(errors="replace")

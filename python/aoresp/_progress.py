@@ -9,17 +9,17 @@ from . import _native
 
 
 class Progress:
-    """A context manager whose `callback` cancels the estimate once an exception is pending.
+    """A context manager that cancels the estimate with these options once an exception is pending.
 
     Python would raise KeyboardInterrupt on entering the callback, where ctypes drops it. So for
     the length of the call the handler of SIGINT is wrapped, and what it raises is kept.
     """
 
-    def __init__(self, report: Callable[[float], object] | None) -> None:
+    def __init__(self, report: Callable[[float], object] | None, options: _native.Options) -> None:
         self._report = report
         self._pending: BaseException | None = None
         self._handler: Callable[[int, FrameType | None], object] | None = None
-        self.callback = _native.Progress(self._on_progress)
+        options.progress = _native.Progress(self._on_progress)
 
     def _guard(self, function: Callable[..., object] | None, *arguments: object) -> None:
         try:

@@ -8,13 +8,30 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native
 from ._errors import NoModelError
 
 if TYPE_CHECKING:
     from scipy.spatial.transform import Rotation
 
 Doubles = NDArray[np.float64]
+# The last five are errors, which `estimate` raises and `estimate_many` reports for each problem.
+Status = Literal[
+    "ok",
+    "no_consensus",
+    "degenerate",
+    "bad_argument",
+    "out_of_memory",
+    "no_device",
+    "build_failed",
+    "device_failed",
+]
+
+
+class Notice(NamedTuple):
+    """A warning: "ambiguous", "needs_translation", "needs_scale" or "mirrored", and what to do."""
+
+    code: str
+    message: str
 
 
 class Quaternion(NamedTuple):
@@ -28,7 +45,7 @@ class Quaternion(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """target = rotation @ source + translation. Angles are in radians; see aoresp.h."""
+    """target = scale * rotation @ source + translation. Angles are in radians; see aoresp.h."""
 
     rotation: Doubles
     translation: Doubles
@@ -40,12 +57,14 @@ class Model:
     rms: float
     stddev: float
     covariance: Doubles
+    scale: float = 1.0
+    scale_stddev: float = 0.0
 
     @property
     def transform(self) -> Doubles:
         """The 4 x 4 matrix, as Open3D takes it."""
         matrix = np.eye(4)
-        matrix[:3, :3], matrix[:3, 3] = self.rotation, self.translation
+        matrix[:3, :3], matrix[:3, 3] = self.scale * self.rotation, self.translation
         return matrix
 
     def as_scipy(self) -> Rotation:
@@ -74,7 +93,7 @@ class Votes:
 class Result:
     """True if a model was found. Otherwise `message` says why not."""
 
-    status: Literal["ok", "no_consensus", "degenerate"]
+    status: Status
     message: str
     models: tuple[Model, ...]
     best_guess: Model | None
@@ -83,13 +102,17 @@ class Result:
     device: str
     votes: Votes | None
     stage_seconds: dict[str, float]
+    noise_bound: float = 0.0
+    warnings: tuple[Notice, ...] = ()
+    candidates: tuple[Model, ...] = ()
+    residuals: NDArray[np.float32] | None = None
 
     def __bool__(self) -> bool:
         return bool(self.models)
 
     @property
     def model(self) -> Model:
-        """The strongest model. Raises NoModelError if there is none, as do the four below."""
+        """The strongest model. Raises NoModelError if there is none, as do those below."""
         if not self.models:
             raise NoModelError(self.message)
         return self.models[0]
@@ -103,33 +126,12 @@ class Result:
         return self.model.translation
 
     @property
+    def scale(self) -> float:
+        return self.model.scale
+
+    @property
     def transform(self) -> Doubles:
         return self.model.transform
 
     def as_scipy(self) -> Rotation:
         return self.model.as_scipy()
-
-
-def copy_model(model: _native.Model) -> Model:
-    return Model(
-        rotation=np.frombuffer(model.rotation).reshape(3, 3).copy(),
-        translation=np.frombuffer(model.translation).copy(),
-        quaternion=Quaternion(*model.quaternion),
-        axis=np.frombuffer(model.axis).copy(),
-        angle=model.angle,
-        inliers=model.inliers,
-        expected_by_chance=model.expected_by_chance,
-        rms=model.rms,
-        stddev=model.stddev,
-        covariance=np.frombuffer(model.covariance).reshape(6, 6).copy(),
-    )
-
-
-def copy_votes(votes: _native.Votes) -> Votes:
-    angles = np.array(votes.angles[: votes.histograms * votes.bins], np.float32)
-    return Votes(
-        disc=np.ctypeslib.as_array(votes.disc, (votes.side, votes.side)).copy(),
-        radius=votes.radius,
-        angles=angles.reshape(votes.histograms, votes.bins),
-        voters=votes.voters,
-    )

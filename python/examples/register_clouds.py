@@ -1,4 +1,4 @@
-"""Registers two clouds: Open3D finds the matches, and aoresp the motion.
+"""Registers two clouds: Open3D finds the matches, aoresp the likely motions, and ICP the best.
 
 Usage: register_clouds.py SOURCE TARGET VOXEL OUTPUT
 
@@ -7,6 +7,7 @@ both clouds, with the source moved onto the target.
 """
 
 import sys
+from collections.abc import Sequence
 
 import numpy as np
 import open3d as o3d
@@ -27,6 +28,30 @@ def describe(
     return np.array(thinned.points), features
 
 
+def choose(
+    source: o3d.geometry.PointCloud,
+    target: o3d.geometry.PointCloud,
+    candidates: Sequence[aoresp.Model],
+    voxel: float,
+) -> NDArray[np.float64]:
+    """Refines each pose by ICP, and takes the one that brings most of the clouds into contact."""
+    registration = o3d.pipelines.registration
+    source, target = (cloud.voxel_down_sample(voxel / 2) for cloud in (source, target))
+    target.estimate_normals(o3d.geometry.KDTreeSearchParamHybrid(radius=2 * voxel, max_nn=30))
+    to_planes = registration.TransformationEstimationPointToPlane()
+    poses = [
+        registration.registration_icp(
+            source, target, voxel, model.transform, to_planes
+        ).transformation
+        for model in candidates
+    ]
+    contacts = [
+        registration.evaluate_registration(source, target, voxel / 2, pose).fitness
+        for pose in poses
+    ]
+    return np.array(poses[np.argmax(contacts)])
+
+
 def main() -> None:
     if len(sys.argv) != 5:
         sys.exit(__doc__)
@@ -40,13 +65,15 @@ def main() -> None:
     nearest = [tree.search_knn_vector_xd(feature, 1)[1][0] for feature in source_features.data.T]
 
     result = aoresp.estimate(
-        source_points, target_points[nearest], noise_bound=2 * voxel, rigid=True
+        source_points, target_points[nearest], noise_bound=2 * voxel, rigid=True, candidates=8
     )
-    if not result:
+    if not result.candidates:
         sys.exit(result.message)
-    print(f"# {result.model.inliers} of {len(nearest)} matches agree on")
-    np.savetxt(sys.stdout, result.transform, fmt="%15.9f")
-    if not o3d.io.write_point_cloud(sys.argv[4], source.transform(result.transform) + target):
+    if not result or result.warnings:
+        print("The matches leave the pose in doubt, so the choice rests on ICP.", file=sys.stderr)
+    transform = choose(source, target, result.candidates, voxel)
+    np.savetxt(sys.stdout, transform, fmt="%15.9f")
+    if not o3d.io.write_point_cloud(sys.argv[4], source.transform(transform) + target):
         sys.exit(f"cannot write {sys.argv[4]}")
 
 

@@ -12,7 +12,8 @@ def test_a_result_describes_one_rotation_in_every_form():
     source, target, rotation, right = make()
     result = aoresp.estimate(source, target, noise_bound=BOUND)
     model = result.model
-    assert result and result.status == "ok" and result.device == aoresp.devices()[0].name
+    assert result and result.status == "ok" and result.device.startswith("inline")
+    assert result.noise_bound == BOUND and result.warnings == ()
     assert_near(model.rotation, rotation)
     assert np.mean((result.labels == 0) == right) > 0.99
     assert model.inliers == np.sum(result.labels == 0)
@@ -39,6 +40,31 @@ def test_the_transform_moves_the_source_onto_the_target(options):
     assert_near(result.transform, np.r_[np.c_[rotation, [1, -2, 3]], [[0, 0, 0, 1]]])
 
 
+def test_scale_and_bound_come_from_the_data():
+    source, target, rotation, right = make(shift=(1, -2, 3))
+    result = aoresp.estimate(source, 250 * target, scale=True, residuals=True)
+    assert_near(result.transform[:3] / 250, np.c_[rotation, [1, -2, 3]])
+    assert abs(result.scale - 250) < 4 * result.model.scale_stddev < 1
+    assert 2.6 < result.noise_bound / 2.5 < 5.6
+    moved = source @ result.transform[:3, :3].T + result.translation
+    distances = np.linalg.norm(moved - 250 * target, axis=1)
+    np.testing.assert_allclose(result.residuals, distances, rtol=1e-3, atol=1e-3)
+
+
+def test_a_known_axis_stays():
+    source, target, rotation, _ = make()
+    axis = aoresp.estimate(source, target, BOUND).model.axis
+    result = aoresp.estimate(source, target, BOUND, axis=3 * axis, candidates=2)
+    np.testing.assert_allclose(result.model.axis, axis, atol=1e-9)
+    assert_near(result.candidates[0].rotation, rotation)
+
+
+def test_a_warning_names_the_cause():
+    result = aoresp.estimate(*make(shift=(1, -2, 3))[:2], BOUND)
+    assert not result and [warning.code for warning in result.warnings] == ["needs_translation"]
+    assert "rigid=True" in result.warnings[0].message
+
+
 def test_directions_and_skipped_rows():
     source, target, rotation, _ = make()
     source[:3] = [[0, 0, 0], [np.nan, 0, 0], [0, np.inf, 0]]
@@ -55,6 +81,7 @@ def test_any_layout_and_type(dtype):
         (pairs[:, :3], pairs[:, 3:]),
         (np.asfortranarray(source), target.tolist()),
         (source[::-1], target[::-1]),
+        (source[:, None], target[:, None]),
     ):
         assert_near(aoresp.estimate(x, y, BOUND).rotation, rotation)
 
@@ -94,6 +121,12 @@ def test_no_model_is_a_result():
         ({"source": np.zeros((2000, 3), complex)}, "real numbers"),
         ({"weights": np.full(2000, -1e-300)}, "match 0"),
         ({"weights": [1, 2]}, "one for each"),
+        ({"noise_bound": np.full(2000, 0.1)}, "one number for all"),
+        ({"noise_bound": "large"}, "real numbers"),
+        ({"source": np.zeros((4, 2000, 3))}, "estimate_many"),
+        ({"axis": (0, 0, 0)}, "not zero"),
+        ({"axis": np.eye(3)}, "three numbers"),
+        ({"models": 1.5}, "whole number"),
         ({"models": 0}, "models is 0"),
         ({"models": 2**32 + 1}, "models is"),
         ({"seed": -1}, "seed is -1"),
@@ -113,6 +146,7 @@ def test_contexts():
     with pytest.raises(aoresp.DeviceError, match="abacus"):
         aoresp.Context("abacus")
     with aoresp.Context(0) as context:
+        assert context.device == aoresp.devices()[0].name
         assert_near(aoresp.estimate(source, target, BOUND, device=context).rotation, rotation)
         with pytest.raises(aoresp.InputError, match="callback"):
             aoresp.estimate(

@@ -1,6 +1,5 @@
 import ctypes
 import multiprocessing
-import os
 import signal
 import sys
 import threading
@@ -58,18 +57,16 @@ def test_threads_answer_as_one_does():
         np.testing.assert_array_equal(list(pool.map(solve, range(9))), list(map(solve, range(9))))
 
 
-def estimate_in_child():
-    with pytest.raises(aoresp.ForkError, match="spawn"):
-        aoresp.estimate(*make()[:2], BOUND)
-    os._exit(42)
+def rotation_of(count):
+    return aoresp.estimate(*make(count)[:2], BOUND).rotation
 
 
-def test_use_after_fork_is_an_error_and_no_hang():
-    aoresp.estimate(*make()[:2], BOUND)
-    child = multiprocessing.get_context("fork").Process(target=estimate_in_child, daemon=True)
-    child.start()
-    child.join(120)
-    assert child.exitcode == 42
+def test_a_forked_pool_works_after_the_parent_used_opencl():
+    counts = 200_000, 2000
+    assert not aoresp.estimate(*make(counts[0])[:2], BOUND).device.startswith("inline")
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        for rotation in pool.map_async(rotation_of, counts).get(120):
+            assert_near(rotation, make()[2])
 
 
 def test_pairs_on_a_dask_cluster():
@@ -85,4 +82,5 @@ def test_pairs_on_a_dask_cluster():
 @pytest.mark.skipif(ctypes.sizeof(ctypes.c_void_p) != 8, reason="pinned for 64-bit systems")
 def test_the_structs_have_the_sizes_of_the_header():
     structs = _native.Points, _native.Options, _native.Model, _native.Votes, _native.DeviceInfo
-    assert [ctypes.sizeof(struct) for struct in structs] == [48, 88, 480, 56, 792]
+    assert [ctypes.sizeof(struct) for struct in structs] == [48, 128, 496, 56, 792]
+    assert [ctypes.sizeof(struct) for struct in (_native.Problem, _native.Summary)] == [48, 536]

@@ -1,0 +1,115 @@
+"""One estimate."""
+
+import ctypes
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import address, as_points, as_weights, describe
+from ._context import Context, context_for, fail
+from ._native import library
+from ._options import Bound, Method, make_options
+from ._progress import Progress
+from ._reading import read_result
+from ._result import Result
+
+# Up to here even a search in vain is so short that Ctrl-C can wait for its end.
+_BRIEF_ROWS = 4096
+
+
+def estimate(
+    source: ArrayLike,
+    target: ArrayLike,
+    noise_bound: Bound = "auto",
+    *,
+    models: int = 1,
+    rigid: bool = False,
+    scale: bool = False,
+    axis: ArrayLike | None = None,
+    translation: ArrayLike | None = None,
+    directions: bool = False,
+    weights: ArrayLike | None = None,
+    candidates: int = 0,
+    residuals: bool = False,
+    method: Method = "auto",
+    vote_all: bool = False,
+    min_inlier_share: float | None = None,
+    seed: int = 0,
+    keep_votes: bool = False,
+    profile: bool = False,
+    progress: Callable[[float], object] | None = None,
+    device: Context | str | int | None = None,
+) -> Result:
+    """Finds the models with |target - (scale * R @ source + t)| <= noise_bound for many rows.
+
+    Args:
+        source, target: N x 3, row i matched to row i. Float32 and float64 are passed as they lie.
+        noise_bound: the largest distance of an inlier, about 3.5 standard deviations. By
+            default it is found from the data: see `Result.noise_bound`.
+        models: at most this many, strongest first.
+        rigid: estimate t too. Otherwise it is `translation`, or zero.
+        scale: estimate the scale too, and t.
+        axis: the rotation is about this direction, so only its angle is free.
+        directions: normalise the points. The bound is then an angle in radians.
+        weights: one for each match. Zero removes it.
+        candidates: fill in `Result.candidates` with up to this many poses.
+        residuals: fill in `Result.residuals`.
+        method: which vote to cast.
+        vote_all: let every match vote, in place of a sample that grows as needed.
+        min_inlier_share: the weakest model worth searching for; by default 0.0005.
+        seed: chooses the samples.
+        keep_votes: fill in `Result.votes`.
+        profile: fill in `Result.stage_seconds`.
+        progress: called with a fraction from 0 to 1. What it raises ends the estimate.
+        device: "inline", an index, "gpu", "cpu", part of a name, or a Context.
+
+    Finding no model is a result, not an exception: see `Result.status` and `Result.warnings`.
+    """
+    options = make_options(
+        noise_bound,
+        models,
+        rigid,
+        scale,
+        axis,
+        translation,
+        directions,
+        candidates,
+        method,
+        vote_all,
+        min_inlier_share,
+        seed,
+    )
+    if keep_votes or profile:
+        options.flags |= _native.KEEP_VOTES * bool(keep_votes) | _native.PROFILE * bool(profile)
+    source, target = as_points(source, "source"), as_points(target, "target")
+    count = len(source)
+    scaled = None if weights is None else as_weights(weights, count)
+    labels, distances = np.empty(count, np.int32), None
+    if residuals:
+        distances = np.empty(count, np.float32)
+        options.residuals = address(distances)
+    arguments = (
+        describe(source),
+        describe(target),
+        None if scaled is None else address(scaled),
+        ctypes.addressof(options),
+        address(labels),
+    )
+    context = context_for(device)
+    with context._lock:
+        handle = context._claim()
+        try:
+            if progress is None and count <= _BRIEF_ROWS:
+                status = library.aoresp_estimate(handle, *arguments)
+            else:
+                with Progress(progress, options):
+                    status = library.aoresp_estimate(handle, *arguments)
+        finally:
+            context._busy = False
+        if status < 0:
+            fail(status, handle)
+        result = read_result(handle, status, options, labels, distances)
+    context.device = result.device
+    return result

@@ -1,0 +1,20 @@
+"""Usage: installed.py driver|bare. Checks a fresh install, with an OpenCL driver or without one."""
+
+import sys
+from pathlib import Path
+
+from scenes import BOUND, assert_near, make
+
+import aoresp
+
+bare = sys.argv[1] == "bare"
+for count in 200, 200_000:
+    source, target, rotation, _ = make(count, inliers=0.9)
+    result = aoresp.estimate(source, target, BOUND)
+    assert_near(result.rotation, rotation)
+    assert result.device.startswith("inline") == (bare or count == 200)
+if bare:
+    loaders = [
+        line for line in Path("/proc/self/maps").read_text().splitlines() if "libOpenCL" in line
+    ]
+    assert loaders and all("aoresp.libs" in line for line in loaders)
