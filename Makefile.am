@@ -10,14 +10,19 @@ dist_manual_DATA = docs/c-interface.md docs/command.md docs/development.md docs/
 	docs/files.md docs/method.md docs/noise-bound.md docs/performance.md docs/python.md \
 	docs/race.png docs/votes.png
 
-EXTRA_DIST = bootstrap build-aux/embed-kernels build-aux/inline-kernels build-aux/kernel-files \
-	python/pyproject.toml python/requirements-dev.txt python/setup.py \
-	python/aoresp/__init__.py python/aoresp/_arrays.py python/aoresp/_context.py \
-	python/aoresp/_errors.py python/aoresp/_native.py python/aoresp/_progress.py \
-	python/aoresp/_result.py python/aoresp/py.typed python/examples/register_clouds.py \
+EXTRA_DIST = \
+	bootstrap build-aux/embed-kernels build-aux/inline-kernels build-aux/kernel-files \
+	examples/CMakeLists.txt examples/eigen_points.cpp python/make-wheel python/pyproject.toml \
+	python/requirements-dev.txt python/setup.py python/aoresp/py.typed python/aoresp/__init__.py \
+	python/aoresp/_arrays.py python/aoresp/_batch.py python/aoresp/_context.py \
+	python/aoresp/_errors.py python/aoresp/_estimate.py python/aoresp/_many.py \
+	python/aoresp/_native.py python/aoresp/_options.py python/aoresp/_progress.py \
+	python/aoresp/_reading.py python/aoresp/_result.py python/examples/register_clouds.py \
+	python/tests/installed.py \
 	python/tests/scenes.py python/tests/test_estimate.py python/tests/test_example.py \
-	python/tests/test_processes.py \
-	tools/race/opengv_peer.cpp tools/race/peers.py tools/race/race.py tools/race/tuned_ransac.c
+	python/tests/test_many.py python/tests/test_processes.py tools/race/early_ransac.c \
+	tools/race/opengv_peer.cpp tools/race/peers.py tools/race/race.py tools/race/ransac_parts.h \
+	tools/race/tuned_ransac.c
 CLEANFILES =
 
 include lib/Makefile.inc

@@ -2,7 +2,7 @@
 # Usage: tests/install.sh TREE
 # Builds a copy of the sources (an unpacked tarball or a clone), installs it into a new prefix and
 # DELETES the copy. Then the command, and the README's program as C, as C++, statically and through
-# CMake, must all find the rotation.
+# CMake, must all find the rotation. So must the Eigen example, once the install has moved.
 set -eu
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -14,6 +14,7 @@ cd "$work/tree"
 make -s -j2 install >/dev/null
 # shellcheck disable=SC2016 # backticks of Markdown
 sed -n '/^```c$/,/^```$/p' README.md | grep -v '^```' >"$work/example.c"
+cp -R examples "$work"
 cd "$work"
 rm -rf tree
 
@@ -22,7 +23,7 @@ export PKG_CONFIG_PATH="$prefix/lib/pkgconfig" LD_LIBRARY_PATH="$prefix/lib"
 "$prefix/bin/aoresp" estimate --noise-bound 0.035 --truth truth.json pairs.npy |
     grep 'error from true model 0: 0\.0'
 test -z "$(man --warnings -M "$prefix/share/man" aoresp 2>&1 >manual.txt)"
-for option in $(for command in estimate generate selftest bench; do "$prefix/bin/aoresp" $command --help; done |
+for option in $(for command in estimate generate selftest bench checkup; do "$prefix/bin/aoresp" $command --help; done |
     grep -o -e '--[a-z-]*' | sort -u); do
     grep -q -e "$option" manual.txt || { echo "the man page lacks $option" >&2 && exit 1; }
 done
@@ -30,12 +31,12 @@ done
 cat >CMakeLists.txt <<'EOF'
 cmake_minimum_required(VERSION 3.13)
 project(example C)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(AORESP REQUIRED IMPORTED_TARGET aoresp)
+set(aoresp_USE_STATIC ON)
+find_package(aoresp REQUIRED)
 add_executable(example example.c)
-target_link_libraries(example PkgConfig::AORESP)
+target_link_libraries(example aoresp::aoresp)
 EOF
-cmake -S . -B cmake-build >/dev/null
+cmake -S . -B cmake-build -DCMAKE_PREFIX_PATH="$prefix" >/dev/null
 cmake --build cmake-build >/dev/null
 # shellcheck disable=SC2046 # pkg-config prints several words
 {
@@ -48,3 +49,8 @@ cmake --build cmake-build >/dev/null
 for program in ./as-c ./as-c++ ./as-static cmake-build/example; do
     $program | grep '^90\.0 degrees about (-\?0\.00, -\?0\.00, 1\.00), 4 inliers$'
 done
+
+mv "$prefix" moved
+cmake -S examples -B eigen-build -DCMAKE_PREFIX_PATH="$work/moved" >/dev/null
+cmake --build eigen-build >/dev/null
+eigen-build/eigen_points | grep '^100 inliers, 0\.0000 from the truth$'
