@@ -144,7 +144,7 @@ bool aoresp__hold_host_input(problem_t *problem, input_t *input, const aoresp_po
     input->host_labels = labels;
     input->has_weights = weights != NULL;
     input->frame.weight_scale = 0;
-    range_t ranges[2];
+    range_t ranges[2] = {{0}};
     if (find_views(input, ranges))
         hold_in_place(input, ranges);
     else

@@ -74,7 +74,7 @@ class Results(Sequence[Result]):
             self._made[index] = Result(
                 status="ok",
                 message="",
-                models=(model_of(summary["model"].copy()),),
+                models=(model_of(bytearray(summary["model"])),),
                 best_guess=None,
                 labels=labels,
                 skipped=int(summary["skipped"]),

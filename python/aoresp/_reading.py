@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._native import library, text
-from ._result import Doubles, Model, Notice, Quaternion, Result, Status, Votes
+from ._result import Model, Notice, Quaternion, Result, Status, Votes
 
 T = TypeVar("T")
 
@@ -22,35 +22,38 @@ STATUSES: dict[int, Status] = {
 }
 
 
-def _made(kind: type[T], **fields: object) -> T:
+def _made(kind: type[T], fields: dict[str, object]) -> T:
     """A frozen dataclass, without the call for each field that its __init__ makes."""
     made = object.__new__(kind)
-    made.__dict__.update(fields)
+    object.__setattr__(made, "__dict__", fields)
     return made
 
 
-def model_of(doubles: Doubles) -> Model:
+def model_of(raw: bytearray) -> Model:
     """From the bytes of an aoresp_model. Its arrays are views of them."""
-    w, x, y, z, angle, inliers, chance, rms, stddev, scale, spread = _SCALARS.unpack(doubles.data)
+    w, x, y, z, angle, inliers, chance, rms, stddev, scale, spread = _SCALARS.unpack(raw)
+    doubles = np.frombuffer(raw)
     return _made(
         Model,
-        rotation=doubles[:9].reshape(3, 3),
-        translation=doubles[9:12],
-        quaternion=Quaternion(w, x, y, z),
-        axis=doubles[16:19],
-        angle=angle,
-        inliers=inliers,
-        expected_by_chance=chance,
-        rms=rms,
-        stddev=stddev,
-        covariance=doubles[24:60].reshape(6, 6),
-        scale=scale,
-        scale_stddev=spread,
+        {
+            "rotation": doubles[:9].reshape(3, 3),
+            "translation": doubles[9:12],
+            "quaternion": tuple.__new__(Quaternion, (w, x, y, z)),
+            "axis": doubles[16:19],
+            "angle": angle,
+            "inliers": inliers,
+            "expected_by_chance": chance,
+            "rms": rms,
+            "stddev": stddev,
+            "covariance": doubles[24:60].reshape(6, 6),
+            "scale": scale,
+            "scale_stddev": spread,
+        },
     )
 
 
 def _model_at(address: int) -> Model:
-    return model_of(np.frombuffer(bytearray(_MODEL_BYTES.from_address(address))))
+    return model_of(bytearray(_MODEL_BYTES.from_address(address)))
 
 
 def _notice_at(address: int) -> Notice:
@@ -93,23 +96,31 @@ def read_result(
     residuals: NDArray[np.float32] | None,
 ) -> Result:
     flags, candidates = options.flags, options.max_candidates
+    models: tuple[Model, ...]
+    if status == 0 and options.max_models == 1:  # the usual call, whose microseconds count
+        models = (_model_at(library.aoresp_get_model(handle, 0)),)
+    else:
+        models = _each(library.aoresp_get_model, handle, options.max_models, _model_at)
+    warned = library.aoresp_get_warning(handle, 0)
     guess = status and library.aoresp_get_best_guess(handle)
     votes = flags & _native.KEEP_VOTES and library.aoresp_get_votes(handle)
     return _made(
         Result,
-        status=STATUSES[status],
-        message=text(library.aoresp_message(handle)) if status else "",
-        models=_each(library.aoresp_get_model, handle, options.max_models, _model_at),
-        best_guess=_model_at(guess) if guess else None,
-        labels=labels,
-        skipped=library.aoresp_skipped_count(handle),
-        device=text(library.aoresp_device_name(handle)),
-        votes=_copy_votes(votes[0]) if votes else None,
-        stage_seconds=_stage_seconds(handle) if flags & _native.PROFILE else {},
-        noise_bound=library.aoresp_noise_bound(handle),
-        warnings=_each(library.aoresp_get_warning, handle, 32, _notice_at),
-        candidates=_each(library.aoresp_get_candidate, handle, candidates, _model_at)
-        if candidates
-        else (),
-        residuals=residuals,
+        {
+            "status": STATUSES[status],
+            "message": text(library.aoresp_message(handle)) if status else "",
+            "models": models,
+            "best_guess": _model_at(guess) if guess else None,
+            "labels": labels,
+            "skipped": library.aoresp_skipped_count(handle),
+            "device": text(library.aoresp_device_name(handle)),
+            "votes": _copy_votes(votes[0]) if votes else None,
+            "stage_seconds": _stage_seconds(handle) if flags & _native.PROFILE else {},
+            "noise_bound": library.aoresp_noise_bound(handle),
+            "warnings": _each(library.aoresp_get_warning, handle, 32, _notice_at) if warned else (),
+            "candidates": _each(library.aoresp_get_candidate, handle, candidates, _model_at)
+            if candidates
+            else (),
+            "residuals": residuals,
+        },
     )
