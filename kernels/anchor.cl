@@ -94,11 +94,12 @@ INLINE float keep_survivors(local team_t *team, const trial_t *t, pool_t rows, c
         pointv from = minus(m.source, every_lane(h->pivot)),
                to = minus(m.target, every_lane(h->image));
         intv keep = m.weight > 0;
+        floatv from2 = squared(from), to2 = squared(to);
         if (!scaled)
-            keep &= lengths_agree(squared(from), squared(to), h->tolerance);
+            keep &= lengths_agree(from2, to2, h->tolerance);
         else if (!t->is_tiny) /* the window, a bin on each side, and the anchor's own place */
-            keep &= ((scale_bin(t, squared(from), squared(to)) + 1 - window.bin) % TEAM_BINS < 4) |
-                    (squared(to) <= MIN_LEVER * MIN_LEVER);
+            keep &= ((scale_bin(t, from2, to2) + 1 - window.bin) % TEAM_BINS < 4) |
+                    (to2 <= MIN_LEVER * MIN_LEVER);
         if (!scaled && t->kind.has_axis)
             keep &= keeps_distance(h, t->kind, &m);
         mass += where(keep, influence(&m));
@@ -121,9 +122,9 @@ INLINE void try_hinge(local team_t *team, const trial_t *t, pool_t rows, hinge_t
                       spun_t *best)
 {
     sifted_t sifted;
-    const kind_t plain = {0};
+
     if (SHAPE_CPU && t->kind.most_scale == 0 && !t->kind.has_axis) /* a loop without branches */
-        sift(team, rows, &h, plain, &sifted);
+        sift(team, rows, &h, (kind_t){0}, &sifted);
     else
         sift(team, rows, &h, t->kind, &sifted);
     float mass = sifted.mass;
@@ -132,7 +133,6 @@ INLINE void try_hinge(local team_t *team, const trial_t *t, pool_t rows, hinge_t
         return;
     uint sign = 0;
     do {
-
         window_t window = vote_about(team, pool_if(votes, rows), &h, t->kind, &sifted);
         window.mass *= sign ? MIRROR_SHARE : 1;
         if (votes && (!best->exists || window.mass > best->window.mass))

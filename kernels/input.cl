@@ -23,7 +23,8 @@ INLINE floatv size_of(pointv p)
 /* Has rounding to float lost what a row's doubles still hold? */
 INLINE intv is_out_of_range(pointv p, bool directions)
 {
-    return (size_of(p) > MAX_WIDE_SIZE) | (size_of(p) < (directions ? 1 / MAX_WIDE_SIZE : 0));
+    floatv size = size_of(p);
+    return (size > MAX_WIDE_SIZE) | (size < (directions ? 1 / MAX_WIDE_SIZE : 0));
 }
 
 #if WIDE

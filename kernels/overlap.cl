@@ -32,7 +32,7 @@ TEAM_KERNEL void mark_surface(global float *columns, uint stride, global const r
         matchv m = pool_rows(pool, row);
         for (uint k = 0; k < 8; k++) {
             uint bit[LANES];
-            storev(surface_bit(m.source, cell, (float3)(k % 2, k / 2 % 2, k / 4) - 0.5f, bits),
+            storev(surface_bit(m.source, cell, (float3)(k & 1, k >> 1 & 1, k >> 2) - 0.5f, bits),
                    bit);
             for (uint lane = 0; lane < min((uint)LANES, pool.count - row); lane++) {
 #if SHAPE_CPU

@@ -176,7 +176,6 @@ INLINE uint refit_plain(const pass_t *pass, const input_t *in, uint row, uint en
     account->sums[SUM_FINITE] += (float)counted;
     return row;
 }
-#endif
 
 INLINE bool is_plain(const pass_t *pass, const input_t *in)
 {
@@ -185,6 +184,7 @@ INLINE bool is_plain(const pass_t *pass, const input_t *in)
            has_rows_of(in->span.source, 3) && has_rows_of(in->span.target, 3) &&
            in->span.source.wide == in->span.target.wide;
 }
+#endif
 
 /* A match's distance from its model, or else from the first. For directions it is an angle. */
 INLINE floatv distance_of(const pass_t *pass, const matchv *m, bool directions)
@@ -214,7 +214,9 @@ INLINE void write_labels(const pass_t *pass, intv label, uint row, uint end)
 INLINE void refit_block(const pass_t *pass, const input_t *in, uint row, uint end,
                         account_t *account)
 {
-    bool plain = SHAPE_CPU && is_plain(pass, in);
+#if SHAPE_CPU
+    bool plain = is_plain(pass, in);
+#endif
     uint waiting = 0;
     for (; row < end; row += STEP) {
         while (pass->gathers & PASS_DEFERRED && row < end && !pass->deferred[row / LANES])

@@ -114,7 +114,8 @@ def run(scenes: Iterable[Scene], solvers: list[Solver]) -> list[Score]:
 def best_of(scores: list[Score]) -> int:
     """The fastest of the peers that solve nine tenths as many scenes as the most reliable does."""
     most = max(score.solved for score in scores)
-    return int(np.argmin([np.median(s.ms) if s.solved >= 0.9 * most else np.inf for s in scores]))
+    fit = [k for k, score in enumerate(scores) if score.solved >= 0.9 * most]
+    return min(fit, key=lambda k: float(np.median(scores[k].ms)))
 
 
 def rows_of(race: Race, pairs: Path | None, every: int) -> Iterator[Row]:
