@@ -176,9 +176,9 @@ INLINE spun_t try_axes(local team_t *team, const trial_t *t, pool_t rows, pool_t
     return best;
 }
 
-/* The anchor's pose, polished on its survivors. Its score is negative if there is none. */
-INLINE candidate_t try_anchor(local team_t *team, const trial_t *t, pool_t pool, uint row,
-                              bool wanted, pool_t near)
+/* Sets `pose` to the anchor's, polished on its survivors, if there is one. */
+INLINE void try_anchor(local team_t *team, const trial_t *t, pool_t pool, uint row, bool wanted,
+                       pool_t near, candidate_t *pose)
 {
     float tolerance = t->is_tiny ? TINY_TOLERANCE : ANCHOR_TOLERANCE, read = 1, mass = 0;
     float least = fmax(t->least, RIVAL_SHARE * t->lead);
@@ -207,7 +207,7 @@ INLINE candidate_t try_anchor(local team_t *team, const trial_t *t, pool_t pool,
     bool in_one_spot = rigid && tries > 0 && !best.aimed; /* where any turn will do */
     candidate_t c = {.scale = 1, .score = -1};
     if (skips(spun || in_one_spot))
-        return c;
+        return;
     if (spun)
         c = spun_seed(&best.hinge, t->kind, best.window);
     else
@@ -219,7 +219,7 @@ INLINE candidate_t try_anchor(local team_t *team, const trial_t *t, pool_t pool,
     c.score = near.count == 0 || has_collapsed(&c, t->kind) ? -1
               : c.scale < 0                                 ? MIRROR_SHARE * score
                                                             : score;
-    return c;
+    *pose = c;
 }
 
 INLINE bool fits(const motion_t *motion, pool_t pool, uint row)
@@ -256,7 +256,7 @@ TEAM_KERNEL void anchor(global float *columns, uint stride, global const report_
                                                : t.lead < SURE_LEAD || !fits(&t.leader, pool, row));
         candidate_t c = {.score = -1};
         if (!skips(wanted))
-            c = try_anchor(&team, &t, pool, row, wanted, near);
+            try_anchor(&team, &t, pool, row, wanted, near, &c);
         if (c.score > t.lead && !guide)
             t.leader = motion_of(&c);
         t.lead = fmax(t.lead, c.score);

@@ -132,7 +132,9 @@ TEAM_KERNEL void judge(global float *columns, uint stride, global report_t *repo
     motion_t motion = motion_of(c);
     pool_t pool = {columns, stride, report->count};
     pool_t inliers = scratch_pool(scratch, empty ? 0 : c->home, pool, NEAR_STRIDE), near = inliers;
-    near.count = empty ? 0 : c->near;
+    near.count = c->near;
+    if (empty) /* the loop reads once, and must keep off the scratch of another team */
+        near = pool_if(false, pool);
 
     floatv near_misses = 0;
     uint base = 0;

@@ -206,7 +206,8 @@ round_t aoresp__first_round(const problem_t *problem, const device_t *device, bo
 
 round_t aoresp__second_look(const problem_t *problem, size_t rows)
 {
-    round_t round = {.pool = {scattered_rows(problem, rows), 0, true}, .wanted = 1};
+    round_t round = {.pool = {.sampling = scattered_rows(problem, rows), .even = true},
+                     .wanted = 1};
     plan_hearing(problem, &round);
     round.hearing.count = 1;
     round.hearing.pairs = smaller(round.hearing.pairs, 4 * rows);
