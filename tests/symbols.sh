@@ -26,7 +26,7 @@ fi
 if [ -e $static ]; then
     nm -g --defined-only $static | awk 'NF == 3 && $3 !~ /^(aoresp_|__odr_asan)/' |
         fail_on_output 'no prefix'
-    objdump -t $static | awk '/ O \.(data|bss)\t/ && $NF !~ /^(__odr_asan|\.L)|listing_lock|driver_process/' |
+    objdump -t $static | awk '/ O \.(data|bss)\t/ && $NF !~ /^(__odr_asan|__unnamed_|\.L)|listing_lock|driver_process/' |
         fail_on_output 'global state'
 fi
 

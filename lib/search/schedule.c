@@ -301,6 +301,9 @@ round_t aoresp__next_round(const problem_t *problem, const device_t *device, con
                            const report_t *report, news_t news)
 {
     round_t next = *round;
+    /* Where a round is cheap, too few anchors cost less than too many, so hope for the best. */
+    if (device->is_inline && round->pool.even && !is_whole(problem, round))
+        news.lead += sqrt(news.lead);
     size_t pool = is_whole(problem, round) ? larger(report->count, 1) : problem->count;
     size_t sampled = round->pool.sampling.count, kept = 0,
            anchors = next_anchors(round, report, news, is_whole(problem, round),

@@ -58,7 +58,7 @@ class Context:
 
     def __init__(self, device: str | int | None = None) -> None:
         self._lock = threading.RLock()
-        self._busy = False
+        self._busy = self._closed = False
         self._handle = ctypes.c_void_p()
         request = None if device is None else str(device).encode()
         status = library.aoresp_create(self._handle, request)
@@ -71,6 +71,7 @@ class Context:
     def close(self) -> None:
         with self._lock:
             self._require_idle()
+            self._closed = True
             self._finalizer()
 
     def __enter__(self) -> Context:
@@ -88,8 +89,8 @@ class Context:
 
     def _claim(self) -> ctypes.c_void_p:
         """With the lock held. The caller clears `_busy` when it is done."""
-        self._require_idle()
-        if not self._finalizer.alive:
+        if self._busy or self._closed:
+            self._require_idle()
             raise InputError("the context is closed: make a new one")
         self._busy = True
         return self._handle

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
+from ._arrays import DOUBLE
 from ._native import library, text
 from ._result import Model, Notice, Quaternion, Result, Status, Votes
 
@@ -32,20 +33,20 @@ def _made(kind: type[T], fields: dict[str, object]) -> T:
 def model_of(raw: bytearray) -> Model:
     """From the bytes of an aoresp_model. Its arrays are views of them."""
     w, x, y, z, angle, inliers, chance, rms, stddev, scale, spread = _SCALARS.unpack(raw)
-    doubles = np.frombuffer(raw)
+
     return _made(
         Model,
         {
-            "rotation": doubles[:9].reshape(3, 3),
-            "translation": doubles[9:12],
+            "rotation": np.ndarray((3, 3), DOUBLE, raw),
+            "translation": np.ndarray(3, DOUBLE, raw, 72),
             "quaternion": tuple.__new__(Quaternion, (w, x, y, z)),
-            "axis": doubles[16:19],
+            "axis": np.ndarray(3, DOUBLE, raw, 128),
             "angle": angle,
             "inliers": inliers,
             "expected_by_chance": chance,
             "rms": rms,
             "stddev": stddev,
-            "covariance": doubles[24:60].reshape(6, 6),
+            "covariance": np.ndarray((6, 6), DOUBLE, raw, 192),
             "scale": scale,
             "scale_stddev": spread,
         },
