@@ -4,7 +4,7 @@
 #include "results.h"
 
 /* A rival with this share of the score fits about as well. */
-#define AMBIGUOUS_SHARE (1 / 1.35)
+#define AMBIGUOUS_SHARE (1 / 1.4)
 
 static void explain_cause(const problem_t *problem, results_t *results)
 {
