@@ -180,7 +180,7 @@ holds grep -q '^FAIL kernel: vote,' out
 gives 0 '^| rigid | 5000 | 98 % | [0-9.]* | 3 of 3 |' "$aoresp" checkup --quick
 holds grep -q '^- self-test: 26 passed, 0 failed' out
 gives 0 '^size,1000,0.9,1,3,1,1,0,' "$aoresp" bench size --trials 3 --max-matches 1000 --csv
-gives 0 '^size,1000,0.9,1,3,1,1,0,' "$aoresp" bench size --trials 3 --max-matches 1000 --csv --scale --axis 1,0,0 --auto-bound
+gives 0 '^size,1000,0.9,1,3,1,1,0,' "$aoresp" bench size --trials 3 --max-matches 1000 --csv --scale --axis 1,0,0 --auto-bound --strict
 gives 0 ' refit ' "$aoresp" bench models-size --trials 1 --max-matches 1000 --profile
 estimate --rigid --transform matrix.txt moved.npy >out
 printf 'set\tfile\tnoise_bound\tinlier_share\tpose\n=a,b\tmoved.npy\t0.035\t0.5\t%s\n' \

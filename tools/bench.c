@@ -16,6 +16,7 @@ static const char HELP[] =
     "  --models K        how many are several (default 3)\n"
     "  --csv             CSV in place of the table\n"
     "  --profile         add the mean time in each kernel\n"
+    "  --strict          an answer with a warning is neither vouched for nor wrong\n"
     "  --auto-bound      find the noise bound from the data\n"
     "  --rigid, --scale, --axis X,Y,Z, --method M, --vote-all, --seed N, --device SPEC\n"
     "                    as for estimate\n"
@@ -35,6 +36,7 @@ enum {
     OPT_SCALE,
     OPT_AXIS,
     OPT_AUTO_BOUND,
+    OPT_STRICT,
     OPT_METHOD,
     OPT_VOTE_ALL,
     OPT_SEED,
@@ -75,6 +77,7 @@ static bool take_option(void *settings, int option, const char *name, const char
         *(option == OPT_PAIRS ? &s->pairs : &s->device) = value;
         return true;
     default:
+        b->strict |= option == OPT_STRICT;
         b->csv |= option == OPT_CSV;
         b->profile |= option == OPT_PROFILE;
         b->options.flags |= option == OPT_RIGID        ? AORESP_RIGID
@@ -128,9 +131,11 @@ int command_bench(int argc, char **argv)
         {"device", required_argument, NULL, OPT_DEVICE},
         {"scale", no_argument, NULL, OPT_SCALE},
         {"axis", required_argument, NULL, OPT_AXIS},
+        {"strict", no_argument, NULL, OPT_STRICT},
         {"auto-bound", no_argument, NULL, OPT_AUTO_BOUND},
         {"help", no_argument, NULL, 'h'},
-        {"s", required_argument, NULL, OPT_SEED}, /* an abbreviation that --scale must not take */
+        {"s", required_argument, NULL,
+         OPT_SEED}, /* an abbreviation that later options must not take */
 
         {0}};
     settings_t s = {.bench = {.options = {.size = sizeof(aoresp_options)},

@@ -68,8 +68,9 @@ int tally_run(bench_t *bench, tally_t *tally, const trial_t *trial, double outli
     double error = judge(bench->context, trial);
     if (error >= 0)
         tally->errors[tally->solved++] = error;
-    tally->vouched += error >= 0 && status == AORESP_OK;
-    tally->wrong += error < 0 && status == AORESP_OK;
+    bool vouches = status == AORESP_OK && !(bench->strict && aoresp_get_warning(bench->context, 0));
+    tally->vouched += error >= 0 && vouches;
+    tally->wrong += error < 0 && vouches;
     tally->matches += (double)trial->source.count;
     tally->outliers += outliers;
     return 0;

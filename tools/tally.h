@@ -11,7 +11,7 @@ typedef struct {
     aoresp_context *context;
     aoresp_options options;
     uint64_t trials, max_matches;
-    bool csv, profile;
+    bool csv, profile, strict;
     bool has_printed;
     const char *stage_names[MAX_STAGES];
     meter_t meter;

@@ -117,9 +117,13 @@ static void plan_anchors(const problem_t *problem, round_t *round, size_t kept, 
     round->tried = tried = smaller(tried, limit);
     /* With the share w, n anchors all miss (1 - w)^n of the time. */
     float share = (float)(ANCHOR_HITS / ((double)tried + ANCHOR_HITS / 2));
+    size_t count = tries_every_set ? tried : tried - smaller(kept, tried);
+    /* About a known axis through the origin, every anchor would cast the same vote. */
+    if (problem->kind.has_axis && !problem->kind.rigid)
+        count = 1;
     round->anchors =
         (anchoring_t){.first = round->anchors.first + round->anchors.count,
-                      .count = (uint32_t)(tries_every_set ? tried : tried - smaller(kept, tried)),
+                      .count = (uint32_t)count,
                       .rows = (uint32_t)(ROWS_PER_ANCHOR * larger(tried, FEWEST_ANCHORS)),
                       .share = share,
                       .least = tries_every_set ? 0 : (float)LEAST_SHARE * share};
