@@ -106,6 +106,19 @@ START_TEST(the_bound_follows_the_noise)
 }
 END_TEST
 
+START_TEST(a_lucky_first_sample_does_not_fix_the_bound)
+{
+    for (uint64_t seed = 0; seed < 200; seed++) {
+        scene_t scene;
+        recipe_t recipe = even_recipe(20000, 1, 0.99, seed);
+        ck_assert(make_scene(&recipe, &scene));
+        assert_solves(context_in(BY_SIZE), &scene, WITH(.flags = AORESP_AUTO_BOUND), 0.5);
+        ck_assert_double_eq_tol(aoresp_noise_bound(context_in(BY_SIZE)) / recipe.noise, 4.1, 1.5);
+        free_scene(&scene);
+    }
+}
+END_TEST
+
 START_TEST(exact_data_keeps_every_inlier)
 {
     for (size_t count = 3; count < 3000; count *= 5) {
@@ -205,6 +218,7 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, a_lucky_first_sample_does_not_fix_the_bound);
     add_in_main_shapes(tests, any_scale_is_found_with_its_deviation);
     add_in_main_shapes(tests, two_bodies_have_a_scale_each);
     add_in_main_shapes(tests, many_matches_onto_one_target_are_no_model);

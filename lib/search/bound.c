@@ -162,6 +162,13 @@ bool aoresp__search_with_any_bound(job_t job, leads_t *leads)
         smaller((size_t)(INLIERS_TO_MEASURE * (double)job.problem->count / higher(lead.inliers, 1)),
                 aoresp__largest_sample(job.problem));
     follow_residuals(job, leads->sampled, rows, &lead);
+    /* The search's own sample is small, and flatters the pose that it chose. */
+    lead_t measured = lead;
+    if (options->noise_bound == first && leads->sampled < rows &&
+        aoresp__look_again(job, rows, &measured)) {
+        lead = measured;
+        follow_residuals(job, rows, rows, &lead);
+    }
     look_behind_the_misfit(job, rows, &lead);
     if (options->noise_bound != first || models > 1)
         return aoresp__search(job, &lead.candidate, leads);
