@@ -34,7 +34,11 @@ def choose(
     candidates: Sequence[aoresp.Model],
     voxel: float,
 ) -> NDArray[np.float64]:
-    """Refines each pose by ICP, and takes the one that brings most of the clouds into contact."""
+    """Refines each pose by ICP, and takes the one that brings most of the clouds into contact.
+
+    Where the overlap is small, a wrong pose can touch more than the true one. So the order that the
+    matches gave counts too.
+    """
     registration = o3d.pipelines.registration
     source, target = (cloud.voxel_down_sample(voxel / 2) for cloud in (source, target))
     target.estimate_normals(o3d.geometry.KDTreeSearchParamHybrid(radius=2 * voxel, max_nn=30))
@@ -49,7 +53,7 @@ def choose(
         registration.evaluate_registration(source, target, voxel / 2, pose).fitness
         for pose in poses
     ]
-    return np.array(poses[np.argmax(contacts)])
+    return np.array(poses[np.argmax(contacts / np.sqrt(1 + np.arange(len(poses))))])
 
 
 def main() -> None:
@@ -69,9 +73,10 @@ def main() -> None:
     )
     if not result.candidates:
         sys.exit(result.message)
-    if not result or result.warnings:
+    in_doubt = not result or bool(result.warnings)
+    if in_doubt:
         print("The matches leave the pose in doubt, so the choice rests on ICP.", file=sys.stderr)
-    transform = choose(source, target, result.candidates, voxel)
+    transform = choose(source, target, result.candidates if in_doubt else result.models, voxel)
     np.savetxt(sys.stdout, transform, fmt="%15.9f")
     if not o3d.io.write_point_cloud(sys.argv[4], source.transform(transform) + target):
         sys.exit(f"cannot write {sys.argv[4]}")
