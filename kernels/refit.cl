@@ -149,39 +149,16 @@ INLINE pointv plain_points(global const char *data, layout_t layout, const origi
                  every_lane(offset));
 }
 
-/* add_close() for weights of 1 and plain least squares. That is so little work that it beats
- * lining the rows up. */
-INLINE void add_flat(pointv p, pointv r, floatv r2, float radius2, bool counts, bool rigid,
-                     floatv *sums)
-{
-    intv inlier = r2 <= (counts ? 1.0f : -1.0f), fitted = r2 < radius2;
-    sums[SUM_INLIERS] += where(inlier, 1);
-    sums[SUM_SQUARES] += where(inlier, r2);
-    sums[SUM_NEAR] += where(r2 <= (counts ? 4.0f : -1.0f), 1);
-    p = point(where(fitted, p.x), where(fitted, p.y), where(fitted, p.z));
-    pointv g = outer(p, r);
-    add_point(sums + SUM_TORQUE, g, 1);
-    add_to_moments(sums, p, 1, rigid);
-    sums[SUM_SLOPE] += where(fitted, 1);
-    sums[SUM_NOISE] += squared(g);
-    if (rigid) {
-        add_point(sums + SUM_GAP, r, where(fitted, 1));
-        sums[SUM_STRETCH] += inner(p, r);
-    }
-}
-
 /* The commonest call: one model, no weights, and N x 3 numbers of one type. It goes on while whole
  * vectors of finite rows are left and there is room to wait, and returns the row at which it
  * stopped. */
 INLINE uint refit_plain(const pass_t *pass, const input_t *in, uint row, uint end, bool wide,
-                        bool flat, bool rigid, account_t *account, uint *waiting)
+                        account_t *account, uint *waiting)
 {
     const motion_t *motion = &pass->own.motion;
     float3 pivot = to_float3(in->frame.source.shift) + to_float3(motion->pivot),
            image = to_float3(in->frame.target.shift) + to_float3(motion->image);
     uint counted = 0;
-    floatv sums[REFIT_SUMS] = {0};
-    float radius2 = pass->own.radius * pass->own.radius;
     for (; row + LANES <= end && *waiting <= WAITING_ROWS; row += LANES) {
         pointv p = rotated(motion->rotation, plain_points(in->source, in->span.source,
                                                           &in->frame.source, pivot, row, wide));
@@ -192,29 +169,12 @@ INLINE uint refit_plain(const pass_t *pass, const input_t *in, uint row, uint en
             break;
         bool counts = !defers(pass, row, p, r2);
         counted += counts;
-        if (flat)
-            add_flat(p, r, r2, radius2, counts, rigid, sums);
-        else
-            take_close(pass, (closev){p, r, counts ? 1.0f : -1.0f}, r2 <= 4, account, waiting);
+        take_close(pass, (closev){p, r, counts ? 1.0f : -1.0f}, r2 <= 4, account, waiting);
         if (pass->writes)
             storev(~(r2 <= pass->label_limit), pass->labels + row);
     }
-    sums[SUM_WEIGHT] = sums[SUM_SLOPE], sums[SUM_SLOPE] = 0;
-    sums[SUM_INLIER_WEIGHT] = sums[SUM_INLIERS];
-#pragma unroll
-    for (uint k = 0; k < (flat ? SUM_FINITE : 0); k++)
-        account->sums[k] += sums[k];
     account->sums[SUM_FINITE] += (float)counted;
     return row;
-}
-
-INLINE uint refit_typed(const pass_t *pass, const input_t *in, uint row, uint end, bool wide,
-                        account_t *account, uint *waiting)
-{
-    return pass->own.falloff > 0
-               ? refit_plain(pass, in, row, end, wide, false, false, account, waiting)
-           : pass->rigid ? refit_plain(pass, in, row, end, wide, true, true, account, waiting)
-                         : refit_plain(pass, in, row, end, wide, true, false, account, waiting);
 }
 
 INLINE bool is_plain(const pass_t *pass, const input_t *in)
@@ -264,8 +224,8 @@ INLINE void refit_block(const pass_t *pass, const input_t *in, uint row, uint en
 #if SHAPE_CPU
         if (plain)
             row = WIDE && in->span.source.wide
-                      ? refit_typed(pass, in, row, end, true, account, &waiting)
-                      : refit_typed(pass, in, row, end, false, account, &waiting);
+                      ? refit_plain(pass, in, row, end, true, account, &waiting)
+                      : refit_plain(pass, in, row, end, false, account, &waiting);
         if (waiting > WAITING_ROWS - LANES)
             add_waiting(pass, account, &waiting);
 #endif
