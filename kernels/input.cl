@@ -8,6 +8,11 @@
 #define WIDE 0
 #endif
 
+INLINE bool is_wide(layout_t layout)
+{
+    return WIDE ? layout.wide != 0 : false;
+}
+
 typedef struct {
     global const char *source, *target;
     global const float *weights;
@@ -75,7 +80,7 @@ INLINE pointv gather_points(global const char *data, layout_t layout, const orig
 
 INLINE long number_size(layout_t layout)
 {
-    return WIDE && layout.wide ? 8 : 4;
+    return is_wide(layout) ? 8 : 4;
 }
 
 /* Do the rows of a layout lie `numbers` apart, each with its coordinates side by side? */
@@ -167,7 +172,7 @@ INLINE pointv run_of_points(global const char *data, layout_t layout, const orig
 #if SHAPE_CPU
     pointv p;
     if (row + LANES <= count && vector_points(data, layout, origin, row, count, &p) &&
-        !(WIDE && layout.wide && any_lane(is_out_of_range(p, directions))))
+        !(is_wide(layout) && any_lane(is_out_of_range(p, directions))))
         return p;
 #endif
     uint rows[LANES];

@@ -141,6 +141,7 @@ INLINE pointv plain_points(global const char *data, layout_t layout, const origi
 #ifdef __x86_64__
 #pragma unroll
     for (uint line = 0; line < LANES * (wide ? 24 : 12); line += 64)
+        /* NOLINTNEXTLINE(performance-no-int-to-ptr): the one way out of an address space */
         __builtin_prefetch((const void *)((ulong)at + READ_AHEAD + line));
 #endif
     layout.wide = wide;
@@ -223,7 +224,7 @@ INLINE void refit_block(const pass_t *pass, const input_t *in, uint row, uint en
             row += STEP;
 #if SHAPE_CPU
         if (plain)
-            row = WIDE && in->span.source.wide
+            row = is_wide(in->span.source)
                       ? refit_plain(pass, in, row, end, true, account, &waiting)
                       : refit_plain(pass, in, row, end, false, account, &waiting);
         if (waiting > WAITING_ROWS - LANES)
