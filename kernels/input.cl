@@ -96,7 +96,6 @@ INLINE bool has_rows_of(layout_t layout, long numbers)
 INLINE floatv numbers_at(global const char *at, uint index, layout_t layout, const origin_t *origin,
                          int first, int step)
 {
-    /* Not vload: PoCL builds that from single numbers, and the shuffles then fall apart. */
 #if WIDE
     typedef struct __attribute__((packed)) {
         doublev numbers;
@@ -109,10 +108,7 @@ INLINE floatv numbers_at(global const char *at, uint index, layout_t layout, con
         return to_floatv(((global const wide_t *)at)[index].numbers - centre);
     }
 #endif
-    typedef struct __attribute__((packed)) {
-        floatv numbers;
-    } narrow_t;
-    return ((global const narrow_t *)at)[index].numbers;
+    return loadv((global const float *)at + (size_t)index * LANES);
 }
 
 /* LANES rows of three numbers, from vector `index` on. */

@@ -31,8 +31,6 @@ typedef float16 floatv;
 typedef int16 intv;
 typedef uint16 uintv;
 #define LANE_NUMBERS ((int16)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15))
-#define loadv(pointer) vload16(0, pointer)
-#define storev(value, pointer) vstore16(value, 0, pointer)
 #define doublev double16
 #define longv long16
 #define to_longv convert_long16
@@ -47,8 +45,6 @@ typedef float8 floatv;
 typedef int8 intv;
 typedef uint8 uintv;
 #define LANE_NUMBERS ((int8)(0, 1, 2, 3, 4, 5, 6, 7))
-#define loadv(pointer) vload8(0, pointer)
-#define storev(value, pointer) vstore8(value, 0, pointer)
 #define doublev double8
 #define longv long8
 #define to_longv convert_long8
@@ -58,6 +54,30 @@ typedef uint8 uintv;
 #define as_floatv as_float8
 #define as_intv as_int8
 #define fold_to_8(v, op) (v)
+#endif
+
+/* Not vload and vstore: PoCL moves a vector in three pieces. A packed struct has no alignment. */
+#define MOVES(number, space)                                                                       \
+    INLINE __attribute__((overloadable, unused)) number##v loadv(space const number *from)         \
+    {                                                                                              \
+        return ((space const loose_##number##v *)from)->lanes;                                     \
+    }                                                                                              \
+    INLINE __attribute__((overloadable, unused)) void storev(number##v value, space number *to)    \
+    {                                                                                              \
+        ((space loose_##number##v *)to)->lanes = value;                                            \
+    }
+
+#define LOOSE(number)                                                                              \
+    typedef struct __attribute__((packed, may_alias)) {                                            \
+        number##v lanes;                                                                           \
+    } loose_##number##v;                                                                           \
+    MOVES(number, global) MOVES(number, private)
+
+LOOSE(float)
+LOOSE(int)
+LOOSE(uint)
+#ifndef INLINE_DEVICE /* whose local memory is private */
+MOVES(uint, local)
 #endif
 
 /* A bit for each lane of a comparison. Not any(): PoCL compiles that lane by lane. */
