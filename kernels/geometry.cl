@@ -46,6 +46,11 @@ INLINE pointv point_where(intv mask, pointv a)
     return point(where(mask, a.x), where(mask, a.y), where(mask, a.z));
 }
 
+INLINE pointv either(intv mask, pointv a, pointv b)
+{
+    return point(mask ? a.x : b.x, mask ? a.y : b.y, mask ? a.z : b.z);
+}
+
 INLINE floatv inner(pointv a, pointv b)
 {
     return a.x * b.x + a.y * b.y + a.z * b.z;

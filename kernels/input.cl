@@ -55,7 +55,7 @@ INLINE pointv gather_doubles(global const char *data, layout_t layout, const ori
     pointv cut =
         times(point(to_floatv(v[0] / size), to_floatv(v[1] / size), to_floatv(v[2] / size)),
               MAX_WIDE_SIZE);
-    return point(lost ? cut.x : p.x, lost ? cut.y : p.y, lost ? cut.z : p.z);
+    return either(lost, cut, p);
 }
 #endif
 
@@ -177,11 +177,15 @@ INLINE pointv run_of_points(global const char *data, layout_t layout, const orig
     return gather_points(data, layout, origin, directions, rows);
 }
 
+INLINE pointv scaled_and_shifted(pointv p, const origin_t *origin)
+{
+    return point(p.x * origin->scale - origin->shift[0], p.y * origin->scale - origin->shift[1],
+                 p.z * origin->scale - origin->shift[2]);
+}
+
 INLINE pointv into_frame(pointv p, const origin_t *origin, const frame_t *frame)
 {
-    p = point((p.x - origin->centre[0]) * origin->scale - origin->shift[0],
-              (p.y - origin->centre[1]) * origin->scale - origin->shift[1],
-              (p.z - origin->centre[2]) * origin->scale - origin->shift[2]);
+    p = scaled_and_shifted(minus(p, every_lane(to_float3(origin->centre))), origin);
     if (frame->direction_length > 0) {
         /* First to about 1, so that no square overflows. A zero row becomes NaN and is skipped. */
         p = times(p, 1 / size_of(p));

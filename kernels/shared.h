@@ -239,6 +239,7 @@ typedef struct {
 
 /* What a refit pass does besides its sums.  */
 enum {
+    PASS_SPARSE = 1, /* next to no vector has a row near a model, so it pays to look first */
     PASS_LABELS = 2,
     PASS_NO_MODEL = 4,   /* every label is -1 */
     PASS_THIN = 8,       /* reads only the first 1 / THINNING of each block */

@@ -37,19 +37,21 @@ bool aoresp__refit_pass(job_t job, fit_t *fits, size_t count, uint32_t gathers)
     refit_model_t models[AORESP_MAX_MODELS];
     for (size_t k = 0; k < count; k++)
         models[k] = device_model(&fits[k], job.problem->units[TARGET]);
-    aoresp__write(work->device, &work->models, models, count * sizeof *models);
+    if (count > 1)
+        aoresp__write(work->device, &work->models, models, count * sizeof *models);
+    size_t teams_per_block = work->device->shape == SHAPE_GPU ? count : 1;
 
     size_t blocks = 0;
     for (size_t c = 0; c < input->chunk_count; c++) {
         chunk_t chunk = aoresp__chunk(input, c, false);
         size_t own = blocks_of(chunk.span.count, input->block_rows);
-        LAUNCH(work->device, KERNEL_REFIT, own * count, ARG_MEM(chunk.source),
+        LAUNCH(work->device, KERNEL_REFIT, own * teams_per_block, ARG_MEM(chunk.source),
                ARG_MEM(chunk.target), ARG_MEM(chunk.weights), ARG(chunk.span), ARG(input->frame),
-               ARG(job.problem->kind.rigid), ARG_BUFFER(work->models), ARG_UINT(count),
-               ARG(input->block_rows), ARG(gathers), ARG_MEM(chunk.labels),
+               ARG(job.problem->kind.rigid), ARG(models[0]), ARG_BUFFER(work->models),
+               ARG_UINT(count), ARG(input->block_rows), ARG(gathers), ARG_MEM(chunk.labels),
                ARG_BUFFER(work->deferred), ARG_BUFFER(work->sums), ARG_UINT(blocks));
         blocks += own;
-        if (gathers & PASS_LABELS)
+        if (gathers & PASS_LABELS && !(gathers & PASS_DEFER)) /* another pass follows that one */
             aoresp__chunk_is_labelled(input, c, gathers & PASS_DEFERRED);
     }
     aoresp__read(work->device, &work->sums, 0, work->host_sums.block,

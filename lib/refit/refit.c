@@ -7,6 +7,9 @@ enum {
     MANY_INLIERS = 3000,        /* a thin pass then sees several times more than the search did */
 };
 
+/* Below this share of inliers, a branch on them is seldom mispredicted. */
+#define SPARSE_SHARE 0.004
+
 /* Where next to nothing lies just past the bound, plain least squares out to 4.5 standard
  * deviations wastes none of Gaussian noise, and takes one step. Otherwise the weights are Tukey's.
  * Residuals that fill the bound are those of real matches, where narrow ones do better. */
@@ -141,11 +144,14 @@ static void iterate(job_t job, fit_t *fits, size_t count, uint32_t labelling)
 
 bool aoresp__refit(job_t job, const lead_t *leads, size_t count, uint32_t labelling, fit_t *fits)
 {
-    double fewest = INFINITY;
+    double fewest = INFINITY, inliers = 0;
     for (size_t k = 0; k < count; k++) {
         start_fit(job.problem, &leads[k], &fits[k]);
         fewest = lower(fewest, leads[k].inliers);
+        inliers += leads[k].inliers;
     }
+    if (inliers < SPARSE_SHARE * (double)job.problem->count)
+        labelling |= PASS_SPARSE;
     if (count == 1 && fewest < FEW_INLIERS && !fits->flat)
         start_wide(job, fits);
     else if (fewest >= MANY_INLIERS && job.problem->count > SHORT_INPUT &&

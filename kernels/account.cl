@@ -1,0 +1,164 @@
+/* The REFIT_SUMS of one block of rows. In the CPU shape a team keeps them for every model, so that
+ * the rows are read once. In the GPU shape each model has a team of its own. */
+
+/* Matches as their nearest model sees them. */
+typedef struct {
+    pointv p, r;
+    floatv r2;
+    intv model;
+} fitv;
+
+/* The weight is 0 in a lane that holds no match, and negative for one that is fitted but not
+ * counted. */
+INLINE void add_close(const refit_model_t *model, bool rigid, pointv p, pointv r,
+                      floatv signed_weight, floatv *sums)
+{
+    floatv r2 = squared(r), weight = fabs(signed_weight);
+    intv inlier = (signed_weight > 0) & (r2 <= 1);
+    sums[SUM_INLIERS] += where(inlier, 1);
+    sums[SUM_INLIER_WEIGHT] += where(inlier, weight);
+    sums[SUM_SQUARES] += where(inlier, r2);
+    sums[SUM_NEAR] += where(signed_weight > 0, 1);
+
+    pointv g = outer(p, r);
+    floatv fit = where(r2 < model->radius * model->radius, 1 - r2 * model->falloff),
+           slope = weight * fit, w = slope * fit;
+    add_point(sums + SUM_TORQUE, g, w);
+    add_to_moments(sums, p, w, rigid);
+    sums[SUM_SLOPE] += slope * squared(g) * (2 * model->falloff);
+    sums[SUM_NOISE] += w * w * squared(g);
+    if (rigid) {
+        add_point(sums + SUM_GAP, r, w);
+        sums[SUM_STRETCH] += w * inner(p, r);
+    }
+}
+
+/* The first model comes as an argument, which spares most passes a transfer. */
+typedef struct {
+    refit_model_t first;
+    global const refit_model_t *all;
+    uint count;
+    uint own; /* in the GPU shape */
+    bool rigid;
+    global float *sums; /* of this block: REFIT_SUMS for each model */
+} models_t;
+
+INLINE void get_model(const models_t *models, uint k, refit_model_t *model)
+{
+    if (k == 0)
+        *model = models->first;
+    else
+        *model = models->all[k];
+}
+
+#if SHAPE_CPU
+enum { WAITING_ROWS = 384, WAITING_WEIGHT = 6, WAITING_MODEL, WAITING_COLUMNS };
+
+/* Most rows are far from every model, so the others are lined up, and added a full vector at a
+ * time. */
+typedef struct {
+    float (*columns)[WAITING_ROWS + 2 * LANES];
+    uint count;
+    floatv finite;
+} account_t;
+
+INLINE void open_account(const models_t *models)
+{
+    for (uint k = 0; k < models->count; k++) {
+#pragma unroll
+        for (uint i = 0; i < REFIT_SUMS; i++)
+            models->sums[k * REFIT_SUMS + i] = 0;
+    }
+}
+
+INLINE bool is_full(const account_t *account)
+{
+    return account->count > WAITING_ROWS - LANES;
+}
+
+INLINE void line_up(account_t *account, uint column, floatv values)
+{
+    storev(values, account->columns[column] + account->count);
+}
+
+/* The account must not be full. Weights that are `alike` need not be moved to the front. */
+INLINE void take_close(const models_t *models, const fitv *f, floatv weight, bool alike, intv close,
+                       account_t *account)
+{
+    floatv v[WAITING_WEIGHT] = {f->p.x, f->p.y, f->p.z, f->r.x, f->r.y, f->r.z};
+    uint bits = lane_bits(close);
+#pragma unroll
+    for (uint k = 0; k < WAITING_WEIGHT; k++)
+        line_up(account, k, squeeze(v[k], bits));
+    line_up(account, WAITING_WEIGHT, alike ? weight : squeeze(weight, bits));
+    if (models->count > 1)
+        line_up(account, WAITING_MODEL, squeeze(as_floatv(f->model), bits));
+    account->count += popcount(bits);
+}
+
+INLINE void add_waiting(const models_t *models, const account_t *account, uint k, bool rigid)
+{
+    refit_model_t model;
+    get_model(models, k, &model);
+    floatv sums[REFIT_SUMS] = {0};
+    for (uint row = 0; row < account->count; row += LANES) {
+        floatv v[WAITING_MODEL];
+#pragma unroll
+        for (uint column = 0; column < WAITING_MODEL; column++)
+            v[column] = loadv(account->columns[column] + row);
+        if (models->count > 1)
+            v[WAITING_WEIGHT] = where(
+                as_intv(loadv(account->columns[WAITING_MODEL] + row)) == (int)k, v[WAITING_WEIGHT]);
+        add_close(&model, rigid, point(v[0], v[1], v[2]), point(v[3], v[4], v[5]),
+                  v[WAITING_WEIGHT], sums);
+    }
+    sums[SUM_FINITE] = account->finite;
+    float totals[REFIT_SUMS];
+    team_sums(0, sums, totals, REFIT_SUMS);
+#pragma unroll
+    for (uint i = 0; i < REFIT_SUMS; i++)
+        models->sums[k * REFIT_SUMS + i] += totals[i];
+}
+
+/* Adds what the account holds to the block's sums, and empties it. */
+INLINE void settle(local team_t *team, const models_t *models, account_t *account)
+{
+#pragma unroll
+    for (uint column = 0; column < WAITING_COLUMNS; column++)
+        line_up(account, column, 0);
+    for (uint k = 0; k < models->count; k++) {
+        if (models->rigid)
+            add_waiting(models, account, k, true);
+        else
+            add_waiting(models, account, k, false);
+    }
+    account->count = 0, account->finite = 0;
+}
+
+#else
+typedef struct {
+    floatv sums[REFIT_SUMS], finite;
+} account_t;
+
+INLINE void take_close(const models_t *models, const fitv *f, floatv weight, bool alike, intv close,
+                       account_t *account)
+{
+    if (!close || f->model != (int)models->own)
+        return;
+    refit_model_t model;
+    get_model(models, models->own, &model);
+    add_close(&model, models->rigid, f->p, f->r, weight, account->sums);
+}
+
+INLINE void settle(local team_t *team, const models_t *models, account_t *account)
+{
+    float totals[REFIT_SUMS];
+    account->sums[SUM_FINITE] = account->finite;
+    team_sums(team, account->sums, totals, REFIT_SUMS);
+    if (member() == 0) {
+#pragma unroll
+        for (uint i = 0; i < REFIT_SUMS; i++)
+            models->sums[models->own * REFIT_SUMS + i] = totals[i];
+    }
+}
+#endif
