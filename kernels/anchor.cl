@@ -228,13 +228,22 @@ INLINE bool fits(const motion_t *motion, pool_t pool, uint row)
                                      every_lane(pool_point(pool, COLUMN_TARGET, row))) <= 1);
 }
 
+/* Makes the guide's model the leader, if there is one, and returns its score. */
+INLINE float follow_guide(local team_t *team, global const guide_t *guide, trial_t *t)
+{
+    if (guide) {
+        candidate_t model = guide->model;
+        t->leader = motion_of(&model);
+    }
+    return team_sum(team, score_rows(pool_if(guide != 0, t->rows), 0, &t->leader));
+}
+
 /* Each team takes a run of the plan's anchors from `first` to `end`, and writes a candidate for
  * each, with its score for the whole pool. An inlier of the team's best would only find that again.
  * Without a report, the pool is the plan's rows. */
 TEAM_KERNEL void anchor(global float *columns, uint stride, global const report_t *report,
-                        kind_t kind, anchoring_t plan, uint first, uint end,
-                        global const candidate_t *guide, global float *scratch,
-                        global candidate_t *candidates)
+                        kind_t kind, anchoring_t plan, uint first, uint end, global guide_t *guide,
+                        global float *scratch, global candidate_t *candidates)
 {
     local team_t team;
     pool_t pool = {columns, stride, report ? report->count : plan.rows};
@@ -242,10 +251,9 @@ TEAM_KERNEL void anchor(global float *columns, uint stride, global const report_
     trial_t t = {pool_prefix(pool, plan.rows), kind, plan,
                  pool.count <= TINY_POOL && plan.least == 0};
     size_up(&team, &t);
-    if (guide) {
-        candidate_t given = *guide;
-        t.leader = motion_of(&given);
-    }
+    float given = 0;
+    if (!skips(guide != 0))
+        given = follow_guide(&team, guide, &t);
     uint run = (end - first + team_count() - 1) / team_count(), begin = first + team_number() * run;
     uint row = (plan.first + begin) % max(pool.count, 1u);
     uint k = begin;
@@ -263,6 +271,8 @@ TEAM_KERNEL void anchor(global float *columns, uint stride, global const report_
         if (member() == 0 && k < end && c.score < 0) {
             candidates[k].score = -1;
         } else if (member() == 0 && k < end) {
+            if (guide && c.score > given) /* positive floats are in the order of their bits */
+                atomic_max(&guide->gain, as_uint(c.score - given));
             c.score *= (float)pool.count / t.rows.count;
             candidates[k] = c;
         }

@@ -104,10 +104,15 @@ BUILT_IN ulong popcount(ulong x)
 {
     return __builtin_popcountl(x);
 }
+/* There is one thread. */
 BUILT_IN void atomic_add(global uint *p, uint x)
 {
     *p += x;
-} /* there is one thread */
+}
+BUILT_IN void atomic_max(global uint *p, uint x)
+{
+    *p = max(*p, x);
+}
 BUILT_IN float3 fabs(float3 v)
 {
     return as_float3(as_int3(v) & INT_MAX);

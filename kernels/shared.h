@@ -120,6 +120,12 @@ typedef struct {
     float least;           /* the share below which a pose is dropped */
 } anchoring_t;
 
+/* A model whose inliers are the anchors to try. */
+typedef struct {
+    candidate_t model;
+    uint32_t gain; /* the bits of a float: the most by which one of their poses outscored it */
+} guide_t;
+
 /* A stereographic accumulator: the unit disc of axes, or the unit ball of rotations. */
 typedef struct {
     uint32_t tiles;  /* along one edge */

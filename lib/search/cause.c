@@ -17,6 +17,10 @@
 #define CLEAR_RIVAL 0.6
 #define CLEAR_SCORE 0.25
 
+/* Of the further matches that such a motion must explain, the probe sees this share at the least.
+ */
+#define LEAST_GAIN 0.45
+
 /* A scale is needed if it moves the inliers by this many bounds. */
 #define FELT 0.5
 
@@ -53,8 +57,8 @@ void aoresp__queue_probe(job_t job, const leads_t *leads, probe_t *probe)
         inliers += leads->leads[k].inliers;
     double share = far_more_than(problem, inliers) / count,
            spacing = count / higher(leads->leads[0].inliers, 1);
-    probe->is_queued = leads->outcome == AORESP_OK && share <= 1;
-    if (!probe->is_queued)
+    probe->anchors = 0;
+    if (leads->outcome != AORESP_OK || share > 1)
         return;
 
     size_t rows = smaller(larger(FEWEST_ROWS, (size_t)(PROBE_INLIERS * spacing)), leads->sampled);
@@ -64,16 +68,25 @@ void aoresp__queue_probe(job_t job, const leads_t *leads, probe_t *probe)
         .plain = PLAIN_ANCHORS,
         .share = (float)share,
         .least = (float)(0.6 * share)};
-    probe->least = 0.7 * share * (double)rows; /* an inlier scores less than 1 */
-    probe->guide = leads->leads[0].candidate;
+    probe->anchors = plan.count;
+    probe->least = (float)(LEAST_GAIN * (share - leads->leads[0].inliers / count) * (double)rows);
+    probe->guide = (guide_t){leads->leads[0].candidate, 0};
     if (work->pool_state.sampling.count < rows || work->pool_state.uncovered ||
         work->pool_state.sampling.step != problem->order.step)
         aoresp__sample(job.input, work, scattered_rows(problem, rows), 0);
     work->pool_state = (pool_state_t){0};
     aoresp__write(work->device, &work->found, &probe->guide, sizeof probe->guide);
     aoresp__try_anchors(work, wider_kind(problem, SLIVER_SCALE), plan, &work->found);
-    aoresp__rank(work, &work->anchored, plan.count, &work->ranked, (slots_t){0, 1}, SAME_MODEL);
-    aoresp__read(work->device, &work->ranked, 0, &probe->best, sizeof probe->best);
+    aoresp__read(work->device, &work->found, offsetof(guide_t, gain), &probe->gain,
+                 sizeof probe->gain);
+}
+
+/* The refit has left the probe's poses where they were. */
+static bool fetch_best_of_probe(workspace_t *work, const probe_t *probe, candidate_t *best)
+{
+    aoresp__rank(work, &work->anchored, probe->anchors, &work->ranked, (slots_t){0, 1}, SAME_MODEL);
+    aoresp__read(work->device, &work->ranked, 0, best, sizeof *best);
+    return aoresp__wait(work->device);
 }
 
 static cause_t cause_of(const problem_t *asked, const lead_t *lead)
@@ -131,13 +144,15 @@ bool aoresp__find_cause(job_t job, const probe_t *probe, bool has_model, double 
     const problem_t *problem = job.problem;
     *cause = (cause_t){0};
 
-    if (has_model && !(probe->is_queued && probe->best.score >= probe->least))
+    if (has_model && !(probe->anchors > 0 && probe->gain >= probe->least))
         return true;
+    candidate_t best;
+    if (has_model && !fetch_best_of_probe(job.work, probe, &best))
+        return false;
     kind_t plain = wider_kind(problem, 0), scaled = wider_kind(problem, ANY_SCALE);
     try_kind(job, plain, NULL, inliers, cause);
     if (scaled.most_scale != plain.most_scale)
-        try_kind(job, scaled, has_model ? &probe->best : NULL, higher(inliers, cause->inliers),
-                 cause);
+        try_kind(job, scaled, has_model ? &best : NULL, higher(inliers, cause->inliers), cause);
     cause->own_inliers = inliers;
     return !failed(problem->fault);
 }

@@ -12,9 +12,9 @@ typedef struct {
 } cause_t;
 
 typedef struct {
-    bool is_queued;
-    double least; /* the score that calls for a closer look */
-    candidate_t guide, best;
+    size_t anchors;    /* 0 unless it is queued */
+    float gain, least; /* in score over the model; the second calls for a closer look */
+    guide_t guide;
 } probe_t;
 
 /* Queues a quick look beside the search's models. The next wait completes it, and until then the
