@@ -8,7 +8,7 @@ typedef struct {
     bool writes;       /* the first model's team labels the rows for all */
     float label_limit; /* the largest squared residual that gets a label */
     global int *labels;
-    global uchar *deferred; /* one mark for each LANES rows */
+    global uchar *marks; /* one for each LANES rows */
 } pass_t;
 
 /* A motion that is not `offset` turns about the origin, and its zeros need no subtracting. */
@@ -35,12 +35,21 @@ INLINE void fit_to_nearest(const models_t *models, const matchv *m, bool offset,
     }
 }
 
-/* Could a step within the first model's margins carry a match across the bound? */
-INLINE intv is_on_the_edge(const refit_model_t *model, const fitv *f)
+INLINE bool is_marking(const pass_t *pass)
 {
-    /* |r - 1| = |r2 - 1| / (r + 1), and (r + 1)^2 <= 2 (r2 + 1): no square root to wait for. */
+    return pass->gathers & (PASS_DEFER | PASS_MARK_NEAR);
+}
+
+/* Could a step within the first model's margins carry one of the matches across the bound, or, if
+ * the pass asks that, leave one within two bounds? */
+INLINE bool needs_mark(const pass_t *pass, const fitv *f)
+{
+    /* |r - 1| = |r2 - 1| / (r + 1), and (a + b)^2 <= 2 (a^2 + b^2): no square root to wait for. */
+    const refit_model_t *model = &pass->models.first;
     floatv move2 = 2 * model->turn_margin * squared(f->p) + 2 * model->shift_margin;
-    return (f->r2 - 1) * (f->r2 - 1) <= move2 * f->r2 + move2;
+    if (pass->gathers & PASS_MARK_NEAR)
+        return any_lane(f->r2 <= 8 + move2);
+    return any_lane((f->r2 - 1) * (f->r2 - 1) <= move2 * f->r2 + move2);
 }
 
 /* Takes the matches in the `real` lanes from `row` on, and returns their labels. */
@@ -58,14 +67,15 @@ INLINE intv refit_matches(const pass_t *pass, uint row, const matchv *m, intv re
     }
     fitv f;
     fit_to_nearest(models, m, true, &f);
-    bool defers = pass->gathers & PASS_DEFER && any_lane(is_on_the_edge(&models->first, &f));
-    if (pass->gathers & PASS_DEFER)
-        pass->deferred[row / LANES] = defers;
-    if (!defers)
+    bool marks = is_marking(pass) && needs_mark(pass, &f),
+         waits = marks && pass->gathers & PASS_DEFER;
+    if (is_marking(pass))
+        pass->marks[row / LANES] = marks;
+    if (!waits)
         account->finite += where(real, 1);
     real &= m->weight > 0;
     if (any_lane(real & (f.r2 <= 4)))
-        take_close(models, &f, defers ? -m->weight : m->weight, false, real & (f.r2 <= 4), account);
+        take_close(models, &f, waits ? -m->weight : m->weight, false, real & (f.r2 <= 4), account);
     return (real & (f.r2 <= pass->label_limit)) ? f.model : (intv)-1;
 }
 
@@ -94,7 +104,7 @@ INLINE pointv plain_points(global const char *data, layout_t layout, const origi
 
 /* The commonest call: no weights, and N x 3 numbers of one type. It gives the bits that the general
  * way would, and returns the row at which that is needed: for a vector that is not whole, not
- * finite or deferred, or when the account is full. */
+ * finite or marked, or when the account is full. */
 INLINE uint refit_plain(const pass_t *pass, const input_t *in, uint row, uint end, bool wide,
                         bool offset, account_t *account)
 {
@@ -105,14 +115,12 @@ INLINE uint refit_plain(const pass_t *pass, const input_t *in, uint row, uint en
             plain_points(in->target, in->span.target, &in->frame.target, row, wide, offset)};
         fitv f;
         fit_to_nearest(&pass->models, &m, offset, &f);
-        if (any_lane(as_uintv(f.r2) > as_uint(FLT_MAX)))
+        if (any_lane(as_uintv(f.r2) > as_uint(FLT_MAX)) ||
+            (is_marking(pass) && needs_mark(pass, &f)))
             break;
-        if (pass->gathers & PASS_DEFER) {
-            if (any_lane(is_on_the_edge(&pass->models.first, &f)))
-                break;
-            pass->deferred[row / LANES] = false;
-        }
-        if (!(pass->gathers & PASS_SPARSE) || any_lane(f.r2 <= 4))
+        if (is_marking(pass))
+            pass->marks[row / LANES] = false;
+        if (!(pass->gathers & PASS_MARK_NEAR))
             take_close(&pass->models, &f, 1, true, f.r2 <= 4, account);
         if (pass->writes)
             storev(f.r2 <= pass->label_limit ? f.model : (intv)-1, pass->labels + row);
@@ -124,7 +132,7 @@ INLINE uint refit_plain(const pass_t *pass, const input_t *in, uint row, uint en
 INLINE bool is_plain(const pass_t *pass, const input_t *in)
 {
     return in->frame.weight_scale == 0 && in->frame.direction_length == 0 &&
-           !(pass->gathers & (PASS_DEFERRED | PASS_RESIDUALS)) && has_rows_of(in->span.source, 3) &&
+           !(pass->gathers & (PASS_MARKED | PASS_RESIDUALS)) && has_rows_of(in->span.source, 3) &&
            has_rows_of(in->span.target, 3) && in->span.source.wide == in->span.target.wide;
 }
 
@@ -177,7 +185,7 @@ INLINE void refit_run(const pass_t *pass, const input_t *in, uint row, uint end,
 /* The first row from `row` on that the pass reads. */
 INLINE uint next_to_read(const pass_t *pass, uint row, uint end)
 {
-    while (pass->gathers & PASS_DEFERRED && row < end && !pass->deferred[row / LANES])
+    while (pass->gathers & PASS_MARKED && row < end && !pass->marks[row / LANES])
         row += STEP;
     return row;
 }
@@ -223,7 +231,7 @@ INLINE void refit_block(local team_t *team, const pass_t *pass, const input_t *i
 TEAM_KERNEL void refit(global const char *source, global const char *target,
                        global const float *weights, span_t span, frame_t frame, uint rigid,
                        refit_model_t first, global const refit_model_t *models, uint model_count,
-                       uint block_rows, uint gathers, global int *labels, global uchar *deferred,
+                       uint block_rows, uint gathers, global int *labels, global uchar *marks,
                        global float *sums, uint first_block)
 {
     local team_t team;
@@ -236,7 +244,7 @@ TEAM_KERNEL void refit(global const char *source, global const char *target,
                    own == 0 && labels && gathers & PASS_LABELS,
                    gathers & PASS_NO_MODEL ? -1 : 1,
                    labels + span.label_offset,
-                   deferred + span.first / LANES};
+                   marks + span.first / LANES};
     uint begin = block * block_rows,
          end = min(begin + block_rows / (gathers & PASS_THIN ? THINNING : 1), span.count);
     refit_block(&team, &pass, &in, begin + member_row(), end);

@@ -245,13 +245,15 @@ typedef struct {
 
 /* What a refit pass does besides its sums.  */
 enum {
-    PASS_SPARSE = 1, /* next to no vector has a row near a model, so it pays to look first */
+    PASS_MARK_NEAR =
+        1, /* marks the rows that a step within the margin could leave near the model */
     PASS_LABELS = 2,
     PASS_NO_MODEL = 4,   /* every label is -1 */
     PASS_THIN = 8,       /* reads only the first 1 / THINNING of each block */
     PASS_DEFER = 16,     /* does not count, but marks, the rows within the margin of the bound */
-    PASS_DEFERRED = 32,  /* reads only the marked rows */
+    PASS_MARKED = 32,    /* reads only the marked rows */
     PASS_RESIDUALS = 64, /* writes floats in place of the labels: see aoresp_options */
+    PASS_LAST = 128,     /* for the host: no other pass follows, so the labels can start back */
     THINNING = 16
 };
 

@@ -49,10 +49,10 @@ bool aoresp__refit_pass(job_t job, fit_t *fits, size_t count, uint32_t gathers)
                ARG_MEM(chunk.target), ARG_MEM(chunk.weights), ARG(chunk.span), ARG(input->frame),
                ARG(job.problem->kind.rigid), ARG(models[0]), ARG_BUFFER(work->models),
                ARG_UINT(count), ARG(input->block_rows), ARG(gathers), ARG_MEM(chunk.labels),
-               ARG_BUFFER(work->deferred), ARG_BUFFER(work->sums), ARG_UINT(blocks));
+               ARG_BUFFER(work->row_marks), ARG_BUFFER(work->sums), ARG_UINT(blocks));
         blocks += own;
         if (gathers & PASS_LABELS && !(gathers & PASS_DEFER)) /* another pass follows that one */
-            aoresp__chunk_is_labelled(input, c, gathers & PASS_DEFERRED);
+            aoresp__chunk_is_labelled(input, c, gathers & PASS_LAST);
     }
     aoresp__read(work->device, &work->sums, 0, work->host_sums.block,
                  blocks * count * REFIT_SUMS * sizeof(float));

@@ -1,14 +1,13 @@
 #include "refit.h"
 
+#include "sieve.h"
+
 enum {
     MAX_STEPS = 14,             /* Gaussian noise takes one; real matches take about three */
     MAX_PASSES = MAX_STEPS + 2, /* the last are for the order of the models */
     FEW_INLIERS = 24,           /* four for each unknown of a rigid motion */
     MANY_INLIERS = 3000,        /* a thin pass then sees several times more than the search did */
 };
-
-/* Below this share of inliers, a branch on them is seldom mispredicted. */
-#define SPARSE_SHARE 0.004
 
 /* Where next to nothing lies just past the bound, plain least squares out to 4.5 standard
  * deviations wastes none of Gaussian noise, and takes one step. Otherwise the weights are Tukey's.
@@ -80,12 +79,12 @@ static bool step_fits(const problem_t *problem, fit_t *fits, size_t count)
 
 /* With only a few inliers, each match near the bound makes a shallow minimum of its own. A wide
  * radius sees them as one, and leads to the basin that the near misses agree on too. */
-static void start_wide(job_t job, fit_t *fit)
+static void start_wide(job_t job, sieve_t sieve, fit_t *fit)
 {
     fit_t wide = *fit;
     wide.radius = 2;
     for (int step = 0; step < MAX_STEPS; step++)
-        if (!aoresp__refit_pass(job, &wide, 1, 0) || step_fits(job.problem, &wide, 1))
+        if (!aoresp__sieved_pass(job, &sieve, &wide, 1, 0) || step_fits(job.problem, &wide, 1))
             break;
     fit->pose = wide.pose;
 }
@@ -117,9 +116,8 @@ static bool finish_in_one_pass(job_t job, fit_t *fit, uint32_t labelling)
     fit_t edge = *fit;
     if (!step.is_whole || step.size.turn > fit->margin.turn ||
         step.size.shift > fit->margin.shift ||
-        !aoresp__refit_pass(job, &edge, 1, PASS_DEFERRED | labelling))
-        return false;
-    /* The step has taken its own square off the squared residuals. */
+        !aoresp__refit_pass(job, &edge, 1, PASS_MARKED | PASS_LAST | labelling))
+        return false; /* The step has taken its own square off the squared residuals. */
     fit->sums[SUM_SQUARES] =
         higher(fit->sums[SUM_SQUARES] - fit->sums[SUM_INLIERS] * step.squared_move, 0);
     for (size_t i = SUM_INLIERS; i < REFIT_SUMS; i++)
@@ -128,10 +126,10 @@ static bool finish_in_one_pass(job_t job, fit_t *fit, uint32_t labelling)
 }
 
 /* The last pass moves nothing, so labels, counts and poses agree exactly. */
-static void iterate(job_t job, fit_t *fits, size_t count, uint32_t labelling)
+static void iterate(job_t job, sieve_t sieve, fit_t *fits, size_t count, uint32_t labelling)
 {
-    for (int pass = 1; aoresp__refit_pass(job, fits, count, labelling) && pass < MAX_PASSES;
-         pass++) {
+    for (int pass = 1;
+         aoresp__sieved_pass(job, &sieve, fits, count, labelling) && pass < MAX_PASSES; pass++) {
         bool settled = pass > MAX_STEPS || step_fits(job.problem, fits, count);
         for (size_t k = 0; k < count && pass == 1; k++)
             settled &= review_weights(&fits[k]);
@@ -144,20 +142,18 @@ static void iterate(job_t job, fit_t *fits, size_t count, uint32_t labelling)
 
 bool aoresp__refit(job_t job, const lead_t *leads, size_t count, uint32_t labelling, fit_t *fits)
 {
-    double fewest = INFINITY, inliers = 0;
+    double fewest = INFINITY;
     for (size_t k = 0; k < count; k++) {
         start_fit(job.problem, &leads[k], &fits[k]);
         fewest = lower(fewest, leads[k].inliers);
-        inliers += leads[k].inliers;
     }
-    if (inliers < SPARSE_SHARE * (double)job.problem->count)
-        labelling |= PASS_SPARSE;
+    sieve_t sieve = aoresp__sieve_for(job.problem, leads, count);
     if (count == 1 && fewest < FEW_INLIERS && !fits->flat)
-        start_wide(job, fits);
+        start_wide(job, sieve, fits);
     else if (fewest >= MANY_INLIERS && job.problem->count > SHORT_INPUT &&
              job.input->holding != HELD_IN_TURN)
         start_thin(job, leads, fits, count);
     if (count > 1 || fits->margin.turn == 0 || !finish_in_one_pass(job, fits, labelling))
-        iterate(job, fits, count, labelling);
+        iterate(job, sieve, fits, count, labelling);
     return !failed(job.problem->fault);
 }

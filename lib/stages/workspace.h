@@ -18,7 +18,7 @@ typedef struct {
     union {
         struct {
             buffer_t sample, pool, parts, clumps, report, chances, found, votes, peaks, axes,
-                histograms, anchored, seeds, ranked, scratch, models, deferred, sums, marks;
+                histograms, anchored, seeds, ranked, scratch, models, row_marks, sums, marks;
         };
         buffer_t buffers[19];
     };

@@ -75,12 +75,23 @@ bool check_refit(rig_t *rig)
         if (!aoresp__refit_pass(job, fits, count, all) || !matches_reference(rig, fits, count, 0))
             return false;
 
+    /* After a step within the margin, the rows that were marked as near give all the sums. */
+    fit_t rough = fits[0];
+    rough.pose.rotation = quat_product(turn_about((vec3){1, 3, 2}, 3), rough.pose.rotation);
+    rough.margin.turn = 3 * PI / 180;
+    if (!aoresp__refit_pass(job, &rough, 1, all | PASS_MARK_NEAR) ||
+        !aoresp__refit_pass(job, fits, 1, all | PASS_MARKED))
+        return false;
+    fits[0].sums[SUM_FINITE] = rough.sums[SUM_FINITE];
+    if (!matches_reference(rig, fits, 1, 0))
+        return false;
+
     /* Counts made before a step, with the deferred rows counted after it, are those after it. */
     fit_t before = fits[0];
     before.pose.rotation = quat_product(turn_about((vec3){3, 1, 2}, 0.2), before.pose.rotation);
     before.margin.turn = 0.2 * PI / 180;
     if (!aoresp__refit_pass(job, &before, 1, all | PASS_DEFER) ||
-        !aoresp__refit_pass(job, fits, 1, PASS_LABELS | PASS_DEFERRED))
+        !aoresp__refit_pass(job, fits, 1, PASS_LABELS | PASS_MARKED))
         return false;
     double inliers = before.sums[SUM_INLIERS] + fits[0].sums[SUM_INLIERS];
     fits[0].sums[SUM_FINITE] += before.sums[SUM_FINITE];
