@@ -25,7 +25,7 @@ TEAM_KERNEL void vote_angle(global float *columns, uint stride, global const rep
     pool_t pool = {columns, stride, report->count};
     candidate_t half_turn = axes[number];
     pointv axis = every_lane(to_float3(half_turn.quaternion));
-    ballot_t ballot = {histograms + number * ANGLE_BINS, 0, false};
+    global uint *bins = histograms + (size_t)number * ANGLE_BINS;
     uint count = half_turn.score < 0 ? 0 : pool.count;
     for (uint row = team_number() % parts * STEP + member_row(); row < count; row += parts * STEP) {
         matchv m = pool_rows(pool, row);
@@ -38,8 +38,8 @@ TEAM_KERNEL void vote_angle(global float *columns, uint stride, global const rep
         floatv angle = polar_angle(inner(axis, outer(m.source, m.target)),
                                    inner(m.source, m.target) - from * to);
         intv bin = to_intv(positive((angle + M_PI_F) / BIN_WIDTH));
-        add_vote(ballot, as_uintv(bin < ANGLE_BINS ? bin : (intv)0),
-                 as_uintv(to_intv(where(near, influence(&m) * unit + 1))));
+        add_votes(bins, as_uintv(bin < ANGLE_BINS ? bin : (intv)0),
+                  as_uintv(to_intv(where(near, influence(&m) * unit + 1))));
     }
 }
 

@@ -107,10 +107,10 @@ TEAM_KERNEL void weigh_clumps(global float *columns, uint stride, global const r
 {
     pool_t pool = {columns, stride, report->count};
     uint bits = table_bits(pool.count, most_bits);
-    uint begin = team_number() * CLUMP_BLOCK, end = min(begin + CLUMP_BLOCK, pool.count);
+    uint2 part = part_of(pool.count, team_number(), team_count());
     /* A slot also holds the match itself, and strangers with the same hash. */
     float others = 1 + (float)pool.count / (1u << bits), gain = fmin(1.0f, CLUMP_POOL / pool.count);
-    for (uint row = begin + member_row(); row < end; row += STEP) {
+    for (uint row = part.x + member_row(); row < part.y; row += STEP) {
         matchv m = pool_rows(pool, row);
         floatv near = 0, twins = 0;
 #pragma unroll

@@ -36,25 +36,9 @@ typedef struct {
         return a > b ? a : b;                                                                      \
     }
 
-#define MEMORY(type, lanes, space)                                                                 \
-    BUILT_IN type##lanes vload##lanes(size_t at, space const type *p)                              \
-    {                                                                                              \
-        type##lanes value;                                                                         \
-        __builtin_memcpy(&value, p + at * (lanes), sizeof value);                                  \
-        return value;                                                                              \
-    }                                                                                              \
-    BUILT_IN void vstore##lanes(type##lanes value, size_t at, space type *p)                       \
-    {                                                                                              \
-        __builtin_memcpy(p + at * (lanes), &value, sizeof value);                                  \
-    }
-
-#define VECTOR(type, lanes) MEMORY(type, lanes, global) MEMORY(type, lanes, private)
-
 #define WIDTH(lanes)                                                                               \
-    VECTOR(float, lanes)                                                                           \
-                                                                                                   \
-    VECTOR(int, lanes)                                                                             \
-    VECTOR(uint, lanes) ORDER(uint##lanes, min, max) BUILT_IN float##lanes sqrt(float##lanes v)    \
+    ORDER(uint##lanes, min, max)                                                                   \
+    BUILT_IN float##lanes sqrt(float##lanes v)                                                     \
     {                                                                                              \
         LANEWISE(float##lanes, lanes, __builtin_sqrtf(v[i]));                                      \
     }                                                                                              \
@@ -76,6 +60,7 @@ ORDER(float3, fmin, fmax)
 #define convert_float16(v) __builtin_convertvector(v, float16)
 #define convert_long8(v) __builtin_convertvector(v, long8)
 #define convert_long16(v) __builtin_convertvector(v, long16)
+#define convert_uint16(v) __builtin_convertvector(v, uint16)
 #define convert_int8(v) __builtin_convertvector(v, int8)
 #define convert_int16(v) __builtin_convertvector(v, int16)
 

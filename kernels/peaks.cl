@@ -17,11 +17,18 @@ INLINE float3 box_centre(grid_t grid, int3 corner)
     return (float3)(p.xy, grid.ball ? p.z : 0);
 }
 
-/* The point (x, y, z, height) of the sphere that is projected onto p. */
-INLINE float4 unproject(float3 p)
+/* The height of the point of the sphere that lands at the squared radius p2. */
+INLINE float height_at(grid_t grid, float p2)
 {
-    float p2 = dot(p, p);
-    return (float4)(2 * p, 1 - p2) / (1 + p2);
+    float g = grid.grading, bend = 1 + g * g * p2;
+    return (sqrt(fmax(bend - p2, 0.0f)) - g * p2) / bend;
+}
+
+/* The angles on the sphere that a cell spans at that height: across the radius, and along it. */
+INLINE float2 cell_angles(grid_t grid, float height)
+{
+    float across = 1 + grid.grading * height;
+    return (float2)(across, across * across / fmax(grid.grading + height, 0.2f)) / grid.radius;
 }
 
 /* Sums of 2 x 2 cells at the TILE x TILE corners from `cells` on, row by row. */
@@ -30,7 +37,7 @@ INLINE uint16 layer_boxes(global const uint *cells, uint side)
     uint4 pairs[TILE + 1];
 #pragma unroll
     for (uint y = 0; y <= TILE; y++)
-        pairs[y] = vload4(0, cells + y * side) + vload4(0, cells + y * side + 1);
+        pairs[y] = load_cells(4, cells + y * side) + load_cells(4, cells + y * side + 1);
     return (uint16)(pairs[0] + pairs[1], pairs[1] + pairs[2], pairs[2] + pairs[3],
                     pairs[3] + pairs[4]);
 }
@@ -67,7 +74,7 @@ INLINE float surround_votes(global const uint *box, grid_t grid)
         uint8 rows = 0;
 #pragma unroll
         for (uint y = 0; y < SURROUND; y++)
-            rows += vload8(0, corner + z * layer + y * grid.side);
+            rows += load_cells(8, corner + z * layer + y * grid.side);
         sum += convert_float8(rows);
     }
     return sum.s0 + sum.s1 + sum.s2 + sum.s3 + sum.s4 + sum.s5;
@@ -98,11 +105,20 @@ INLINE float rim_of(grid_t grid)
 /* What a circle leaves in a box that it crosses, at the squared radius p2. */
 INLINE float votes_of_one_match(grid_t grid, float p2)
 {
-    return grid.unit * grid.steps * 4 / (M_PI_F * grid.radius * (1 + p2));
+    float2 cell = cell_angles(grid, height_at(grid, p2));
+    return grid.unit * grid.steps * (2 / M_PI_F) * 3 * cell.x * cell.y / (cell.x + 2 * cell.y);
 }
 
-/* A box with no more than `least` votes is not looked at further. */
-INLINE peak_t tile_peak(global const uint *cells, grid_t grid, uint tile, uint least)
+/* The share of a box's surround that lies past the last votes. Taken for empty background, it would
+ * make peaks all round the rim. The curve is within 0.05 of the truth however the box is turned. */
+INLINE float share_past_edge(grid_t grid, float3 p)
+{
+    const float reach = 0.7f * SURROUND;
+    float past = fmax(1 - (grid.edge - grid.radius * length(p)) / reach, 0.0f);
+    return past * past / 2;
+}
+
+INLINE peak_t tile_peak(global const uint *cells, grid_t grid, uint tile)
 {
     peak_t peak = {NO_PEAK, 0, 0};
     int3 corner = tile_corner(grid, tile), steps = (int3)(1, grid.side, grid.side * grid.side);
@@ -118,11 +134,11 @@ INLINE peak_t tile_peak(global const uint *cells, grid_t grid, uint tile, uint l
     at = corner * steps;
     peak.cell = at.x + at.y + at.z;
     float3 p = box_centre(grid, corner);
-    if (votes <= least || dot(p, p) > rim * rim)
+    if (votes == 0 || dot(p, p) > rim * rim)
         return peak;
 
     float one_match = votes_of_one_match(grid, dot(p, p));
-    float shell_boxes = grid.ball ? 26 : 8;
+    float shell_boxes = (grid.ball ? 27 : 9) * (1 - share_past_edge(grid, p)) - 1;
     float height = votes / one_match;
     peak.background =
         fmax(surround_votes(cells + peak.cell, grid) - votes, 0.0f) / (shell_boxes * one_match);
@@ -138,8 +154,9 @@ INLINE peak_t tile_peak(global const uint *cells, grid_t grid, uint tile, uint l
 INLINE candidate_t peak_seed(grid_t grid, peak_t peak)
 {
     float3 p = box_centre(grid, unravel(peak.cell, grid.side));
-    float4 q = unproject(p);
-    float cell_angle = 4 / (grid.radius * (1 + dot(p, p)));
+    float height = height_at(grid, dot(p, p));
+    float4 q = (float4)(p * (1 + grid.grading * height), height);
+    float cell_angle = 2 * cell_angles(grid, height).y;
     return seed(grid.ball ? q : (float4)(q.xyw, 0), SPREAD_IN_CELLS * cell_angle,
                 peak.score == NO_PEAK);
 }
@@ -148,7 +165,7 @@ TEAM_KERNEL void find_peaks(global const uint *cells, grid_t grid, global peak_t
 {
     uint begin = team_number() * PEAK_BLOCK, end = min(begin + PEAK_BLOCK, tile_count(grid));
     for (uint tile = begin + member(); tile < end; tile += TEAM)
-        peaks[tile] = tile_peak(cells, grid, tile, 0);
+        peaks[tile] = tile_peak(cells, grid, tile);
 }
 
 /* Strikes out a peak, and its shoulders in the tiles around it. */
@@ -166,25 +183,45 @@ INLINE void strike_out(global peak_t *peaks, grid_t grid, uint tile, uint cell)
     }
 }
 
+/* The tiles are dealt into GPU_TEAM piles, and a member keeps the best of each of its own. */
+enum { PILES = GPU_TEAM / TEAM };
+
+typedef struct {
+    float score;
+    uint tile;
+} top_t;
+
+INLINE top_t higher_top(top_t a, top_t b)
+{
+    return b.score > a.score || (b.score == a.score && b.tile < a.tile) ? b : a;
+}
+
+INLINE top_t top_of_pile(global const peak_t *peaks, uint tiles, uint pile)
+{
+    top_t top = {NO_PEAK, 0};
+    for (uint tile = pile; tile < tiles; tile += GPU_TEAM) {
+        top.tile = peaks[tile].score > top.score ? tile : top.tile;
+        top.score = fmax(top.score, peaks[tile].score);
+    }
+    return top;
+}
+
 /* Turns the `count` best peaks into seeds. One team. */
 TEAM_KERNEL void pick_peaks(global peak_t *peaks, grid_t grid, global candidate_t *seeds,
                             uint first, uint count, global report_t *report)
 {
     local team_t team;
-    float background = 0, last_score = 0, score = NO_PEAK;
-    uint mine = 0;
+    float background = 0, last_score = 0;
+    top_t tops[PILES];
     for (uint k = 0; k < count; k++) {
-        /* A member searches its tiles again only once its best is struck out. */
-        if (k == 0 || (score != NO_PEAK && peaks[mine].score == NO_PEAK)) {
-            score = NO_PEAK, mine = 0;
-            for (uint tile = member(); tile < tile_count(grid); tile += TEAM) {
-                if (peaks[tile].score > score) {
-                    score = peaks[tile].score;
-                    mine = tile;
-                }
-            }
+        top_t mine = {NO_PEAK, 0};
+        for (uint i = 0; i < PILES; i++) {
+            /* A pile is searched again only once its best is struck out. */
+            if (k == 0 || (tops[i].score != NO_PEAK && peaks[tops[i].tile].score == NO_PEAK))
+                tops[i] = top_of_pile(peaks, tile_count(grid), member() + i);
+            mine = higher_top(mine, tops[i]);
         }
-        uint best = team_best(&team, score, mine);
+        uint best = team_best(&team, mine.score, mine.tile);
         peak_t peak = peaks[best];
         team_sync();
         strike_out(peaks, grid, best, peak.cell);

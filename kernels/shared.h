@@ -25,7 +25,7 @@ enum {
     GRID_BORDER = 5,     /* extra cells along a grid's edge, for the rim and the background */
     NEARBY_CELLS = 7680, /* 30 KiB, which leaves the driver room within a GPU's 32 KiB */
     GRID_OVERREAD = 8,   /* cells that a vector load may read past a grid */
-    CLUMP_BLOCK = 512,   /* rows that one team weighs */
+    COPY_HEAD = 16,      /* words before the cells of a copy of a grid: one cache line */
     CLUMP_GRIDS = 4,     /* see clump.cl */
     CLUMP_TABLES = CLUMP_GRIDS + 2,
     CLUMP_SLOTS = 8,
@@ -33,7 +33,6 @@ enum {
     SURFACE_BITS = 6,    /* the table of overlap.cl has 2^this bits for each slot of one of those */
     OVERLAP_ROWS = 8192, /* targets that are held against it */
     PEAK_BLOCK = 128,    /* tiles that one team searches */
-    CELL_BLOCK = 16384,  /* cells that one team clears or merges */
     PART_ROWS = 1024,    /* rows for one team, where a GPU shares out a pass over the pool */
     SURVIVORS = 1024,    /* matches that an anchor keeps; more add nothing to its vote */
 
@@ -134,9 +133,17 @@ typedef struct {
     uint32_t ball;   /* 1 for the joint vote, 0 for the axis vote */
     uint32_t steps;  /* votes that one match casts */
     float radius;    /* of the unit disc or ball, in cells */
+    float edge;      /* the radius, in cells, out to which there are votes */
+    float grading;   /* g in vote.cl: 1 for even cells */
     float overshoot; /* how far past the equator a circle is followed, as a sine */
     float unit;      /* the vote of a match of weight 1 */
+    /* For bricks.cl: the bricks along one edge, their cells, and the word where the copies begin.
+     */
+    uint32_t bricks, brick_cells, copies_at;
 } grid_t;
+
+/* What a launch of the vote does to a CPU's copy, before and after it casts its votes. */
+enum { VOTE_CLEARS = 1, VOTE_MERGES = 2 };
 
 typedef struct {
     float score;      /* excess over the background, in standard deviations */

@@ -56,7 +56,17 @@ typedef uint8 uintv;
 #define fold_to_8(v, op) (v)
 #endif
 
-/* Not vload and vstore: PoCL moves a vector in three pieces. A packed struct has no alignment. */
+/* Not vload and vstore: PoCL moves a vector in pieces. A packed struct has no alignment. */
+#define LOOSE(vector)                                                                              \
+    typedef struct __attribute__((packed, may_alias)) {                                            \
+        vector lanes;                                                                              \
+    } loose_##vector
+LOOSE(floatv);
+LOOSE(intv);
+LOOSE(uintv);
+LOOSE(uint4);
+LOOSE(uint8);
+
 #define MOVES(number, space)                                                                       \
     INLINE __attribute__((overloadable, unused)) number##v loadv(space const number *from)         \
     {                                                                                              \
@@ -66,19 +76,18 @@ typedef uint8 uintv;
     {                                                                                              \
         ((space loose_##number##v *)to)->lanes = value;                                            \
     }
-
-#define LOOSE(number)                                                                              \
-    typedef struct __attribute__((packed, may_alias)) {                                            \
-        number##v lanes;                                                                           \
-    } loose_##number##v;                                                                           \
-    MOVES(number, global) MOVES(number, private)
-
-LOOSE(float)
-LOOSE(int)
-LOOSE(uint)
+MOVES(float, global)
+MOVES(float, private)
+MOVES(int, global)
+MOVES(int, private)
+MOVES(uint, global)
+MOVES(uint, private)
 #ifndef INLINE_DEVICE /* whose local memory is private */
 MOVES(uint, local)
 #endif
+
+#define load_cells(count, cells) (((global const loose_uint##count *)(cells))->lanes)
+#define store_4_cells(value, cells) (((global loose_uint4 *)(cells))->lanes = (value))
 
 /* A bit for each lane of a comparison. Not any(): PoCL compiles that lane by lane. */
 INLINE uint lane_bits(intv mask)
@@ -204,6 +213,8 @@ typedef uint uintv;
 #define LANE_NUMBERS 0
 #define loadv(pointer) (*(pointer))
 #define storev(value, pointer) (*(pointer) = (value))
+#define load_cells(count, cells) vload##count(0, cells)
+#define store_4_cells(value, cells) vstore4(value, 0, cells)
 #define to_floatv convert_float
 #define to_intv convert_int
 #define as_uintv as_uint
@@ -342,6 +353,13 @@ enum { STEP = LANES * TEAM };
 INLINE uint member_row(void)
 {
     return member() * LANES;
+}
+
+/* Where one of several equal parts of `count` rows begins and ends. It begins on a step. */
+INLINE uint2 part_of(uint count, uint part, uint parts)
+{
+    uint rows = (count + parts * STEP - 1) / (parts * STEP) * STEP;
+    return (uint2)(min(part * rows, count), min(part * rows + rows, count));
 }
 
 INLINE intv lanes_below(uint row, uint end)

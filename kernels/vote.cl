@@ -2,6 +2,10 @@
  * opposite points mean the same. The half with height w >= 0 is projected stereographically,
  * p = (x, y, z) / (1 + w), and the circle votes in the cells along its image.
  *
+ * That makes the rim twice as large as the centre, so on even cells a small rotation would have to
+ * stand out of four times the background of a half turn. The ball's cells are therefore graded: p
+ * is filed at p (1 + c) / (1 + c p.p), which is (x, y, z) / (1 + g w) with g = (1 - c) / (1 + c).
+ *
  * The rim is glued to itself. Each circle is followed a little below the equator, so that a peak
  * on the rim appears whole, on both sides. */
 
@@ -71,6 +75,36 @@ INLINE phasev advance(phasev a, phasev b)
     return p;
 }
 
+/* Where a team's votes go: on a CPU to its copy, and on a GPU to the grid, by way of local memory
+ * if it fits there. */
+typedef struct {
+    copy_t copy;
+    global uint *cells;
+    local uint *nearby;
+    bool is_nearby;
+} ballot_t;
+
+/* Rounding must never turn into a write outside the grid. */
+INLINE uintv cell_at(grid_t grid, intv x, intv y, intv z)
+{
+    int side = grid.side;
+    uintv cell = SHAPE_CPU ? brick_cell(grid, x, y, z) : as_uintv((z * side + y) * side + x),
+          last = (SHAPE_CPU ? grid.brick_cells : grid.cells) - 1;
+    return cell < last ? cell : last;
+}
+
+INLINE void cast(ballot_t ballot, grid_t grid, const uintv *cells, uint count, uintv votes)
+{
+#if SHAPE_CPU
+    add_to_copy(ballot.copy, grid, cells, count, votes);
+#else
+    if (ballot.is_nearby)
+        atomic_add(ballot.nearby + *cells, votes);
+    else
+        add_votes(ballot.cells, *cells, votes);
+#endif
+}
+
 /* A CPU works out this many steps before it casts them, so that arithmetic never waits on memory.
  */
 enum { STEP_BATCH = SHAPE_CPU ? 16 * VOTE_GROUP : 1 };
@@ -89,40 +123,44 @@ INLINE void trace_circle(ballot_t ballot, grid_t grid, circlev circle, bool ball
     uintv votes =
         as_uintv(to_intv(where(circle.weight > 0, circle.weight * arc * (grid.unit / M_PI_F) + 1)));
     float centre = grid.side * 0.5f;
-    int side = grid.side;
+    floatv slope = grid.grading * circle.top;
     for (uint done = 0; done < grid.steps; done += STEP_BATCH) {
-        uintv cells[STEP_BATCH], last = grid.cells - 1;
+        uintv cells[STEP_BATCH];
         uint count = min(grid.steps - done, (uint)STEP_BATCH);
         for (uint k = 0; k < count; k++) {
-            floatv scale = grid.radius / (1 + circle.top * at.s), c = at.c * scale,
-                   s = at.s * scale;
-            intv cell = to_intv(circle.u.y * c + (circle.v.y * s + centre));
-            if (ball)
-                cell += side * to_intv(circle.u.z * c + (circle.v.z * s + centre));
-            cell = side * cell + to_intv(circle.u.x * c + (circle.v.x * s + centre));
-            /* Rounding must never turn into a write outside the grid. */
-            cells[k] = as_uintv(cell) < last ? as_uintv(cell) : last;
+            floatv scale = grid.radius / (1 + slope * at.s), c = at.c * scale, s = at.s * scale;
+            cells[k] =
+                cell_at(grid, to_intv(circle.u.x * c + (circle.v.x * s + centre)),
+                        to_intv(circle.u.y * c + (circle.v.y * s + centre)),
+                        ball ? to_intv(circle.u.z * c + (circle.v.z * s + centre)) : (intv)0);
             at = advance(at, step);
         }
-        add_votes(ballot, cells, count, votes);
+        cast(ballot, grid, cells, count, votes);
     }
 }
 
-/* The teams share out the pool. In the CPU shape each adds to its own copy of the grid. In the GPU
- * shape `nearby` has room for a grid that fits there. */
+/* The teams share out the pool. In the GPU shape `nearby` has room for a grid that fits there. In
+ * the CPU shape the first team is a spare, since PoCL hands its first thread one more than its
+ * share.
+ */
 TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t *report,
-                      grid_t grid, global uint *cells, local uint *nearby)
+                      grid_t grid, uint chores, global uint *cells, local uint *nearby)
 {
+    if (skips(team_number() > 0))
+        return;
+    uint number = team_number() - SHAPE_CPU, teams = team_count() - SHAPE_CPU;
     pool_t pool = {columns, stride, report->count};
-    ballot_t ballot = {cells + (SHAPE_CPU ? team_number() * grid.cells : 0), nearby,
+    ballot_t ballot = {copy_of(cells, grid, SHAPE_CPU ? number : 0), cells, nearby,
                        !SHAPE_CPU && grid.cells <= NEARBY_CELLS};
+    if (SHAPE_CPU && chores & VOTE_CLEARS)
+        clear_copy(ballot.copy, grid);
     uint nearby_count = ballot.is_nearby ? grid.cells : 0;
     for (uint i = member(); i < nearby_count; i += TEAM)
         nearby[i] = 0;
     team_sync();
-    for (uint row = team_number() * STEP + member_row(); row < pool.count;
-         row += team_count() * STEP) {
+    for (uint row = number * STEP + member_row(); row < pool.count; row += teams * STEP) {
         matchv m = pool_rows(pool, row);
+
         if (grid.ball)
             trace_circle(ballot, grid, joint_circle(m.source, m.target, influence(&m)), true);
         else
@@ -132,4 +170,6 @@ TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t 
     for (uint i = member(); i < nearby_count; i += TEAM)
         if (nearby[i])
             atomic_add(cells + i, nearby[i]);
+    if (SHAPE_CPU && chores & VOTE_MERGES)
+        merge_layers(cells, grid, 1, 0, grid.side);
 }

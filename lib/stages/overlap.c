@@ -7,7 +7,7 @@ enum { OVERLAP_SOURCES = 16384 };
 static uint32_t clear_marks(workspace_t *work, size_t rows)
 {
     uint32_t bits = aoresp__clump_bits(rows) + SURFACE_BITS;
-    aoresp__merge_votes(work, &work->marks, ((size_t)1 << bits) / 32, 0);
+    aoresp__clear(work, &work->marks, ((size_t)1 << bits) / 32);
     return bits;
 }
 

@@ -7,6 +7,7 @@
 #define INLIERS_TO_SHOW 128.0
 
 enum { CPU_SAMPLE_BLOCK = 2048, GPU_SAMPLE_BLOCK = 256 }; /* rows that one team draws */
+enum { CPU_CLUMP_BLOCK = 512 };                           /* and weighs */
 
 enum { MIN_CAPACITY = 1 << 18 }; /* rows in a slice under vote-all; holds the default search */
 
@@ -65,11 +66,12 @@ static void weigh_clumps(workspace_t *work, size_t rows)
     uint32_t bits = aoresp__clump_bits(rows);
     size_t parts = parts_of(work, rows, GPU_TEAM, GPU_TEAMS / CLUMP_TABLES);
     if (parts > 1)
-        aoresp__merge_votes(work, &work->clumps, (size_t)CLUMP_TABLES << bits, 0);
+        aoresp__clear(work, &work->clumps, (size_t)CLUMP_TABLES << bits);
     LAUNCH(work->device, KERNEL_COUNT_CLUMPS, CLUMP_TABLES * parts, ARGS_POOL(work), ARG(bits),
            ARG_BUFFER(work->clumps));
-    LAUNCH(work->device, KERNEL_WEIGH_CLUMPS, blocks_of(rows, CLUMP_BLOCK), ARGS_POOL(work),
-           ARG(bits), ARG_BUFFER(work->clumps));
+    LAUNCH(work->device, KERNEL_WEIGH_CLUMPS,
+           blocks_of(rows, work->device->shape == SHAPE_GPU ? GPU_TEAM : CPU_CLUMP_BLOCK),
+           ARGS_POOL(work), ARG(bits), ARG_BUFFER(work->clumps));
 }
 
 static void screen(const problem_t *problem, workspace_t *work, pool_state_t pool)

@@ -13,8 +13,13 @@ typedef struct {
 grid_t aoresp__grid(size_t tiles, bool ball, size_t voters);
 /* Finer cells than this would be empty. */
 double aoresp__tiles_for(double voters);
-/* Adds up the copies of a grid, into the first. Adding up no copies clears it. */
-void aoresp__merge_votes(workspace_t *work, const buffer_t *buffer, size_t cells, size_t copies);
+/* The words of the buffer of votes that a grid takes, with a CPU's copies of it. */
+static inline size_t grid_words(grid_t grid, size_t copies)
+{
+    return grid.copies_at + copies * (COPY_HEAD + grid.brick_cells);
+}
+/* Sets the grid to the sum of those copies. */
+void aoresp__merge_votes(workspace_t *work, grid_t grid, size_t copies);
 /* Leaves the grid at the start of the buffer of votes. */
 void aoresp__vote(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
                   grid_t grid);

@@ -12,13 +12,14 @@ static size_t finest_tiles(size_t count)
     return (size_t)clamp(aoresp__tiles_for((double)count), FIRST_BALL_TILES, MAX_BALL_TILES);
 }
 
-/* Room for the grids of any one vote: the private copies of the finest that this many matches get,
- * or the picture's. */
-static size_t vote_cells(const device_t *device, size_t count)
+/* Room for any one vote: the finest that this many matches get, or the picture's. */
+static size_t vote_words(const device_t *device, size_t count)
 {
-    size_t ball = aoresp__grid(finest_tiles(count), true, 1).cells;
-    size_t copies = device->shape == SHAPE_GPU ? 1 : larger(1, device->info.compute_units);
-    return larger(smaller(ball * copies, VOTE_CELLS), aoresp__grid(MAX_DISC_TILES, false, 1).cells);
+    bool gpu = device->shape == SHAPE_GPU;
+    size_t ball = grid_words(aoresp__grid(finest_tiles(count), true, 1),
+                             gpu ? 0 : larger(1, device->info.compute_units));
+    return larger(smaller(ball, VOTE_WORDS),
+                  grid_words(aoresp__grid(MAX_DISC_TILES, false, 1), !gpu));
 }
 
 static void reserve_buffers(workspace_t *work)
@@ -31,7 +32,7 @@ static void reserve_buffers(workspace_t *work)
     size_t sums = work->blocks * AORESP_MAX_MODELS * REFIT_SUMS * sizeof(float);
     size_t scratch = larger(MAX_SEEDS * smaller(stride, NEAR_STRIDE),
                             aoresp__most_anchor_teams(work) * smaller(stride, SURVIVOR_STRIDE));
-    work->vote_cells = vote_cells(device, count);
+    work->vote_words = vote_words(device, count);
     work->stride = (uint32_t)stride;
 
     aoresp__reserve(device, &work->sample, POOL_COLUMNS * stride * sizeof(float));
@@ -44,7 +45,7 @@ static void reserve_buffers(workspace_t *work)
     aoresp__reserve(device, &work->report, sizeof(report_t));
     aoresp__reserve(device, &work->chances, CHANCE_TEAMS * sizeof(chance_t));
     aoresp__reserve(device, &work->found, MAX_FINDINGS * sizeof(candidate_t));
-    aoresp__reserve(device, &work->votes, (work->vote_cells + GRID_OVERREAD) * sizeof(uint32_t));
+    aoresp__reserve(device, &work->votes, work->vote_words * sizeof(uint32_t));
     aoresp__reserve(device, &work->peaks, tiles * tiles * tiles * sizeof(peak_t));
     aoresp__reserve(device, &work->axes, MAX_AXES * sizeof(candidate_t));
     aoresp__reserve(device, &work->histograms, sizeof(uint32_t) * MAX_AXES * ANGLE_BINS);
@@ -70,6 +71,14 @@ bool aoresp__reserve_workspace(const problem_t *problem, const input_t *input, w
     if (failed(problem->fault))
         work->count = 0;
     return !failed(problem->fault);
+}
+
+void aoresp__clear(workspace_t *work, const buffer_t *buffer, size_t words)
+{
+    enum { CPU_WORDS = 16384, GPU_WORDS = 1024 }; /* for one team */
+    LAUNCH(work->device, KERNEL_CLEAR,
+           blocks_of(words, work->device->shape == SHAPE_GPU ? GPU_WORDS : CPU_WORDS),
+           ARG_BUFFER(*buffer), ARG_UINT(words));
 }
 
 void aoresp__free_workspace(workspace_t *work)

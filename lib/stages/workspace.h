@@ -24,7 +24,7 @@ typedef struct {
     };
     size_t count, capacity, blocks; /* of the problem that they were last reserved for */
     uint32_t stride;   /* floats from one column of the sample or the pool to the next */
-    size_t vote_cells; /* that `votes` has room for */
+    size_t vote_words; /* that `votes` has room for */
     pool_state_t pool_state;
     room_t host_sums; /* for what `sums` or `chances` holds */
 } workspace_t;
@@ -47,7 +47,7 @@ enum {
     CHANCE_TEAMS = 256,
     MAX_SEEDS = 128,      /* also the most teams that use scratch at once */
     ANCHOR_BATCH = 16384, /* anchors in one round */
-    VOTE_CELLS = 5 << 20  /* 20 MiB: two copies of the finest ball */
+    VOTE_WORDS = 6 << 20  /* 24 MiB: the finest ball and two copies of it */
 };
 
 /* Reserves all that the longest search of this problem could need, so that a later call on no more
@@ -60,6 +60,9 @@ static inline size_t parts_of(const workspace_t *work, size_t rows, size_t part_
     return work->device->shape == SHAPE_GPU ? larger(1, smaller(blocks_of(rows, part_rows), most))
                                             : 1;
 }
+
+/* Queues the zeroing of a buffer's first 32-bit words. */
+void aoresp__clear(workspace_t *work, const buffer_t *buffer, size_t words);
 
 void aoresp__free_workspace(workspace_t *work);
 

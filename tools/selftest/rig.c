@@ -210,6 +210,7 @@ bool check_kernel(aoresp_context *context, size_t index, size_t count, outcome_t
         {"screen", check_screen, WEIGHTED | RIGID},
         {"count_clumps, weigh_clumps", check_clumps, RIGID},
         {"vote", check_vote, WEIGHTED},
+        {"clear", check_clear, PLAIN},
         {"merge_votes", check_merge, PLAIN},
         {"find_peaks, pick_peaks", check_peaks, PLAIN},
         {"vote_angle, pick_angles", check_angles, WEIGHTED},

@@ -62,6 +62,7 @@ bool check_sample(rig_t *rig);
 bool check_screen(rig_t *rig);
 bool check_clumps(rig_t *rig);
 bool check_vote(rig_t *rig);
+bool check_clear(rig_t *rig);
 bool check_merge(rig_t *rig);
 bool check_peaks(rig_t *rig);
 bool check_angles(rig_t *rig);

@@ -1,8 +1,32 @@
 /* References for the votes and their peaks. */
+#include <string.h>
+
 #include "rig.h"
 #include "stages/vote.h"
 
 enum { TILES = 4, PICKS = 3 };
+
+/* Where a point of the stereographic projection is filed. */
+static vec3 graded(grid_t grid, vec3 p)
+{
+    double c = (1 - grid.grading) / (1 + grid.grading);
+    return vec_scale(p, (1 + c) / (1 + c * vec_dot(p, p)));
+}
+
+/* The radius at which the point of the sphere that far from its top is filed. */
+static double radius_at(grid_t grid, double angle)
+{
+    return graded(grid, (vec3){tan(angle / 2), 0, 0}).x;
+}
+
+/* The inverse, by bisection. */
+static double angle_at(grid_t grid, double radius)
+{
+    double low = 0, high = acos(-grid.grading);
+    while (high - low > 1e-9)
+        *(radius_at(grid, (low + high) / 2) < radius ? &low : &high) = (low + high) / 2;
+    return high;
+}
 
 /* The circle u cos t + v sin t, with the height as w. */
 static void add_circle(grid_t grid, quat u, quat v, double weight, double *cells)
@@ -12,7 +36,7 @@ static void add_circle(grid_t grid, quat u, quat v, double weight, double *cells
         double t = (k + 0.5) * arc / grid.steps - below;
         vec3 on_sphere =
             vec_add(vec_scale(quat_vector(u), cos(t)), vec_scale(quat_vector(v), sin(t)));
-        vec3 p = vec_scale(on_sphere, grid.radius / (1 + v.w * sin(t)));
+        vec3 p = vec_scale(graded(grid, vec_scale(on_sphere, 1 / (1 + v.w * sin(t)))), grid.radius);
         double centre = grid.side / 2.0;
         size_t layer = grid.ball ? (size_t)(p.z + centre) : 0;
         cells[(layer * grid.side + (size_t)(p.y + centre)) * grid.side + (size_t)(p.x + centre)] +=
@@ -52,8 +76,10 @@ bool check_vote(rig_t *rig)
 {
     if (!draw(rig, rig->whole))
         return false;
-    for (int ball = 0; ball < 2; ball++) {
+    for (int run = 0; run < 3; run++) {
+        bool ball = run > 0;
         grid_t grid = aoresp__grid(TILES, ball, rig->count);
+        grid.unit = run == 2 ? 20000 : grid.unit; /* a few such votes overflow 16 bits */
         double *wanted = hold(rig, grid.cells * sizeof *wanted);
         for (size_t i = 0; wanted && i < rig->report.count; i++)
             add_match(grid, rig->pool[i], wanted);
@@ -66,22 +92,53 @@ bool check_vote(rig_t *rig)
     return true;
 }
 
+bool check_clear(rig_t *rig)
+{
+    size_t count = rig->count, bytes = (count + 1) * sizeof(uint32_t);
+    uint32_t *words = hold(rig, bytes);
+    if (!words)
+        return false;
+    memset(words, 0xff, bytes);
+    aoresp__write(rig->device, &rig->work->votes, words, bytes);
+    aoresp__clear(rig->work, &rig->work->votes, count);
+    const uint32_t *got = fetch(rig, &rig->work->votes, bytes);
+    for (size_t i = 0; got && i <= count; i++)
+        if (!expect_near(rig, "a word", got[i], i < count ? 0 : UINT32_MAX, 0))
+            return false;
+    return got;
+}
+
+static double half_word(const uint32_t *words, size_t index)
+{
+    uint16_t half = 0;
+    memcpy(&half, (const char *)words + index * sizeof half, sizeof half);
+    return half;
+}
+
+/* Of two copies, only the second has carries. Those of the first are left over from before. */
 bool check_merge(rig_t *rig)
 {
-    size_t count = rig->count, bytes = 3 * count * sizeof(uint32_t);
-    uint32_t *copies = hold(rig, bytes);
-    if (!copies)
+    grid_t grid = aoresp__grid(1 + rig->count % 2, true, 1);
+    size_t words = grid_words(grid, 2), side = grid.side;
+    uint32_t *buffer = hold(rig, words * sizeof *buffer);
+    if (!buffer)
         return false;
-    for (size_t i = 0; i < 3 * count; i++)
-        copies[i] = (uint32_t)(i * i + 1);
-    aoresp__write(rig->device, &rig->work->votes, copies, bytes);
-    aoresp__merge_votes(rig->work, &rig->work->votes, count, 3);
-    const uint32_t *got = fetch(rig, &rig->work->votes, bytes);
-    for (size_t i = 0; got && i < 3 * count; i++)
-        if (!expect_near(
-                rig, "a cell", got[i],
-                i < count ? copies[i] + copies[count + i] + copies[2 * count + i] : copies[i], 0))
+    for (size_t i = 0; i < words; i++)
+        buffer[i] = (uint32_t)(i * i * 2654435761u) & 0x7fffffff & ~0x8000u;
+    uint32_t *first = buffer + grid_words(grid, 0), *second = buffer + grid_words(grid, 1);
+    *first = false, *second = true;
+    aoresp__write(rig->device, &rig->work->votes, buffer, words * sizeof *buffer);
+    aoresp__merge_votes(rig->work, grid, 2);
+    const uint32_t *got = fetch(rig, &rig->work->votes, grid.cells * sizeof *got);
+    for (size_t i = 0; got && i < grid.cells; i++) {
+        size_t x = i % side, y = i / side % side, z = i / side / side,
+               brick = (z / 2 * grid.bricks + y / 4) * grid.bricks + x / 4,
+               at = 32 * brick + z % 2 * 16 + y % 4 * 4 + x % 4;
+        double wanted = half_word(first + COPY_HEAD, at) + half_word(second + COPY_HEAD, at) +
+                        65536 * half_word(second + COPY_HEAD, grid.brick_cells + at);
+        if (!expect_near(rig, "a cell", got[i], wanted, 0))
             return false;
+    }
     return got;
 }
 
@@ -117,9 +174,15 @@ static peak_t tile_peak(grid_t grid, const uint32_t *cells, size_t tile)
         best = box_votes(grid, cells, cell, 2) > box_votes(grid, cells, best, 2) ? cell : best;
     }
     double votes = box_votes(grid, cells, best, 2), p = vec_norm(box_centre(grid, best));
-    double one_match = 4.0 * grid.unit * grid.steps / (PI * grid.radius * (1 + p * p));
+    double angle = angle_at(grid, p), across = sin(angle) / radius_at(grid, angle),
+           along = 2e-4 / (radius_at(grid, angle + 1e-4) - radius_at(grid, angle - 1e-4));
+    /* A line's mean chord goes as the volume over the surface. */
+    double chord = 2 * 3 / (2 / across + 1 / along) / grid.radius,
+           one_match = grid.unit * grid.steps * chord / PI;
+    double past = fmax(1 - (grid.edge - grid.radius * p) / 4.2, 0),
+           shell = (grid.ball ? 27 : 9) * (1 - past * past / 2) - 1;
     double background =
-        (box_votes(grid, cells, best - 2 * diagonal, 6) - votes) / (grid.ball ? 26 : 8) / one_match;
+        (box_votes(grid, cells, best - 2 * diagonal, 6) - votes) / shell / one_match;
     double score = 2 * (sqrt(votes / one_match + 0.375) - sqrt(background + 0.375));
     return (peak_t){votes > 0 && p <= 1 + 1 / grid.radius + 1e-9 ? (float)score : -INFINITY,
                     (float)background, (uint32_t)best};
@@ -140,8 +203,8 @@ static bool check_picks(rig_t *rig, grid_t grid, peak_t *peaks, size_t tiles,
         peak_t picked = {-INFINITY, 0, 0};
         for (size_t tile = 0; tile < tiles; tile++) {
             vec3 p = box_centre(grid, peaks[tile].cell);
-            double p2 = vec_dot(p, p), height = (1 - p2) / (1 + p2);
-            vec3 wanted = vec_scale(p, 2 / (1 + p2));
+            double angle = angle_at(grid, vec_norm(p)), height = cos(angle);
+            vec3 wanted = vec_scale(p, sin(angle) / radius_at(grid, angle));
             wanted.z = grid.ball ? wanted.z : height;
             best = fmax(best, peaks[tile].score);
             if (vec_norm(vec_sub(vec_of_floats(seeds[k].quaternion), wanted)) +
