@@ -16,7 +16,7 @@ static size_t carry_over(workspace_t *work, const round_t *round, memory_t *memo
     /* It has no axis to vote for, and takes in angles of up to 10 degrees, whose chords are short.
      */
     const candidate_t identity = {.quaternion = {0, 0, 0, 1}, .scale = 1, .spread = 0.2f};
-    if (round->level > 0)
+    if (round->effort > 0)
         memory->carried[memory->carried_count++] = identity;
     for (size_t k = 0; k < memory->found_count; k++)
         memory->found[k].score = (float)(memory->found_per_row[k] * round->pool.sampling.count);
@@ -69,7 +69,7 @@ static void vote_jointly(job_t job, const round_t *round, size_t *seeds)
 static void vote_about_anchors(job_t job, const round_t *round, size_t *seeds)
 {
     workspace_t *work = job.work;
-    size_t room = ANCHOR_SEEDS + (round->level == 0 ? VOTE_SEEDS : 0);
+    size_t room = ANCHOR_SEEDS + (round->effort == 0 ? VOTE_SEEDS : 0);
     aoresp__try_anchors(work, job.problem->kind, round->anchors, NULL);
     aoresp__rank(work, &work->anchored, round->anchors.count, &work->seeds,
                  take_slots(seeds, smaller(round->peaks, room)),

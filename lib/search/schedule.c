@@ -2,25 +2,13 @@
 
 #include "stages/sample.h"
 
-typedef struct {
-    size_t pool_rows, disc_tiles, ball_tiles, peaks;
-} level_t;
-
-/* Each level can see a share two or three times smaller than the one before. Its grid is as fine as
- * its votes pay for: a cell costs about as much to clear and search as a vote does to cast. */
-static const level_t LEVELS[] = {
-    {0, 0, 0, 0}, /* anchors alone */
-    {768, 8, FIRST_BALL_TILES, 6},
-    {5120, 12, 12, 12},
-    {12288, 16, 18, 16},
-    {32768, 20, 25, 20},
-    {81920, 24, MAX_BALL_TILES, 24},
-    {SIZE_MAX, 24, MAX_BALL_TILES, 32},
-};
-
 enum {
-    TOP_LEVEL = sizeof LEVELS / sizeof *LEVELS - 1,
-    GPU_LEVEL = 3, /* the first that gives most of a large GPU some work */
+    /* A vote's effort is the rows that it is made for. */
+    FIRST_EFFORT = 768,    /* sees a model with a thirtieth of the matches */
+    SECOND_EFFORT = 5120,  /* and this one with a two-hundredth */
+    GPU_EFFORT = 12288,    /* the least that gives most of a large GPU some work */
+    FULL_EFFORT = 1 << 17, /* has the finest grids */
+    FINEST_DISC_TILES = 24,
     /* The first round's anchors see a model with a quarter of the matches. Where a round means a
      * wait for a driver, or the strongest model need not be the largest, they see a twentieth. */
     FEWEST_ANCHORS = 16,
@@ -40,7 +28,14 @@ enum {
 /* Anchors that should be inliers of a model before it counts as seen: all miss 1 time in 150. */
 #define ANCHOR_HITS 5.0
 
-/* A round costs the square of its anchors, so past the cheap ones they grow more slowly. */
+/* With no lead, a vote's sample grows fast while an overshoot costs only milliseconds. */
+#define EARLY_EFFORT_GROWTH 8.0
+#define CHEAP_EFFORT 45000.0
+
+/* With this many more inliers than the noise calls for, 99 of 100 models made a peak. */
+#define PEAK_MARGIN 8.0
+
+/* Past the cheap rounds, anchors and samples grow more slowly. */
 #define LATE_GROWTH 2.5
 
 /* Of the weakest model sought. A weaker pose neither ends the search nor is a rival. */
@@ -75,6 +70,18 @@ static bool can_overlap(const problem_t *problem)
     return problem->kind.rigid && !problem->kind.mirrors && problem->options.max_models == 1;
 }
 
+/* A grid is as fine as its votes pay for. The powers are fitted to times on a CPU. */
+static size_t ball_tiles(double effort)
+{
+    return (size_t)lower(FIRST_BALL_TILES * pow(effort / FIRST_EFFORT, 0.375) + 0.5,
+                         MAX_BALL_TILES);
+}
+
+static size_t disc_tiles(double effort)
+{
+    return (size_t)lower(8 * pow(effort / FIRST_EFFORT, 0.24) + 0.5, FINEST_DISC_TILES);
+}
+
 static bool is_whole(const problem_t *problem, const round_t *round)
 {
     return round->pool.sampling.count == aoresp__largest_sample(problem);
@@ -85,8 +92,7 @@ static size_t useful_tiles(const problem_t *problem, const report_t *report, siz
 {
     double voters =
         (double)report->count * (double)aoresp__largest_sample(problem) / (double)sampled;
-    size_t finest =
-        votes_by_axis(problem) ? LEVELS[TOP_LEVEL].disc_tiles : LEVELS[TOP_LEVEL].ball_tiles;
+    size_t finest = votes_by_axis(problem) ? FINEST_DISC_TILES : MAX_BALL_TILES;
     return (size_t)clamp(lower(report->length, aoresp__tiles_for(voters)), COARSEST_TILES,
                          (double)finest);
 }
@@ -142,34 +148,35 @@ static void plan_hearing(const problem_t *problem, round_t *round)
     round->hearing.count =
         larger(round->overlaps ? CLOSE_RIVALS : 2 * round->wanted, problem->options.max_candidates);
     round->hearing.claimers = 2 * round->wanted;
-    round->hearing.counted = round->pool.even && (round->anchors.least > 0 || round->level > 0)
+    round->hearing.counted = round->pool.even && (round->anchors.least > 0 || round->effort > 0)
                                  ? QUICKLY_COUNTED
                                  : COUNTED;
     round->hearing.pairs =
-        round->level == 0 && round->anchors.least > 0
+        round->effort == 0 && round->anchors.least > 0
             ? smaller(larger(FEWEST_PAIRS, PAIRS_PER_ROW * round->tried), MOST_PAIRS)
-        : round->pool.even && round->level > 0 ? MOST_PAIRS / 4
-                                               : MOST_PAIRS;
+        : round->pool.even && round->effort > 0 ? MOST_PAIRS / 4
+                                                : MOST_PAIRS;
 }
 
 /* `pass_rate` is the share of the sample that reaches the pool. */
-static void plan_level(const problem_t *problem, round_t *round, double pass_rate, size_t tiles,
+static void plan_round(const problem_t *problem, round_t *round, double pass_rate, size_t tiles,
                        size_t least_sample)
 {
-    const level_t *level = &LEVELS[round->level];
-    double rows = higher((double)level->pool_rows, round->anchors.rows) / pass_rate;
+    double rows = higher(round->effort, round->anchors.rows) / pass_rate;
     rows = higher(rows, (double)least_sample);
-    round->pool.even &= round->level <= 1 && rows <= EVEN_ROWS;
-    if (round->level == 0 && !round->pool.even)
+    round->pool.even &= round->effort <= FIRST_EFFORT && rows <= EVEN_ROWS;
+    if (round->effort == 0 && !round->pool.even)
         rows = higher(rows, round->overlaps || round->wanted > 1 ? WHOLE_ROWS : CLUMP_ROWS);
     rows = higher(lower(rows, (double)aoresp__largest_sample(problem)), round->pool.sampling.count);
     round->pool.sampling = scattered_rows(problem, (size_t)rows);
 
-    round->about_axis = round->level > 0 && problem->kind.has_axis;
-    size_t cast = round->about_axis ? 0 : tiles;
-    round->disc_tiles = votes_by_axis(problem) ? smaller(level->disc_tiles, cast) : 0;
-    round->ball_tiles = votes_by_axis(problem) ? 0 : smaller(level->ball_tiles, cast);
-    size_t peaks = round->level > 0   ? level->peaks
+    round->about_axis = round->effort > 0 && problem->kind.has_axis;
+    bool casts = round->effort > 0 && !round->about_axis;
+    round->disc_tiles =
+        casts && votes_by_axis(problem) ? smaller(disc_tiles(round->effort), tiles) : 0;
+    round->ball_tiles =
+        casts && !votes_by_axis(problem) ? smaller(ball_tiles(round->effort), tiles) : 0;
+    size_t peaks = round->effort > 0  ? ball_tiles(round->effort)
                    : round->pool.even ? (round->tried > FEWEST_ANCHORS ? 4 : 2)
                                       : (round->overlaps ? 16 : 4) + round->tried / 32;
     round->peaks = larger(peaks + 2 * (round->wanted - 1), 2 * problem->options.max_candidates);
@@ -183,9 +190,8 @@ round_t aoresp__first_round(const problem_t *problem, const device_t *device, bo
     round_t round = {.wanted = o->max_models,
                      .pool.even = single && !has_flag(problem, AORESP_VOTE_ALL),
                      .overlaps = o->max_candidates > 0 && can_overlap(problem)};
-    bool opens = o->method == AORESP_METHOD_AUTO && single &&
-                 !is_large(&problem->options, problem->count) &&
-                 !has_flag(problem, AORESP_VOTE_ALL);
+    bool large = is_large(o, problem->count), opens = o->method == AORESP_METHOD_AUTO && single &&
+                                                      !large && !has_flag(problem, AORESP_VOTE_ALL);
     if (by_anchors_alone(problem) || opens) {
         size_t count = round.overlaps                             ? DEEP_ANCHORS
                        : device->is_inline && single && !weighted ? FEWEST_ANCHORS
@@ -197,10 +203,10 @@ round_t aoresp__first_round(const problem_t *problem, const device_t *device, bo
                                       by_anchors_alone(problem) ? 2 * GPU_TEAMS : OPENING_ANCHORS));
         plan_anchors(problem, &round, 0, count, problem->count);
     } else {
-        round.level = gpu && is_large(&problem->options, problem->count) ? GPU_LEVEL : 1;
+        round.effort = gpu && large ? GPU_EFFORT : FIRST_EFFORT;
     }
     /* The pass rate is a guess, until there is a report. A slow second round is worth more rows. */
-    plan_level(problem, &round, single && !gpu ? 1 : 0.5, SIZE_MAX, 0);
+    plan_round(problem, &round, single && !gpu ? 1 : 0.5, SIZE_MAX, 0);
     if (has_flag(problem, AORESP_VOTE_ALL)) { /* this round only measures the data for the vote */
         round.disc_tiles = round.ball_tiles = 0;
         round.about_axis = false;
@@ -230,7 +236,7 @@ bool aoresp__is_last_round(const problem_t *problem, const round_t *round, const
 {
     if (!is_whole(problem, round))
         return false;
-    if (report->count < minimal_set(problem) && round->level > 0)
+    if (report->count < minimal_set(problem) && round->effort > 0)
         return true;
     if (wants_anchors(problem, report) && !has_tried_all_anchors(problem, round, report))
         return false;
@@ -245,7 +251,7 @@ static double least_for_anchors(const problem_t *problem, const round_t *round,
                                 const report_t *report)
 {
     const double few = 16, faint_share = 0.02;
-    return round->level == 0 && !round->pool.even && !by_anchors_alone(problem)
+    return round->effort == 0 && !round->pool.even && !by_anchors_alone(problem)
                ? lower(few, faint_share * report->usable)
                : 0;
 }
@@ -257,7 +263,8 @@ double aoresp__reach(const problem_t *problem, const round_t *round, const repor
     double reach = INFINITY;
     if (round->disc_tiles || round->ball_tiles)
         /* Even on the highest background, its peak would have beaten the last one picked. */
-        reach = MIN_PEAK + (higher(report->last_score, 2) + 1) * sqrtf(report->background);
+        reach = higher(MIN_PEAK, PEAK_MARGIN + (higher(report->last_score, 2) + 1) *
+                                                   sqrtf(report->background));
     if (round->about_axis) /* three bins would have stood out of all the votes by 4 deviations */
         reach = MIN_PEAK + 4 * sqrt(3.0 * report->count / ANGLE_BINS);
     if (round->tried > 0) {
@@ -278,7 +285,7 @@ static size_t next_anchors(const round_t *round, const report_t *report, news_t 
 {
     const double margin = 1.15; /* for the luck of the next sample */
     double before = higher((double)round->tried,
-                           round->level > 0 ? (double)SURE_ANCHORS / GROWTH : FEWEST_ANCHORS);
+                           round->effort > 0 ? (double)SURE_ANCHORS / GROWTH : FEWEST_ANCHORS);
     bool claimed = news.found_count > round->pool.found_count;
     bool saw_all = whole && round->anchors.rows >= report->count &&
                    round->anchors.least * (double)report->count <= MIN_PEAK;
@@ -301,6 +308,33 @@ static size_t next_anchors(const round_t *round, const report_t *report, news_t 
         least);
 }
 
+/* Would a vote with this effort make the open candidates certain? They grow with the sample, and
+ * the reach only as the root of a cell's background. */
+static bool would_settle(const problem_t *problem, const round_t *round, const report_t *report,
+                         news_t news, double effort)
+{
+    const double luck = 0.9; /* of the next sample */
+    double growth = effort / higher(report->count, 1),
+           finer = (double)ball_tiles(effort) / (double)ball_tiles(round->effort),
+           noise = aoresp__reach(problem, round, report) - PEAK_MARGIN;
+    return !news.close && !news.clumped &&
+           luck * news.last_lead * growth >= PEAK_MARGIN + noise * sqrt(growth) / finer;
+}
+
+/* Once the sample is whole, only the grid gets finer. */
+static double next_effort(const problem_t *problem, const round_t *round, const report_t *report,
+                          news_t news)
+{
+    const double least = 1.25, step = 1.1;
+    if (is_whole(problem, round))
+        return higher(LATE_GROWTH * round->effort, SECOND_EFFORT);
+    double last = higher(round->effort, report->count), effort = least * last,
+           most = clamp(CHEAP_EFFORT, LATE_GROWTH * last, EARLY_EFFORT_GROWTH * last);
+    while (effort < most && !would_settle(problem, round, report, news, effort))
+        effort *= step;
+    return lower(effort, most);
+}
+
 round_t aoresp__next_round(const problem_t *problem, const device_t *device, const round_t *round,
                            const report_t *report, news_t news)
 {
@@ -319,21 +353,18 @@ round_t aoresp__next_round(const problem_t *problem, const device_t *device, con
     next.pool.uncovered |= news.slides;
     bool exhausted = has_tried_all_anchors(problem, round, report) && !news.clumped;
     if (has_flag(problem, AORESP_VOTE_ALL))
-        next.level = TOP_LEVEL;
-    else if (round->level > 0)
-        next.level = smaller(
-            round->level +
-                (device->shape == SHAPE_GPU && is_large(&problem->options, problem->count) ? 2 : 1),
-            TOP_LEVEL);
+        next.effort = higher(FULL_EFFORT, (double)problem->count);
+    else if (round->effort > 0)
+        next.effort = next_effort(problem, round, report, news);
     else if (!by_anchors_alone(problem) &&
              (anchors > OPENING_ANCHORS || exhausted ||
               (news.lead > 0 && news.lead < least_for_anchors(problem, round, report))))
-        next.level = report->count > LEVELS[1].pool_rows ? 2 : 1;
+        next.effort = report->count > FIRST_EFFORT ? SECOND_EFFORT : FIRST_EFFORT;
 
     next.blind = kept == 0      ? 0
                  : news.clumped ? BLIND_SHARE * news.top / report->count
                                 : round->blind;
-    if (next.level == 0 || wants_anchors(problem, report)) {
+    if (next.effort == 0 || wants_anchors(problem, report)) {
         plan_anchors(problem, &next, kept, anchors, pool);
     } else {
         next.anchors = (anchoring_t){0};
@@ -342,9 +373,9 @@ round_t aoresp__next_round(const problem_t *problem, const device_t *device, con
     /* A round that would add nothing else takes a larger sample. */
     bool adds = next.tried > round->tried || next.pool.found_count > round->pool.found_count ||
                 news.clumped;
-    size_t least_sample = next.level == 0 && (news.close || !adds) ? GROWTH * sampled : 0;
+    size_t least_sample = next.effort == 0 && (news.close || !adds) ? GROWTH * sampled : 0;
     least_sample = larger(least_sample, next.pool.uncovered ? COVER_ROWS : 0);
-    plan_level(problem, &next, higher(report->count, 1) / (double)sampled,
+    plan_round(problem, &next, higher(report->count, 1) / (double)sampled,
                useful_tiles(problem, report, sampled), least_sample);
     return next;
 }
@@ -363,5 +394,7 @@ double aoresp__effort_spent(const problem_t *problem, const round_t *round)
     return search_share *
            (by_anchors_alone(problem)
                 ? (double)round->tried / (double)anchor_limit(problem, problem->count)
-                : 1.0 / (1 << 2 * (TOP_LEVEL - round->level)));
+                : lower(round->effort /
+                            higher(FULL_EFFORT, (double)aoresp__largest_sample(problem)),
+                        1));
 }

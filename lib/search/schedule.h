@@ -6,7 +6,7 @@
 
 typedef struct {
     pool_state_t pool;
-    size_t level;                  /* of the votes; 0 while anchors alone are tried */
+    double effort; /* pool rows that the votes are made for; 0 while anchors alone are tried */
     size_t disc_tiles, ball_tiles; /* 0 for a vote that is not cast */
     bool about_axis;               /* the angle vote about a known axis is cast */
     anchoring_t anchors;
@@ -22,12 +22,13 @@ typedef struct {
 typedef struct {
     size_t found_count; /* all that has claimed matches */
     size_t wanted;
-    double top;     /* the best candidate's inliers */
-    double lead;    /* the inliers that a pose needs to match the best open candidate, or 0 */
-    bool clumped;   /* the best candidate's inliers share places */
-    bool contested; /* it has a rival that may be the better pose */
-    bool slides;    /* the first model is of a scan, on which wrong matches slide */
-    bool close;     /* only a larger sample can settle it */
+    double top;       /* the best candidate's inliers */
+    double lead;      /* the inliers that a pose needs to match the best open candidate, or 0 */
+    double last_lead; /* that of the weakest, if there is one for each model that is wanted */
+    bool clumped;     /* the best candidate's inliers share places */
+    bool contested;   /* it has a rival that may be the better pose */
+    bool slides;      /* the first model is of a scan, on which wrong matches slide */
+    bool close;       /* only a larger sample can settle it */
 } news_t;
 
 round_t aoresp__first_round(const problem_t *problem, const device_t *device, bool weighted);

@@ -111,6 +111,7 @@ static void weigh_findings(search_t *s)
         findings[1].candidate.score >= CONTESTED_SHARE * findings[0].candidate.score &&
         aoresp__could_look_closer(problem, &s->round, &s->heard.report);
     memory->carried_count = leads->candidate_count = 0;
+    size_t open = 0;
     for (size_t k = 0; k < s->heard.count; k++) {
         /* Any clump lies along some line, so a line counts only if nothing scores higher. */
         verdict_t verdict = s->heard.verdicts[k];
@@ -125,6 +126,8 @@ static void weigh_findings(search_t *s)
         }
         if (passes && s->news.lead == 0)
             s->news.lead = higher(lead_of(s, k), 1);
+        if (passes && leads->count + ++open == problem->options.max_models)
+            s->news.last_lead = lead_of(s, k);
         if (memory->carried_count < MAX_CARRIED)
             memory->carried[memory->carried_count++] = findings[k].candidate;
         if (leads->candidate_count < larger(problem->options.max_candidates, 1))
