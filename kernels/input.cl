@@ -33,18 +33,30 @@ INLINE intv is_out_of_range(pointv p, bool directions)
 }
 
 #if WIDE
+INLINE doublev doubles_at(global const char *column, long stride, const uint *rows)
+{
+#if LANES == 16 && defined(__AVX512DQ__)
+    long16 at = to_longv(as_intv(loadv(rows))) * stride;
+    const void *base = (const void *)(ulong)column;
+    return (double16)(as_double8(__builtin_ia32_gatherdiv8df((double8)0, base, at.lo, 0xff, 1)),
+                      as_double8(__builtin_ia32_gatherdiv8df((double8)0, base, at.hi, 0xff, 1)));
+#else
+    doublev v;
+#pragma unroll
+    for (uint lane = 0; lane < LANES; lane++)
+        ((double *)&v)[lane] = *(global const double *)(column + rows[lane] * stride);
+    return v;
+#endif
+}
+
 INLINE pointv gather_doubles(global const char *data, layout_t layout, const origin_t *origin,
                              bool directions, const uint *rows)
 {
     doublev v[3];
 #pragma unroll
     for (uint k = 0; k < 3; k++) {
-#pragma unroll
-        for (uint lane = 0; lane < LANES; lane++)
-            ((double *)&v[k])[lane] =
-                *(global const double *)(data + layout.offset + k * layout.axis_stride +
-                                         rows[lane] * layout.row_stride);
-        v[k] -= as_double(origin->wide_centre[k]);
+        v[k] = doubles_at(data + layout.offset + k * layout.axis_stride, layout.row_stride, rows) -
+               as_double(origin->wide_centre[k]);
     }
     pointv p = point(to_floatv(v[0]), to_floatv(v[1]), to_floatv(v[2]));
     intv lost = is_out_of_range(p, directions);

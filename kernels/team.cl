@@ -155,7 +155,20 @@ INLINE float team_sum(local team_t *team, floatv part)
     return (b.x + b.z) + (b.y + b.w);
 }
 
-/* LANES sums at a time: each fold halves the lanes of two vectors and packs them into one. */
+/* Each lane changes places with the one `distance` away. */
+INLINE floatv swapped(floatv v, int distance)
+{
+#if LANES == 16
+    return distance == 1   ? v.s1032547698badcfe
+           : distance == 2 ? v.s23016745ab89efcd
+           : distance == 4 ? v.s45670123cdef89ab
+                           : v.s89abcdef01234567;
+#else
+    return distance == 1 ? v.s10325476 : distance == 2 ? v.s23016745 : v.s45670123;
+#endif
+}
+
+/* LANES sums at a time: each fold halves the lanes of two vectors and interleaves them in one. */
 INLINE void team_sums(local team_t *team, const floatv *parts, float *totals, uint count)
 {
 #pragma unroll
@@ -165,11 +178,13 @@ INLINE void team_sums(local team_t *team, const floatv *parts, float *totals, ui
         for (uint k = 0; k < LANES; k++)
             v[k] = first + k < count ? parts[first + k] : (floatv)0;
 #pragma unroll
-        for (uint left = LANES / 2; left > 0; left /= 2) {
+        for (int distance = 1; distance < LANES; distance *= 2) {
+            intv second = (LANE_NUMBERS & distance) != 0;
 #pragma unroll
-            for (uint k = 0; k < left; k++)
-                v[k] = (floatv)(v[2 * k].even, v[2 * k + 1].even) +
-                       (floatv)(v[2 * k].odd, v[2 * k + 1].odd);
+            for (int k = 0; k < LANES; k += 2 * distance) {
+                floatv a = v[k], b = v[k + distance];
+                v[k] = (second ? b : a) + swapped(second ? a : b, distance);
+            }
         }
         float lanes[LANES];
         storev(v[0], lanes);
