@@ -90,7 +90,7 @@ INLINE float keep_survivors(local team_t *team, const trial_t *t, pool_t rows, c
     uint base = 0;
     near->count = 0;
     do {
-        matchv m = pool_rows(rows, base + member_row());
+        matchv m = rough_rows(rows, base + member_row());
         pointv from = minus(m.source, every_lane(h->pivot)),
                to = minus(m.target, every_lane(h->image));
         intv keep = m.weight > 0;

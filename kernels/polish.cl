@@ -241,7 +241,7 @@ INLINE uint gather_near(local team_t *team, pool_t pool, uint begin, uint full,
     pool = pool_prefix(pool, near->count < full ? UINT_MAX : begin);
     begin = min(begin, pool.count);
     do {
-        matchv m = pool_rows(pool, begin + member_row());
+        matchv m = rough_rows(pool, begin + member_row());
         team_keep(team, near, &m, is_near(&m, &motion, c->spread));
         begin += STEP;
     } while (begin < pool.count && near->count < full);

@@ -32,6 +32,19 @@ INLINE matchv pool_rows(pool_t pool, uint row)
     return match_of(v);
 }
 
+/* The same for a loop that only compares, and so can bear anything beside a weight of 0. */
+INLINE matchv rough_rows(pool_t pool, uint row)
+{
+    if (!SHAPE_CPU)
+        return pool_rows(pool, row);
+    floatv v[POOL_COLUMNS];
+#pragma unroll
+    for (uint column = 0; column < POOL_COLUMNS; column++)
+        v[column] = loadv(pool.columns + row + (size_t)column * pool.stride);
+    v[COLUMN_WEIGHT] = where(lanes_below(row, pool.count), v[COLUMN_WEIGHT]);
+    return match_of(v);
+}
+
 INLINE floatv gatherv(global const float *column, uintv rows)
 {
 #if LANES == 16 && defined(__AVX512DQ__)

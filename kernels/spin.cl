@@ -96,7 +96,7 @@ INLINE void sift(local team_t *team, pool_t rows, const hinge_t *h, kind_t kind,
     floatv mass = 0;
     uint row = member_row(), count = 0;
     for (; row < rows.count && count < SURVIVORS; row += STEP) {
-        matchv m = pool_rows(rows, row);
+        matchv m = rough_rows(rows, row);
         intv keep = (m.weight > 0) & keeps_distance(h, kind, &m);
         mass += where(keep, influence(&m));
 #if SHAPE_CPU
