@@ -28,6 +28,9 @@
 /* A flat body fits a rotation as well as a reflection, which must therefore do clearly better. */
 #define MIRROR_SHARE 0.8f
 
+/* Of a pose's score, the window that led to it holds this much at the least. */
+#define WINDOW_SHARE 0.85f
+
 enum { MAX_SECONDS = 16, ANCHOR_SETTLING = 3, GLANCE = 64 };
 
 /* What a team knows as it goes through its anchors. Masses are those in `rows`. */
@@ -222,10 +225,11 @@ INLINE void try_anchor(local team_t *team, const trial_t *t, pool_t pool, uint r
     *pose = c;
 }
 
-INLINE bool fits(const motion_t *motion, pool_t pool, uint row)
+INLINE bool fits(const motion_t *motion, pool_t pool, uint row, float radius)
 {
     return any_lane(squared_residual(motion, every_lane(pool_point(pool, COLUMN_SOURCE, row)),
-                                     every_lane(pool_point(pool, COLUMN_TARGET, row))) <= 1);
+                                     every_lane(pool_point(pool, COLUMN_TARGET, row))) <=
+                    radius * radius);
 }
 
 /* Makes the guide's model the leader, if there is one, and returns its score. */
@@ -239,8 +243,8 @@ INLINE float follow_guide(local team_t *team, global const guide_t *guide, trial
 }
 
 /* Each team takes a run of the plan's anchors from `first` to `end`, and writes a candidate for
- * each, with its score for the whole pool. An inlier of the team's best would only find that again.
- * Without a report, the pool is the plan's rows. */
+ * each, with its score for the whole pool. An inlier of the team's best would only find that again,
+ * and for a rotation so would a near miss. Without a report, the pool is the plan's rows. */
 TEAM_KERNEL void anchor(global float *columns, uint stride, global const report_t *report,
                         kind_t kind, anchoring_t plan, uint first, uint end, global guide_t *guide,
                         global float *scratch, global candidate_t *candidates)
@@ -254,14 +258,16 @@ TEAM_KERNEL void anchor(global float *columns, uint stride, global const report_
     float given = 0;
     if (!skips(guide != 0))
         given = follow_guide(&team, guide, &t);
+    t.least += WINDOW_SHARE * given;
     uint run = (end - first + team_count() - 1) / team_count(), begin = first + team_number() * run;
     uint row = (plan.first + begin) % max(pool.count, 1u);
     uint k = begin;
     end = min(begin + run, end);
     do {
-        bool wanted =
-            k < min(end, pool.count) && (guide ? k < plan.plain || fits(&t.leader, pool, row)
-                                               : t.lead < SURE_LEAD || !fits(&t.leader, pool, row));
+        bool wanted = k < min(end, pool.count) &&
+                      (guide ? k < plan.plain || fits(&t.leader, pool, row, 1)
+                             : t.lead < SURE_LEAD ||
+                                   !fits(&t.leader, pool, row, kind.rigid ? 1 : SCORE_RADIUS));
         candidate_t c = {.score = -1};
         if (!skips(wanted))
             try_anchor(&team, &t, pool, row, wanted, near, &c);

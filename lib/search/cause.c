@@ -62,14 +62,15 @@ void aoresp__queue_probe(job_t job, const leads_t *leads, probe_t *probe)
         return;
 
     size_t rows = smaller(larger(FEWEST_ROWS, (size_t)(PROBE_INLIERS * spacing)), leads->sampled);
+    double gain = LEAST_GAIN * (share - leads->leads[0].inliers / count);
     anchoring_t plan = {
         .count = (uint32_t)smaller(smaller((size_t)(GUIDED_ANCHORS * spacing), rows), ANCHOR_BATCH),
         .rows = (uint32_t)rows,
         .plain = PLAIN_ANCHORS,
         .share = (float)share,
-        .least = (float)(0.6 * share)};
+        .least = (float)(0.8 * gain)};
     probe->anchors = plan.count;
-    probe->least = (float)(LEAST_GAIN * (share - leads->leads[0].inliers / count) * (double)rows);
+    probe->least = (float)(gain * (double)rows);
     probe->guide = (guide_t){leads->leads[0].candidate, 0};
     if (work->pool_state.sampling.count < rows || work->pool_state.uncovered ||
         work->pool_state.sampling.step != problem->order.step)

@@ -277,6 +277,13 @@ double aoresp__reach(const problem_t *problem, const round_t *round, const repor
     return higher(reach, least_for_anchors(problem, round, report));
 }
 
+/* Did the screen leave the anchors far fewer rows than they were planned for? Then they have shown
+ * little. It also tells of lengths that vary, as a scan's do, and so of clumps. */
+static bool ran_short(const round_t *round, const report_t *report, bool whole)
+{
+    return !whole && 2 * report->count < round->anchors.rows;
+}
+
 /* With a lead, the anchors go on until they would have hit a model as strong. Without one they
  * start afresh, since a pose that was too weak to keep may count now. After a claim, as many as
  * before see a weaker model. */
@@ -289,15 +296,17 @@ static size_t next_anchors(const round_t *round, const report_t *report, news_t 
     bool claimed = news.found_count > round->pool.found_count;
     bool saw_all = whole && round->anchors.rows >= report->count &&
                    round->anchors.least * (double)report->count <= MIN_PEAK;
-    bool had_rows = whole || 2 * report->count >= round->anchors.rows;
+    bool had_rows = !ran_short(round, report, whole);
     bool at_limit = round->tried >= limit;
     bool may_be_blind = round->blind > 0 && (at_limit || news.lead < round->blind * report->count);
     *kept = (news.lead > 0 || saw_all || at_limit) && had_rows && !may_be_blind && !claimed
                 ? round->tried
                 : 0;
     if (claimed || news.lead == 0)
-        return (size_t)(claimed ? before
-                                : (2 * before < SURE_ANCHORS ? GROWTH : LATE_GROWTH) * before);
+        return (size_t)(before * (claimed                     ? 1
+                                  : !had_rows                 ? 2
+                                  : 2 * before < SURE_ANCHORS ? GROWTH
+                                                              : LATE_GROWTH));
     /* A pool that is weighed for the first time, or held against the surfaces, may settle it. */
     bool is_new = news.clumped || (news.contested && !round->overlaps);
     double least = is_new           ? before
@@ -349,7 +358,7 @@ round_t aoresp__next_round(const problem_t *problem, const device_t *device, con
     next.wanted = news.wanted;
     next.pool.found_count = (uint32_t)news.found_count;
     next.overlaps |= news.contested;
-    next.pool.even &= !news.clumped;
+    next.pool.even &= !news.clumped && !ran_short(round, report, is_whole(problem, round));
     next.pool.uncovered |= news.slides;
     bool exhausted = has_tried_all_anchors(problem, round, report) && !news.clumped;
     if (has_flag(problem, AORESP_VOTE_ALL))
