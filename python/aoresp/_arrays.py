@@ -2,6 +2,7 @@
 
 import ctypes
 import struct
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ._errors import InputError
 
 FLOAT, DOUBLE = np.dtype(np.float32), np.dtype(np.float64)
 _POINTS = struct.Struct("NPNnniI")
+_first_byte: Callable[[Any], ctypes.c_char] = ctypes.c_char.from_buffer
 
 
 def real(values: ArrayLike, name: str) -> NDArray[Any]:
@@ -43,7 +45,7 @@ def as_points(values: ArrayLike, name: str, stacked: bool = False) -> NDArray[An
 
 def address(array: NDArray[Any]) -> int:
     try:
-        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))  # the quickest way
+        return ctypes.addressof(_first_byte(array))  # the quickest way
     except (TypeError, ValueError):  # read-only, strided or empty
         return array.ctypes.data
 
@@ -52,6 +54,16 @@ def describe(points: NDArray[Any]) -> bytes:
     """An aoresp_points, which is valid as long as the array lives."""
     is_double = points.itemsize == 8
     return _POINTS.pack(_POINTS.size, address(points), len(points), *points.strides, is_double, 0)
+
+
+def take_points(values: ArrayLike, name: str) -> tuple[NDArray[Any], bytes]:
+    """The array to keep alive, and its description. Packed doubles skip most of the checks."""
+    if type(values) is np.ndarray and values.dtype is DOUBLE and values.strides == (24, 8):
+        count, width = values.shape
+        if width == 3:
+            return values, _POINTS.pack(_POINTS.size, address(values), count, 24, 8, True, 0)
+    points = as_points(values, name)
+    return points, describe(points)
 
 
 def as_weights(values: ArrayLike, count: int, name: str = "weights") -> NDArray[np.float32]:

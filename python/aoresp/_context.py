@@ -12,7 +12,13 @@ from . import _native
 from ._errors import DeviceError, ForkError, InputError
 from ._native import library, text
 
-_thread_state = threading.local()
+
+class _ThreadState(threading.local):
+    def __init__(self) -> None:
+        self.contexts: dict[str | int | None, Context] = {}
+
+
+_thread_state = _ThreadState()
 
 
 def fail(status: int, handle: ctypes.c_void_p) -> NoReturn:
@@ -99,7 +105,7 @@ class Context:
 def context_for(device: Context | str | int | None) -> Context:
     if isinstance(device, Context):
         return device
-    contexts: dict[str | int | None, Context] = vars(_thread_state).setdefault("contexts", {})
+    contexts = _thread_state.contexts
     if device not in contexts:
         contexts[device] = Context(device)
     return contexts[device]

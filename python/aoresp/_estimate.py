@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import address, as_points, as_weights, describe
+from ._arrays import address, as_weights, take_points
 from ._context import Context, context_for, fail
 from ._native import library
 from ._options import Bound, Method, make_options
@@ -83,7 +83,8 @@ def estimate(
     )
     if keep_votes or profile:
         options.flags |= _native.KEEP_VOTES * bool(keep_votes) | _native.PROFILE * bool(profile)
-    source, target = as_points(source, "source"), as_points(target, "target")
+    source, described_source = take_points(source, "source")
+    target, described_target = take_points(target, "target")
     count = len(source)
     scaled = None if weights is None else as_weights(weights, count)
     labels, distances = np.empty(count, np.int32), None
@@ -91,8 +92,8 @@ def estimate(
         distances = np.empty(count, np.float32)
         options.residuals = address(distances)
     arguments = (
-        describe(source),
-        describe(target),
+        described_source,
+        described_target,
         None if scaled is None else address(scaled),
         ctypes.addressof(options),
         address(labels),

@@ -129,10 +129,14 @@ class Stage(ctypes.Structure):
     _fields_ = (("name", c_char_p), ("launches", c_uint64), ("seconds", c_double))
 
 
+# Every estimate reads these, and giving up the GIL for them would take longer than they do.
+_BRIEF = ("device_name", "get_model", "get_warning", "noise_bound", "skipped_count")
+
+
 def _load() -> ctypes.CDLL:
     path = os.environ.get("AORESP_LIBRARY") or str(Path(__file__).with_name("libaoresp.so"))
     try:
-        loaded = ctypes.CDLL(path)
+        loaded, holding = ctypes.CDLL(path), ctypes.PyDLL(path)
     except OSError as error:
         raise ImportError(
             f"cannot load libaoresp ({error}): install the OpenCL loader "
@@ -158,8 +162,9 @@ def _load() -> ctypes.CDLL:
         ("get_votes", POINTER(Votes), c_void_p),
         ("get_stage", POINTER(Stage), c_void_p, c_size_t),
     ):
-        function = getattr(loaded, f"aoresp_{name}")
+        function = getattr(holding if name in _BRIEF else loaded, f"aoresp_{name}")
         function.restype, function.argtypes = result, arguments
+        setattr(loaded, f"aoresp_{name}", function)
     return loaded
 
 
