@@ -43,6 +43,10 @@ typedef struct {
 /* Where a row is, for a message. */
 place_t place_of(const char *path, const table_t *table, size_t row);
 
+/* Advice to the system, for a block that is yet to be filled. With it, a large array takes fewer
+ * page faults to fill and fewer misses to read. */
+void prefer_huge_pages(void *block, size_t bytes);
+
 double table_get(const table_t *table, size_t row, size_t column);
 void table_free(table_t *table);
 

@@ -48,6 +48,7 @@ bool table_reserve(reader_t *reader, size_t rows)
         if (!block)
             return refuse_memory(reader);
         table->groups[g] = block;
+        prefer_huge_pages(block, rows * row_bytes);
     }
     if (reader->request->keep_lines && reader->line) {
         size_t *lines = realloc(table->lines, rows * sizeof *lines);
