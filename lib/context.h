@@ -24,7 +24,7 @@ static inline aoresp_status refusal(const aoresp_context *context)
     return context ? context->fault.status : AORESP_ERROR_ARGUMENT;
 }
 
-/* aoresp_estimate(), once the call has begun. */
+/* aoresp_estimate(), once the call has begun and the results are cleared. */
 aoresp_status aoresp__estimate(aoresp_context *context, const aoresp_problem *call,
                                const aoresp_options *options);
 

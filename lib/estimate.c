@@ -28,7 +28,6 @@ aoresp_status aoresp__estimate(aoresp_context *context, const aoresp_problem *ca
 {
     problem_t *problem = &context->problem;
     arrays_t arrays = {.weights = call->weights, .labels = call->labels};
-    clear_results(&context->fault, &context->results);
     bool too_fine = false,
          posed =
              aoresp__copy_points(&context->fault, "source", &arrays.sides[SOURCE], call->source) &&

@@ -50,10 +50,15 @@ kept_t *aoresp__keep(const fault_t *fault, const results_t *results, const char 
     return kept;
 }
 
+void aoresp__fail_unkept(fault_t *fault)
+{
+    aoresp__out_of_memory(fault, sizeof(kept_t));
+}
+
 const char *aoresp__restore(const kept_t *kept, fault_t *fault, results_t *results)
 {
     if (!kept) {
-        aoresp__out_of_memory(fault, sizeof *kept);
+        aoresp__fail_unkept(fault);
         return NULL;
     }
     const char *message = (const char *)(kept->models + kept->count + kept->candidate_count);

@@ -18,6 +18,9 @@ void aoresp__empty_shelf(shelf_t *shelf);
 /* NULL if there is no memory. The device's name is not copied. */
 kept_t *aoresp__keep(const fault_t *fault, const results_t *results, const char *device);
 
+/* The fault of a problem whose results could not be kept. */
+void aoresp__fail_unkept(fault_t *fault);
+
 /* Fills in a cleared fault and results, and returns the device's name. NULL restores as a lack of
  * memory. */
 const char *aoresp__restore(const kept_t *kept, fault_t *fault, results_t *results);

@@ -94,11 +94,12 @@ static void solve_one(worker_t *worker, const aoresp_problem *problem, size_t in
     options.progress = options.progress ? on_progress : NULL;
     options.progress_user = worker;
     worker->unreported_rows += rows_of(problem);
+    clear_results(&context->fault, &context->results);
     aoresp__estimate(context, problem, &options);
     kept_t *kept = aoresp__keep(&context->fault, &context->results, aoresp_device_name(context));
     batch->context->shelf.kept[index] = kept;
     if (!kept)
-        aoresp__restore(NULL, &context->fault, &context->results);
+        aoresp__fail_unkept(&context->fault);
     if (batch->summaries)
         summarise(batch, context, index);
     batch->done++;

@@ -34,19 +34,20 @@ static const row_t ROWS[] = {{"rotation", 1000, 1, 0.9, 0},
 
 enum { TRIALS = 3, QUICK_ROWS = 2 };
 
-static void print_device(const aoresp_context *context, double seconds)
+static void print_heading(const aoresp_context *context, double seconds)
 {
     aoresp_device_info info = {.size = sizeof info};
-    char line[1024];
-    snprintf(line, sizeof line, "%s", aoresp_device_name(context));
-    for (size_t k = 0; aoresp_describe_device(k, &info) == AORESP_OK; k++)
-        if (strcmp(info.name, aoresp_device_name(context)) == 0)
-            snprintf(line, sizeof line, "%s (%u units, %.1f GiB; %s, driver %s)", info.name,
-                     (unsigned)info.compute_units, (double)info.memory / 0x1p30, info.platform,
-                     info.driver);
+    bool listed = false;
+    for (size_t k = 0; !listed && aoresp_describe_device(k, &info) == AORESP_OK; k++)
+        listed = strcmp(info.name, aoresp_device_name(context)) == 0;
     printf("- aoresp %s\n- device: ", aoresp_version());
-    print_safely(stdout, line);
-    printf("\n- opened in %.2f s\n", seconds);
+    if (listed) {
+        print_device(&info);
+    } else {
+        print_safely(stdout, aoresp_device_name(context));
+        putchar('\n');
+    }
+    printf("- opened in %.2f s\n", seconds);
 }
 
 /* Prints the median time and the scenes solved, and counts those that were not. */
@@ -99,7 +100,7 @@ int command_checkup(int argc, char **argv)
     aoresp_status opened = aoresp_create(&device, s.device ? s.device : "opencl");
     status = opened < 0 ? complain_of(device, opened) : 0;
     if (!status)
-        print_device(device, seconds_now() - start);
+        print_heading(device, seconds_now() - start);
     if (!status && aoresp__has_inline() && (opened = aoresp_create(&built_in, "inline")) < 0)
         status = complain_of(built_in, opened);
     status = status ? status : check_and_time(device, built_in, s.quick);

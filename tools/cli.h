@@ -20,6 +20,9 @@ int command_selftest(int argc, char **argv);
 int command_bench(int argc, char **argv);
 int command_checkup(int argc, char **argv);
 
+/* devices.c. Prints its name, size and driver, and ends the line. */
+void print_device(const aoresp_device_info *info);
+
 typedef struct {
     size_t passed, failed;
 } checks_t;

@@ -19,13 +19,11 @@ static bool has_nvidia_driver(void)
     return library || access("/dev/nvidiactl", F_OK) == 0;
 }
 
-static void print_device(size_t index, const aoresp_device_info *info)
+void print_device(const aoresp_device_info *info)
 {
-    static const char *const kinds[] = {"other", "cpu", "gpu"};
     char line[1024];
-    snprintf(line, sizeof line, "%zu  %s  %s  (%" PRIu32 " units, %.1f GiB; %s, driver %s)", index,
-             kinds[info->kind], info->name, info->compute_units, (double)info->memory / 0x1p30,
-             info->platform, info->driver);
+    snprintf(line, sizeof line, "%s  (%" PRIu32 " units, %.1f GiB; %s, driver %s)", info->name,
+             info->compute_units, (double)info->memory / 0x1p30, info->platform, info->driver);
     print_safely(stdout, line);
     putchar('\n');
 }
@@ -39,6 +37,7 @@ int command_devices(int argc, char **argv)
     if (optind < argc)
         return complain(EXIT_USAGE, "devices takes no arguments");
 
+    static const char *const kinds[] = {"other", "cpu", "gpu"};
     enum { MOST_DEVICES = 256 };
     size_t listed = 0;
     bool lists_nvidia = false;
@@ -51,7 +50,8 @@ int command_devices(int argc, char **argv)
             complain(EXIT_SYSTEM, "the driver failed to describe device %zu", index);
             continue;
         }
-        print_device(index, &info);
+        printf("%zu  %s  ", index, kinds[info.kind]);
+        print_device(&info);
         listed++;
         lists_nvidia |= strstr(info.platform, "NVIDIA") != NULL;
     }
