@@ -182,11 +182,23 @@ INLINE void refit_run(const pass_t *pass, const input_t *in, uint row, uint end,
         write_labels(pass, label, row, end);
 }
 
+INLINE bool any_of_8(global const uchar *marks)
+{
+    ulong all = 0;
+#pragma unroll
+    for (uint k = 0; k < 8; k++)
+        all |= (ulong)marks[k] << 8 * k;
+    return all != 0;
+}
+
 /* The first row from `row` on that the pass reads. */
 INLINE uint next_to_read(const pass_t *pass, uint row, uint end)
 {
     while (pass->gathers & PASS_MARKED && row < end && !pass->marks[row / LANES])
-        row += STEP;
+        row += SHAPE_CPU && row % (8 * LANES) == 0 && row + 8 * LANES <= end &&
+                       !any_of_8(pass->marks + row / LANES)
+                   ? 8 * LANES
+                   : STEP;
     return row;
 }
 
