@@ -284,13 +284,22 @@ static bool ran_short(const round_t *round, const report_t *report, bool whole)
     return !whole && 2 * report->count < round->anchors.rows;
 }
 
+/* A pool that shows the lead this well stays as it is. The anchors that make the lead certain are
+ * then known exactly, and one more round ends the search. */
+static bool keeps_pool(const round_t *round, news_t news)
+{
+    const double well = 13;
+    return round->effort == 0 && round->pool.even && news.lead >= well && !news.clumped &&
+           !news.close && news.found_count == round->pool.found_count;
+}
+
 /* With a lead, the anchors go on until they would have hit a model as strong. Without one they
  * start afresh, since a pose that was too weak to keep may count now. After a claim, as many as
  * before see a weaker model. */
 static size_t next_anchors(const round_t *round, const report_t *report, news_t news, bool whole,
                            size_t limit, size_t *kept)
 {
-    const double margin = 1.15; /* for the luck of the next sample */
+    const double margin = keeps_pool(round, news) ? 1 : 1.15; /* for the luck of the next sample */
     double before = higher((double)round->tried,
                            round->effort > 0 ? (double)SURE_ANCHORS / GROWTH : FEWEST_ANCHORS);
     bool claimed = news.found_count > round->pool.found_count;
@@ -349,7 +358,8 @@ round_t aoresp__next_round(const problem_t *problem, const device_t *device, con
 {
     round_t next = *round;
     /* Where a round is cheap, too few anchors cost less than too many, so hope for the best. */
-    if (device->is_inline && round->pool.even && !is_whole(problem, round))
+    bool same_pool = keeps_pool(round, news);
+    if (device->is_inline && round->pool.even && !is_whole(problem, round) && !same_pool)
         news.lead += sqrt(news.lead);
     size_t pool = is_whole(problem, round) ? larger(report->count, 1) : problem->count;
     size_t sampled = round->pool.sampling.count, kept = 0,
@@ -375,6 +385,8 @@ round_t aoresp__next_round(const problem_t *problem, const device_t *device, con
                                 : round->blind;
     if (next.effort == 0 || wants_anchors(problem, report)) {
         plan_anchors(problem, &next, kept, anchors, pool);
+        if (same_pool && kept > 0)
+            next.anchors.rows = round->anchors.rows;
     } else {
         next.anchors = (anchoring_t){0};
         next.tried = 0;

@@ -28,12 +28,15 @@ typedef struct {
 } search_t;
 
 /* Could a larger sample put the rival ahead, by enough to matter? */
-static bool is_close(const finding_t *leader, const finding_t *rival)
+static bool is_close(const problem_t *problem, const finding_t *leader, const finding_t *rival)
 {
     const double deviations = 3, immaterial = 0.15;
     double ahead = leader->all.inliers,
            behind = ahead * rival->candidate.score / leader->candidate.score;
-    return (1 + immaterial) * ahead - behind < deviations * sqrt(ahead + behind);
+    /* The matches that fix a pose say nothing of its share. */
+    double chosen = (double)minimal_set(problem);
+    ahead = higher(ahead - chosen, 0), behind = higher(behind - chosen, 0);
+    return (1 + immaterial) * ahead - behind <= deviations * sqrt(ahead + behind);
 }
 
 /* Weighing clumps can only lower a score. So without it, a lead stands if its inliers are apart, or
@@ -64,10 +67,9 @@ static bool is_certain(search_t *s, size_t k)
 
     size_t rival = k + problem->options.max_models - s->leads->count;
     /* The few matches off a line may not have been drawn. */
-    s->news.close =
-        !whole &&
-        (s->heard.verdicts[k].kind == VERDICT_LINE ||
-         (rival < s->heard.count && is_close(&report->findings[k], &report->findings[rival])));
+    s->news.close = !whole && (s->heard.verdicts[k].kind == VERDICT_LINE ||
+                               (rival < s->heard.count &&
+                                is_close(problem, &report->findings[k], &report->findings[rival])));
     return !s->news.close && !s->news.clumped && !s->news.contested &&
            lead_of(s, k) >= aoresp__reach(problem, &s->round, report);
 }
