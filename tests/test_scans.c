@@ -43,6 +43,14 @@ START_TEST(the_surfaces_decide_a_close_call)
 }
 END_TEST
 
+/* Chance is far higher where the surfaces overlap, so on a small sample only the decoy passes. */
+START_TEST(a_pose_that_passes_first_waits_for_a_stronger_one)
+{
+    for (uint64_t seed = 0; seed < 30; seed++)
+        assert_solves(context_in(0), room(150, 130, seed), WITH(.flags = AORESP_RIGID), 1);
+}
+END_TEST
+
 START_TEST(in_a_volume_the_count_decides_it)
 {
     for (uint64_t seed = 0; seed < 3; seed++) {
@@ -116,6 +124,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
     add_in_main_shapes(tests, the_surfaces_decide_a_close_call);
+    tcase_add_test(tests, a_pose_that_passes_first_waits_for_a_stronger_one);
     add_in_main_shapes(tests, in_a_volume_the_count_decides_it);
     add_in_main_shapes(tests, candidates_are_distinct_and_come_whatever_the_verdict);
     add_in_main_shapes(tests, a_moving_body_comes_before_shifted_copies_of_the_floor);

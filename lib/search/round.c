@@ -142,7 +142,10 @@ lead_t aoresp__lead_of(const problem_t *problem, const round_t *round, const hea
     const finding_t *f = &heard->report.findings[index];
     double screened = (double)problem->count * heard->report.count / round->pool.sampling.count,
            inliers = higher(f->all.inliers, 1);
-    return (lead_t){f->candidate, screened * f->all.inliers / higher(f->candidate.scanned, 1),
+    return (lead_t){f->candidate,
+                    screened * f->all.inliers / higher(f->candidate.scanned, 1),
                     screened * heard->verdicts[index].chance_rate,
-                    sqrt(f->squared_residuals / inliers), f->near_misses / inliers};
+                    sqrt(f->squared_residuals / inliers),
+                    f->near_misses / inliers,
+                    f->all.inliers};
 }

@@ -285,21 +285,23 @@ static bool ran_short(const round_t *round, const report_t *report, bool whole)
 }
 
 /* A pool that shows the lead this well stays as it is. The anchors that make the lead certain are
- * then known exactly, and one more round ends the search. */
-static bool keeps_pool(const round_t *round, news_t news)
+ * then known exactly, and one more round ends the search. A rigid pose needs two true anchors,
+ * which a small pool too often lacks. */
+static bool keeps_pool(const problem_t *problem, const round_t *round, news_t news)
 {
     const double well = 13;
-    return round->effort == 0 && round->pool.even && news.lead >= well && !news.clumped &&
-           !news.close && news.found_count == round->pool.found_count;
+    return !problem->kind.rigid && round->effort == 0 && round->pool.even && news.lead >= well &&
+           !news.clumped && !news.close && news.found_count == round->pool.found_count;
 }
 
 /* With a lead, the anchors go on until they would have hit a model as strong. Without one they
  * start afresh, since a pose that was too weak to keep may count now. After a claim, as many as
  * before see a weaker model. */
-static size_t next_anchors(const round_t *round, const report_t *report, news_t news, bool whole,
-                           size_t limit, size_t *kept)
+static size_t next_anchors(const problem_t *problem, const round_t *round, const report_t *report,
+                           news_t news, bool whole, size_t limit, size_t *kept)
 {
-    const double margin = keeps_pool(round, news) ? 1 : 1.15; /* for the luck of the next sample */
+    const double margin =
+        keeps_pool(problem, round, news) ? 1 : 1.15; /* for the luck of the next sample */
     double before = higher((double)round->tried,
                            round->effort > 0 ? (double)SURE_ANCHORS / GROWTH : FEWEST_ANCHORS);
     bool claimed = news.found_count > round->pool.found_count;
@@ -358,12 +360,12 @@ round_t aoresp__next_round(const problem_t *problem, const device_t *device, con
 {
     round_t next = *round;
     /* Where a round is cheap, too few anchors cost less than too many, so hope for the best. */
-    bool same_pool = keeps_pool(round, news);
+    bool same_pool = keeps_pool(problem, round, news);
     if (device->is_inline && round->pool.even && !is_whole(problem, round) && !same_pool)
         news.lead += sqrt(news.lead);
     size_t pool = is_whole(problem, round) ? larger(report->count, 1) : problem->count;
     size_t sampled = round->pool.sampling.count, kept = 0,
-           anchors = next_anchors(round, report, news, is_whole(problem, round),
+           anchors = next_anchors(problem, round, report, news, is_whole(problem, round),
                                   anchor_limit(problem, pool), &kept);
     next.wanted = news.wanted;
     next.pool.found_count = (uint32_t)news.found_count;

@@ -58,6 +58,17 @@ static double lead_of(const search_t *s, size_t k)
     return lower(by_score, s->heard.verdicts[k].excess);
 }
 
+/* The findings that score higher than this one, and may have failed only for want of rows. */
+static size_t undecided_above(const heard_t *heard, size_t k)
+{
+    const double enough = 64; /* inliers, for a verdict that more would not change */
+    size_t count = 0;
+    for (size_t above = 0; above < k; above++)
+        count += heard->verdicts[above].kind == VERDICT_CHANCE &&
+                 heard->report.findings[above].all.inliers < enough;
+    return count;
+}
+
 /* Is it safe from the models that the round could not see, and from those it has no room for? */
 static bool is_certain(search_t *s, size_t k)
 {
@@ -65,9 +76,10 @@ static bool is_certain(search_t *s, size_t k)
     const report_t *report = &s->heard.report;
     bool whole = s->round.pool.sampling.count == aoresp__largest_sample(problem);
 
-    size_t rival = k + problem->options.max_models - s->leads->count;
+    size_t room = problem->options.max_models - s->leads->count, rival = k + room;
     /* The few matches off a line may not have been drawn. */
     s->news.close = !whole && (s->heard.verdicts[k].kind == VERDICT_LINE ||
+                               undecided_above(&s->heard, k) >= room ||
                                (rival < s->heard.count &&
                                 is_close(problem, &report->findings[k], &report->findings[rival])));
     return !s->news.close && !s->news.clumped && !s->news.contested &&
