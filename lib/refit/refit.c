@@ -77,6 +77,16 @@ static bool step_fits(const problem_t *problem, fit_t *fits, size_t count)
     return settled;
 }
 
+/* Has it few inliers, or is it faint and was fitted to a sample that held few of them? The second
+ * is worth more passes only where they are cheap. */
+static bool rests_on_few(const problem_t *problem, const lead_t *lead)
+{
+    const double few_seen = 32, part = 0.75, faint_share = 0.05;
+    return lead->inliers < FEW_INLIERS ||
+           (lead->seen < lower(few_seen, part * lead->inliers) && problem->count <= SHORT_INPUT &&
+            lead->inliers < faint_share * (double)problem->count);
+}
+
 /* With only a few inliers, each match near the bound makes a shallow minimum of its own. A wide
  * radius sees them as one, and leads to the basin that the near misses agree on too. */
 static void start_wide(job_t job, sieve_t sieve, fit_t *fit)
@@ -148,7 +158,7 @@ bool aoresp__refit(job_t job, const lead_t *leads, size_t count, uint32_t labell
         fewest = lower(fewest, leads[k].inliers);
     }
     sieve_t sieve = aoresp__sieve_for(job.problem, leads, count);
-    if (count == 1 && fewest < FEW_INLIERS && !fits->flat)
+    if (count == 1 && rests_on_few(job.problem, leads) && !fits->flat)
         start_wide(job, sieve, fits);
     else if (fewest >= MANY_INLIERS && job.problem->count > SHORT_INPUT &&
              job.input->holding != HELD_IN_TURN)

@@ -11,6 +11,7 @@ typedef struct {
     double inliers, expected_by_chance; /* in the whole input */
     double rms;                         /* in bounds */
     double near_misses;                 /* for each inlier */
+    double seen;                        /* the inliers among the rows that it was fitted to */
 } lead_t;
 
 /* One pass, which fills in the sums of each fit. `gathers` is made of PASS_*. */

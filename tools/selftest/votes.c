@@ -79,7 +79,7 @@ bool check_vote(rig_t *rig)
     for (int run = 0; run < 3; run++) {
         bool ball = run > 0;
         grid_t grid = aoresp__grid(TILES, ball, rig->count);
-        grid.unit = run == 2 ? 20000 : grid.unit; /* a few such votes overflow 16 bits */
+        grid.unit = run == 2 ? 50000 : grid.unit; /* one or two such votes overflow 16 bits */
         double *wanted = hold(rig, grid.cells * sizeof *wanted);
         for (size_t i = 0; wanted && i < rig->report.count; i++)
             add_match(grid, rig->pool[i], wanted);
