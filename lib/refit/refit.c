@@ -91,11 +91,17 @@ static bool rests_on_few(const problem_t *problem, const lead_t *lead)
  * radius sees them as one, and leads to the basin that the near misses agree on too. */
 static void start_wide(job_t job, sieve_t sieve, fit_t *fit)
 {
+    const double near_enough = 0.1; /* in bounds: it need only find the basin */
     fit_t wide = *fit;
     wide.radius = 2;
-    for (int step = 0; step < MAX_STEPS; step++)
-        if (!aoresp__sieved_pass(job, &sieve, &wide, 1, 0) || step_fits(job.problem, &wide, 1))
+    for (int pass = 0; pass < MAX_STEPS && aoresp__sieved_pass(job, &sieve, &wide, 1, 0); pass++) {
+        step_t step = aoresp__step(job.problem, &wide);
+        if (step.is_negligible)
             break;
+        wide.pose = step.pose;
+        if (step.squared_move < near_enough * near_enough)
+            break;
+    }
     fit->pose = wide.pose;
 }
 
