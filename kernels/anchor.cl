@@ -58,7 +58,7 @@ INLINE void size_up(local team_t *team, trial_t *t)
                           norm(minus(m.target, every_lane(pool_point(some, COLUMN_TARGET, 0)))));
     }
     float share = 1.0f / max(some.count, 1u), gap = team_sum(team, gaps) * share;
-    t->least = t->plan.least * t->rows.count * team_sum(team, mass) * share;
+    t->least = fmax(t->plan.least * t->rows.count, t->plan.fewest) * team_sum(team, mass) * share;
     t->scale_shift = 18 + (gap < 50) + (gap < 25);
 }
 

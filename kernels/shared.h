@@ -117,6 +117,7 @@ typedef struct {
     uint32_t plain;        /* with a guide: past this many, only its inliers are tried */
     float share;           /* of those rows, that the weakest model sought has */
     float least;           /* the share below which a pose is dropped */
+    float fewest;          /* and the rows, however few the screen has left */
 } anchoring_t;
 
 /* A model whose inliers are the anchors to try. */

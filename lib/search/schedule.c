@@ -207,6 +207,9 @@ round_t aoresp__first_round(const problem_t *problem, const device_t *device, bo
     }
     /* The pass rate is a guess, until there is a report. A slow second round is worth more rows. */
     plan_round(problem, &round, single && !gpu ? 1 : 0.5, SIZE_MAX, 0);
+    /* While there are more rows to draw, a pose this weak can settle nothing. */
+    if (!problem->kind.rigid && !is_whole(problem, &round))
+        round.anchors.fewest = (float)(0.6 * MIN_PEAK);
     if (has_flag(problem, AORESP_VOTE_ALL)) { /* this round only measures the data for the vote */
         round.disc_tiles = round.ball_tiles = 0;
         round.about_axis = false;
