@@ -348,7 +348,8 @@ static bool would_settle(const problem_t *problem, const round_t *round, const r
 static double next_effort(const problem_t *problem, const round_t *round, const report_t *report,
                           news_t news)
 {
-    const double least = 1.25, step = 1.1;
+    const double least = news.wanted > 1 ? 1.7 : 1.25,
+                 step = 1.1; /* several may hide a weaker one */
     if (is_whole(problem, round))
         return higher(LATE_GROWTH * round->effort, SECOND_EFFORT);
     double last = higher(round->effort, report->count), effort = least * last,

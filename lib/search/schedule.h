@@ -24,7 +24,7 @@ typedef struct {
     size_t wanted;
     double top;       /* the best candidate's inliers */
     double lead;      /* the inliers that a pose needs to match the best open candidate, or 0 */
-    double last_lead; /* that of the weakest, if there is one for each model that is wanted */
+    double last_lead; /* that of the weakest that there is room for */
     bool clumped;     /* the best candidate's inliers share places */
     bool contested;   /* it has a rival that may be the better pose */
     bool slides;      /* the first model is of a scan, on which wrong matches slide */

@@ -140,7 +140,7 @@ static void weigh_findings(search_t *s)
         }
         if (passes && s->news.lead == 0)
             s->news.lead = higher(lead_of(s, k), 1);
-        if (passes && leads->count + ++open == problem->options.max_models)
+        if (passes && leads->count + ++open <= problem->options.max_models)
             s->news.last_lead = lead_of(s, k);
         if (memory->carried_count < MAX_CARRIED)
             memory->carried[memory->carried_count++] = findings[k].candidate;
