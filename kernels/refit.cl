@@ -80,21 +80,24 @@ INLINE intv refit_matches(const pass_t *pass, uint row, const matchv *m, intv re
 }
 
 #if SHAPE_CPU
-/* Bytes ahead of the reading, which is about what memory delivers while one request is under way.
- */
-enum { READ_AHEAD = 2048 };
+/* Asks for the memory of the rows some 128 further on, which is about what memory
+ * delivers while one request is under way. */
+INLINE void read_ahead(global const void *at, uint row_bytes)
+{
+#ifdef __x86_64__
+#pragma unroll
+    for (uint line = 0; line < LANES * row_bytes; line += 64)
+        /* NOLINTNEXTLINE(performance-no-int-to-ptr): the one way out of an address space */
+        __builtin_prefetch((const void *)((ulong)at + min(128 * row_bytes, 2048u) + line));
+#endif
+}
 
 INLINE pointv plain_points(global const char *data, layout_t layout, const origin_t *origin,
                            uint row, bool wide, bool offset)
 {
     const origin_t zero = {{0}};
     global const char *at = data + layout.offset + (ulong)row * (wide ? 24 : 12);
-#ifdef __x86_64__
-#pragma unroll
-    for (uint line = 0; line < LANES * (wide ? 24 : 12); line += 64)
-        /* NOLINTNEXTLINE(performance-no-int-to-ptr): the one way out of an address space */
-        __builtin_prefetch((const void *)((ulong)at + READ_AHEAD + line));
-#endif
+    read_ahead(at, wide ? 24 : 12);
     layout.wide = wide;
     pointv p = triples_at(at, 0, layout, offset ? origin : &zero);
     if (!offset)
@@ -122,8 +125,10 @@ INLINE uint refit_plain(const pass_t *pass, const input_t *in, uint row, uint en
             pass->marks[row / LANES] = false;
         if (!(pass->gathers & PASS_MARK_NEAR))
             take_close(&pass->models, &f, 1, true, f.r2 <= 4, account);
-        if (pass->writes)
+        if (pass->writes) {
+            read_ahead(pass->labels + row, sizeof(int));
             storev(f.r2 <= pass->label_limit ? f.model : (intv)-1, pass->labels + row);
+        }
     }
     account->finite += (float)((row - begin) / LANES);
     return row;
