@@ -4,8 +4,8 @@
 
 enum {
     /* A vote's effort is the rows that it is made for. */
-    FIRST_EFFORT = 768,    /* sees a model with a thirtieth of the matches */
-    SECOND_EFFORT = 5120,  /* and this one with a two-hundredth */
+    FIRST_EFFORT = 640,    /* sees a model with 4 % of the matches */
+    SECOND_EFFORT = 5120,  /* and this one with 0.6 % */
     GPU_EFFORT = 12288,    /* the least that gives most of a large GPU some work */
     FULL_EFFORT = 1 << 17, /* has the finest grids */
     FINEST_DISC_TILES = 24,
@@ -29,7 +29,7 @@ enum {
 #define ANCHOR_HITS 5.0
 
 /* With no lead, a vote's sample grows fast while an overshoot costs only milliseconds. */
-#define EARLY_EFFORT_GROWTH 8.0
+#define EARLY_EFFORT_GROWTH 8.5
 #define CHEAP_EFFORT 45000.0
 
 /* With this many more inliers than the noise calls for, 99 of 100 models made a peak. */
@@ -73,13 +73,12 @@ static bool can_overlap(const problem_t *problem)
 /* A grid is as fine as its votes pay for. The powers are fitted to times on a CPU. */
 static size_t ball_tiles(double effort)
 {
-    return (size_t)lower(FIRST_BALL_TILES * pow(effort / FIRST_EFFORT, 0.375) + 0.5,
-                         MAX_BALL_TILES);
+    return (size_t)lower(0.5 * pow(effort, 0.375) + 0.5, MAX_BALL_TILES);
 }
 
 static size_t disc_tiles(double effort)
 {
-    return (size_t)lower(8 * pow(effort / FIRST_EFFORT, 0.24) + 0.5, FINEST_DISC_TILES);
+    return (size_t)lower(1.6 * pow(effort, 0.24) + 0.5, FINEST_DISC_TILES);
 }
 
 static bool is_whole(const problem_t *problem, const round_t *round)
