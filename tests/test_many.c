@@ -14,7 +14,7 @@ static batch_t *mixed_batch(void)
 {
     batch_t *batch = block_of(1, sizeof *batch);
     for (size_t k = 0; k < COUNT; k++) {
-        size_t rows = k == LARGE ? 40000 : 200 + 30 * k;
+        size_t rows = k == LARGE ? 140000 : 200 + 30 * k;
         const scene_t *scene =
             scene_from(k == SHIFTED ? rigid_recipe(rows, 1, 0.2, k)
                                     : even_recipe(rows, 1 + k % 2, k == NO_MODEL ? 1 : 0.5, k));

@@ -37,11 +37,10 @@ static inline bool has_flag(const problem_t *problem, uint32_t flag)
 }
 
 /* Is it worth a driver's launches and waits? One core reads 2^17 matches in the time that those
- * take, and several models or a vote of every match need about four times the work. */
+ * take, and a vote of every match is far more work. */
 static inline bool is_large(const aoresp_options *options, size_t count)
 {
-    bool heavy = options->max_models > 1 || options->flags & AORESP_VOTE_ALL;
-    return count > (size_t)1 << (heavy ? 15 : 17);
+    return count > (size_t)1 << (options->flags & AORESP_VOTE_ALL ? 15 : 17);
 }
 
 /* The matches that fix a model. */
