@@ -107,7 +107,7 @@ INLINE pointv plain_points(global const char *data, layout_t layout, const origi
 
 /* The commonest call: no weights, and N x 3 numbers of one type. It gives the bits that the general
  * way would, and returns the row at which that is needed: for a vector that is not whole, not
- * finite or marked, or when the account is full. */
+ * finite or deferred, or when the account is full. */
 INLINE uint refit_plain(const pass_t *pass, const input_t *in, uint row, uint end, bool wide,
                         bool offset, account_t *account)
 {
@@ -118,12 +118,12 @@ INLINE uint refit_plain(const pass_t *pass, const input_t *in, uint row, uint en
             plain_points(in->target, in->span.target, &in->frame.target, row, wide, offset)};
         fitv f;
         fit_to_nearest(&pass->models, &m, offset, &f);
-        if (any_lane(as_uintv(f.r2) > as_uint(FLT_MAX)) ||
-            (is_marking(pass) && needs_mark(pass, &f)))
+        bool marks = is_marking(pass) && needs_mark(pass, &f);
+        if (any_lane(as_uintv(f.r2) > as_uint(FLT_MAX)) || (marks && pass->gathers & PASS_DEFER))
             break;
         if (is_marking(pass))
-            pass->marks[row / LANES] = false;
-        if (!(pass->gathers & PASS_MARK_NEAR))
+            pass->marks[row / LANES] = marks;
+        if (marks || !(pass->gathers & PASS_MARK_NEAR))
             take_close(&pass->models, &f, 1, true, f.r2 <= 4, account);
         if (pass->writes) {
             read_ahead(pass->labels + row, sizeof(int));

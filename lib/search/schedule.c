@@ -347,8 +347,8 @@ static bool would_settle(const problem_t *problem, const round_t *round, const r
 static double next_effort(const problem_t *problem, const round_t *round, const report_t *report,
                           news_t news)
 {
-    const double least = news.wanted > 1 ? 1.7 : 1.25,
-                 step = 1.1; /* several may hide a weaker one */
+    /* Of several models, those that have shown are the lucky ones. */
+    const double least = news.wanted > 1 ? LATE_GROWTH : 1.25, step = 1.1;
     if (is_whole(problem, round))
         return higher(LATE_GROWTH * round->effort, SECOND_EFFORT);
     double last = higher(round->effort, report->count), effort = least * last,

@@ -27,10 +27,16 @@ typedef struct {
     heard_t heard;
 } search_t;
 
-/* Could a larger sample put the rival ahead, by enough to matter? */
-static bool is_close(const problem_t *problem, const finding_t *leader, const finding_t *rival)
+/* Could a larger sample put the rival ahead, by enough to matter? One that chance explains is the
+ * luckiest of many, and is likelier to fall back. */
+static bool is_close(const problem_t *problem, const heard_t *heard, size_t first, size_t second)
 {
-    const double deviations = 3, immaterial = 0.15;
+    const finding_t *leader = &heard->report.findings[first],
+                    *rival = &heard->report.findings[second];
+    const double deviations = heard->verdicts[second].kind == VERDICT_CHANCE && !problem->kind.rigid
+                                  ? 2.3
+                                  : 3,
+                 immaterial = 0.15;
     double ahead = leader->all.inliers,
            behind = ahead * rival->candidate.score / leader->candidate.score;
     /* The matches that fix a pose say nothing of its share. */
@@ -80,8 +86,7 @@ static bool is_certain(search_t *s, size_t k)
     /* The few matches off a line may not have been drawn. */
     s->news.close = !whole && (s->heard.verdicts[k].kind == VERDICT_LINE ||
                                undecided_above(&s->heard, k) >= room ||
-                               (rival < s->heard.count &&
-                                is_close(problem, &report->findings[k], &report->findings[rival])));
+                               (rival < s->heard.count && is_close(problem, &s->heard, k, rival)));
     return !s->news.close && !s->news.clumped && !s->news.contested &&
            lead_of(s, k) >= aoresp__reach(problem, &s->round, report);
 }
