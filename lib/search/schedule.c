@@ -7,8 +7,10 @@ enum {
     FIRST_EFFORT = 640,    /* sees a model with 4 % of the matches */
     SECOND_EFFORT = 5120,  /* and this one with 0.6 % */
     GPU_EFFORT = 12288,    /* the least that gives most of a large GPU some work */
+    THIRD_EFFORT = 64000,  /* and this one with 0.08 % */
     FULL_EFFORT = 1 << 17, /* has the finest grids */
     FINEST_DISC_TILES = 24,
+    CACHED_BALL_TILES = 24, /* past a core's cache, more rows cost less than finer cells */
     /* The first round's anchors see a model with a quarter of the matches. Where a round means a
      * wait for a driver, or the strongest model need not be the largest, they see a twentieth. */
     FEWEST_ANCHORS = 16,
@@ -27,10 +29,6 @@ enum {
 
 /* Anchors that should be inliers of a model before it counts as seen: all miss 1 time in 150. */
 #define ANCHOR_HITS 5.0
-
-/* With no lead, a vote's sample grows fast while an overshoot costs only milliseconds. */
-#define EARLY_EFFORT_GROWTH 8.5
-#define CHEAP_EFFORT 45000.0
 
 /* With this many more inliers than the noise calls for, 99 of 100 models made a peak. */
 #define PEAK_MARGIN 8.0
@@ -71,9 +69,10 @@ static bool can_overlap(const problem_t *problem)
 }
 
 /* A grid is as fine as its votes pay for. The powers are fitted to times on a CPU. */
-static size_t ball_tiles(double effort)
+static size_t ball_tiles(double effort, bool whole)
 {
-    return (size_t)lower(0.5 * pow(effort, 0.375) + 0.5, MAX_BALL_TILES);
+    return (size_t)lower(0.5 * pow(effort, 0.375) + 0.5,
+                         whole ? MAX_BALL_TILES : CACHED_BALL_TILES);
 }
 
 static size_t disc_tiles(double effort)
@@ -170,12 +169,12 @@ static void plan_round(const problem_t *problem, round_t *round, double pass_rat
     round->pool.sampling = scattered_rows(problem, (size_t)rows);
 
     round->about_axis = round->effort > 0 && problem->kind.has_axis;
+    size_t ball = ball_tiles(round->effort, is_whole(problem, round));
     bool casts = round->effort > 0 && !round->about_axis;
     round->disc_tiles =
         casts && votes_by_axis(problem) ? smaller(disc_tiles(round->effort), tiles) : 0;
-    round->ball_tiles =
-        casts && !votes_by_axis(problem) ? smaller(ball_tiles(round->effort), tiles) : 0;
-    size_t peaks = round->effort > 0  ? ball_tiles(round->effort)
+    round->ball_tiles = casts && !votes_by_axis(problem) ? smaller(ball, tiles) : 0;
+    size_t peaks = round->effort > 0  ? ball
                    : round->pool.even ? (round->tried > FEWEST_ANCHORS ? 4 : 2)
                                       : (round->overlaps ? 16 : 4) + round->tried / 32;
     round->peaks = larger(peaks + 2 * (round->wanted - 1), 2 * problem->options.max_candidates);
@@ -337,22 +336,26 @@ static bool would_settle(const problem_t *problem, const round_t *round, const r
 {
     const double luck = 0.9; /* of the next sample */
     double growth = effort / higher(report->count, 1),
-           finer = (double)ball_tiles(effort) / (double)ball_tiles(round->effort),
+           finer = (double)ball_tiles(effort, false) / (double)ball_tiles(round->effort, false),
            noise = aoresp__reach(problem, round, report) - PEAK_MARGIN;
     return !news.close && !news.clumped &&
            luck * news.last_lead * growth >= PEAK_MARGIN + noise * sqrt(growth) / finer;
 }
 
-/* Once the sample is whole, only the grid gets finer. */
-static double next_effort(const problem_t *problem, const round_t *round, const report_t *report,
-                          news_t news)
+/* The least that would settle it, or else the next step up, which is shorter where a round waits
+ * for no driver. Once the sample is whole, only the grid
+ * gets finer. */
+static double next_effort(const problem_t *problem, const device_t *device, const round_t *round,
+                          const report_t *report, news_t news)
 {
     /* Of several models, those that have shown are the lucky ones. */
     const double least = news.wanted > 1 ? LATE_GROWTH : 1.25, step = 1.1;
     if (is_whole(problem, round))
         return higher(LATE_GROWTH * round->effort, SECOND_EFFORT);
     double last = higher(round->effort, report->count), effort = least * last,
-           most = clamp(CHEAP_EFFORT, LATE_GROWTH * last, EARLY_EFFORT_GROWTH * last);
+           most = round->effort < SECOND_EFFORT
+                      ? last * SECOND_EFFORT / FIRST_EFFORT
+                      : higher(device->is_inline ? 0 : THIRD_EFFORT, LATE_GROWTH * last);
     while (effort < most && !would_settle(problem, round, report, news, effort))
         effort *= step;
     return lower(effort, most);
@@ -379,7 +382,7 @@ round_t aoresp__next_round(const problem_t *problem, const device_t *device, con
     if (has_flag(problem, AORESP_VOTE_ALL))
         next.effort = higher(FULL_EFFORT, (double)problem->count);
     else if (round->effort > 0)
-        next.effort = next_effort(problem, round, report, news);
+        next.effort = next_effort(problem, device, round, report, news);
     else if (!by_anchors_alone(problem) &&
              (anchors > OPENING_ANCHORS || exhausted ||
               (news.lead > 0 && news.lead < least_for_anchors(problem, round, report))))
