@@ -34,13 +34,13 @@ lib_libcore_la_SOURCES = \
 	lib/outcome.c lib/picture.c lib/picture.h lib/refit/fit.c lib/refit/fit.h lib/refit/pass.c \
 	lib/refit/refit.c lib/refit/refit.h lib/refit/sieve.c lib/refit/sieve.h lib/results.h \
 	lib/search/bound.c lib/search/bound.h lib/search/cause.c lib/search/cause.h \
-	lib/search/round.c lib/search/round.h lib/search/schedule.c lib/search/schedule.h \
-	lib/search/search.c lib/search/search.h lib/search/verdict.c lib/search/verdict.h \
-	lib/solve.c lib/solve.h lib/stages/anchor.c lib/stages/angle.c lib/stages/candidates.h \
-	lib/stages/judge.c lib/stages/overlap.c lib/stages/peaks.c lib/stages/polish.c \
-	lib/stages/rank.c lib/stages/sample.c lib/stages/sample.h lib/stages/vote.c \
-	lib/stages/vote.h lib/stages/weights.c lib/stages/weights.h lib/stages/workspace.c \
-	lib/stages/workspace.h
+	lib/search/effort.c lib/search/effort.h lib/search/round.c lib/search/round.h \
+	lib/search/schedule.c lib/search/schedule.h lib/search/search.c lib/search/search.h \
+	lib/search/verdict.c lib/search/verdict.h lib/solve.c lib/solve.h lib/stages/anchor.c \
+	lib/stages/angle.c lib/stages/candidates.h lib/stages/judge.c lib/stages/overlap.c \
+	lib/stages/peaks.c lib/stages/polish.c lib/stages/rank.c lib/stages/sample.c \
+	lib/stages/sample.h lib/stages/vote.c lib/stages/vote.h lib/stages/weights.c \
+	lib/stages/weights.h lib/stages/workspace.c lib/stages/workspace.h
 nodist_lib_libcore_la_SOURCES = lib/kernel_files.c
 lib_libcore_la_LIBADD = $(INLINE_OBJECTS) $(OPENCL_LIBS) $(LIBM)
 lib_libcore_la_DEPENDENCIES = $(INLINE_OBJECTS)

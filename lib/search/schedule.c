@@ -1,16 +1,8 @@
 #include "schedule.h"
 
-#include "stages/sample.h"
+#include "effort.h"
 
 enum {
-    /* A vote's effort is the rows that it is made for. */
-    FIRST_EFFORT = 640,    /* sees a model with 4 % of the matches */
-    SECOND_EFFORT = 5120,  /* and this one with 0.6 % */
-    GPU_EFFORT = 12288,    /* the least that gives most of a large GPU some work */
-    THIRD_EFFORT = 64000,  /* and this one with 0.08 % */
-    FULL_EFFORT = 1 << 17, /* has the finest grids */
-    FINEST_DISC_TILES = 24,
-    CACHED_BALL_TILES = 24, /* past a core's cache, more rows cost less than finer cells */
     /* The first round's anchors see a model with a quarter of the matches. Where a round means a
      * wait for a driver, or the strongest model need not be the largest, they see a twentieth. */
     FEWEST_ANCHORS = 16,
@@ -30,12 +22,6 @@ enum {
 /* Anchors that should be inliers of a model before it counts as seen: all miss 1 time in 150. */
 #define ANCHOR_HITS 5.0
 
-/* With this many more inliers than the noise calls for, 99 of 100 models made a peak. */
-#define PEAK_MARGIN 8.0
-
-/* Past the cheap rounds, anchors and samples grow more slowly. */
-#define LATE_GROWTH 2.5
-
 /* Of the weakest model sought. A weaker pose neither ends the search nor is a rival. */
 #define LEAST_SHARE 0.4
 
@@ -43,18 +29,10 @@ enum {
  * than this share of its inliers may have been the truth. */
 #define BLIND_SHARE 0.4
 
-/* Below this many inliers in a pool, a model does not reliably make a peak. */
-#define MIN_PEAK 10.0
-
 /* When all sources lie within about 15 degrees, or the bound is this fine, the vote's cells are far
  * coarser than the data. Anchors are not, so `auto` adds them, as it does for a tiny pool. */
 #define NARROW_FOCUS 0.98
 #define FINE_LENGTH 100.0
-
-static bool votes_by_axis(const problem_t *problem)
-{
-    return problem->options.method == AORESP_METHOD_AXIS_ANGLE;
-}
 
 /* The stereographic votes are for rotations about the origin. */
 static bool by_anchors_alone(const problem_t *problem)
@@ -66,33 +44,6 @@ static bool by_anchors_alone(const problem_t *problem)
 static bool can_overlap(const problem_t *problem)
 {
     return problem->kind.rigid && !problem->kind.mirrors && problem->options.max_models == 1;
-}
-
-/* A grid is as fine as its votes pay for. The powers are fitted to times on a CPU. */
-static size_t ball_tiles(double effort, bool whole)
-{
-    return (size_t)lower(0.5 * pow(effort, 0.375) + 0.5,
-                         whole ? MAX_BALL_TILES : CACHED_BALL_TILES);
-}
-
-static size_t disc_tiles(double effort)
-{
-    return (size_t)lower(1.6 * pow(effort, 0.24) + 0.5, FINEST_DISC_TILES);
-}
-
-static bool is_whole(const problem_t *problem, const round_t *round)
-{
-    return round->pool.sampling.count == aoresp__largest_sample(problem);
-}
-
-/* Cells should be neither empty nor smaller than the noise. */
-static size_t useful_tiles(const problem_t *problem, const report_t *report, size_t sampled)
-{
-    double voters =
-        (double)report->count * (double)aoresp__largest_sample(problem) / (double)sampled;
-    size_t finest = votes_by_axis(problem) ? FINEST_DISC_TILES : MAX_BALL_TILES;
-    return (size_t)clamp(lower(report->length, aoresp__tiles_for(voters)), COARSEST_TILES,
-                         (double)finest);
 }
 
 static bool wants_anchors(const problem_t *problem, const report_t *report)
@@ -168,13 +119,8 @@ static void plan_round(const problem_t *problem, round_t *round, double pass_rat
     rows = higher(lower(rows, (double)aoresp__largest_sample(problem)), round->pool.sampling.count);
     round->pool.sampling = scattered_rows(problem, (size_t)rows);
 
-    round->about_axis = round->effort > 0 && problem->kind.has_axis;
-    size_t ball = ball_tiles(round->effort, is_whole(problem, round));
-    bool casts = round->effort > 0 && !round->about_axis;
-    round->disc_tiles =
-        casts && votes_by_axis(problem) ? smaller(disc_tiles(round->effort), tiles) : 0;
-    round->ball_tiles = casts && !votes_by_axis(problem) ? smaller(ball, tiles) : 0;
-    size_t peaks = round->effort > 0  ? ball
+    aoresp__plan_votes(problem, round, tiles);
+    size_t peaks = round->effort > 0  ? aoresp__vote_peaks(problem, round)
                    : round->pool.even ? (round->tried > FEWEST_ANCHORS ? 4 : 2)
                                       : (round->overlaps ? 16 : 4) + round->tried / 32;
     round->peaks = larger(peaks + 2 * (round->wanted - 1), 2 * problem->options.max_candidates);
@@ -241,9 +187,9 @@ bool aoresp__is_last_round(const problem_t *problem, const round_t *round, const
         return true;
     if (wants_anchors(problem, report) && !has_tried_all_anchors(problem, round, report))
         return false;
-    size_t tiles = votes_by_axis(problem) ? round->disc_tiles : round->ball_tiles;
     return by_anchors_alone(problem) || round->about_axis ||
-           (tiles > 0 && tiles >= useful_tiles(problem, report, round->pool.sampling.count));
+           round->disc_tiles + round->ball_tiles >=
+               aoresp__useful_tiles(problem, report, round->pool.sampling.count);
 }
 
 /* Among clumps, a rotation with fewer inliers lies in a shallow valley with several minima. Anchors
@@ -261,13 +207,7 @@ double aoresp__reach(const problem_t *problem, const round_t *round, const repor
 {
     if (aoresp__is_last_round(problem, round, report))
         return -INFINITY;
-    double reach = INFINITY;
-    if (round->disc_tiles || round->ball_tiles)
-        /* Even on the highest background, its peak would have beaten the last one picked. */
-        reach = higher(MIN_PEAK, PEAK_MARGIN + (higher(report->last_score, 2) + 1) *
-                                                   sqrtf(report->background));
-    if (round->about_axis) /* three bins would have stood out of all the votes by 4 deviations */
-        reach = MIN_PEAK + 4 * sqrt(3.0 * report->count / ANGLE_BINS);
+    double reach = aoresp__vote_reach(round, report);
     if (round->tried > 0) {
         bool sees_all = is_whole(problem, round) && round->anchors.rows >= report->count;
         double rows = higher(lower(report->count, round->anchors.rows), 1);
@@ -329,38 +269,6 @@ static size_t next_anchors(const problem_t *problem, const round_t *round, const
         least);
 }
 
-/* Would a vote with this effort make the open candidates certain? They grow with the sample, and
- * the reach only as the root of a cell's background. */
-static bool would_settle(const problem_t *problem, const round_t *round, const report_t *report,
-                         news_t news, double effort)
-{
-    const double luck = 0.9; /* of the next sample */
-    double growth = effort / higher(report->count, 1),
-           finer = (double)ball_tiles(effort, false) / (double)ball_tiles(round->effort, false),
-           noise = aoresp__reach(problem, round, report) - PEAK_MARGIN;
-    return !news.close && !news.clumped &&
-           luck * news.last_lead * growth >= PEAK_MARGIN + noise * sqrt(growth) / finer;
-}
-
-/* The least that would settle it, or else the next step up, which is shorter where a round waits
- * for no driver. Once the sample is whole, only the grid
- * gets finer. */
-static double next_effort(const problem_t *problem, const device_t *device, const round_t *round,
-                          const report_t *report, news_t news)
-{
-    /* Of several models, those that have shown are the lucky ones. */
-    const double least = news.wanted > 1 ? LATE_GROWTH : 1.25, step = 1.1;
-    if (is_whole(problem, round))
-        return higher(LATE_GROWTH * round->effort, SECOND_EFFORT);
-    double last = higher(round->effort, report->count), effort = least * last,
-           most = round->effort < SECOND_EFFORT
-                      ? last * SECOND_EFFORT / FIRST_EFFORT
-                      : higher(device->is_inline ? 0 : THIRD_EFFORT, LATE_GROWTH * last);
-    while (effort < most && !would_settle(problem, round, report, news, effort))
-        effort *= step;
-    return lower(effort, most);
-}
-
 round_t aoresp__next_round(const problem_t *problem, const device_t *device, const round_t *round,
                            const report_t *report, news_t news)
 {
@@ -382,7 +290,7 @@ round_t aoresp__next_round(const problem_t *problem, const device_t *device, con
     if (has_flag(problem, AORESP_VOTE_ALL))
         next.effort = higher(FULL_EFFORT, (double)problem->count);
     else if (round->effort > 0)
-        next.effort = next_effort(problem, device, round, report, news);
+        next.effort = aoresp__next_effort(problem, device, round, report, news);
     else if (!by_anchors_alone(problem) &&
              (anchors > OPENING_ANCHORS || exhausted ||
               (news.lead > 0 && news.lead < least_for_anchors(problem, round, report))))
@@ -405,7 +313,7 @@ round_t aoresp__next_round(const problem_t *problem, const device_t *device, con
     size_t least_sample = next.effort == 0 && (news.close || !adds) ? GROWTH * sampled : 0;
     least_sample = larger(least_sample, next.pool.uncovered ? COVER_ROWS : 0);
     plan_round(problem, &next, higher(report->count, 1) / (double)sampled,
-               useful_tiles(problem, report, sampled), least_sample);
+               aoresp__useful_tiles(problem, report, sampled), least_sample);
     return next;
 }
 
