@@ -77,14 +77,14 @@ static bool step_fits(const problem_t *problem, fit_t *fits, size_t count)
     return settled;
 }
 
-/* Has it few inliers, or is it faint and was fitted to a sample that held few of them? The second
- * is worth more passes only where they are cheap. */
+/* Has it few inliers, or was it fitted to a sample that held few of them? The more the sample left
+ * out, the more it must hold. That is worth further passes only where they are cheap. */
 static bool rests_on_few(const problem_t *problem, const lead_t *lead)
 {
-    const double few_seen = 32, part = 0.75, faint_share = 0.05;
+    const double enough_of_half = 40; /* where it left out as many */
     return lead->inliers < FEW_INLIERS ||
-           (lead->seen < lower(few_seen, part * lead->inliers) && problem->count <= SHORT_INPUT &&
-            lead->inliers < faint_share * (double)problem->count);
+           (problem->count <= SHORT_INPUT &&
+            lead->seen * lead->seen < enough_of_half * (lead->inliers - lead->seen));
 }
 
 /* With only a few inliers, each match near the bound makes a shallow minimum of its own. A wide
