@@ -139,18 +139,12 @@ INLINE void trace_circle(ballot_t ballot, grid_t grid, circlev circle, bool ball
     }
 }
 
-/* The teams share out the pool. In the GPU shape `nearby` has room for a grid that fits there. In
- * the CPU shape the first team is a spare, since PoCL hands its first thread one more than its
- * share.
- */
+/* The teams share out the pool. In the GPU shape `nearby` has room for a grid that fits there. */
 TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t *report,
                       grid_t grid, uint chores, global uint *cells, local uint *nearby)
 {
-    if (skips(team_number() > 0))
-        return;
-    uint number = team_number() - SHAPE_CPU, teams = team_count() - SHAPE_CPU;
     pool_t pool = {columns, stride, report->count};
-    ballot_t ballot = {copy_of(cells, grid, SHAPE_CPU ? number : 0), cells, nearby,
+    ballot_t ballot = {copy_of(cells, grid, SHAPE_CPU ? team_number() : 0), cells, nearby,
                        !SHAPE_CPU && grid.cells <= NEARBY_CELLS};
     if (SHAPE_CPU && chores & VOTE_CLEARS)
         clear_copy(ballot.copy, grid);
@@ -158,7 +152,8 @@ TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t 
     for (uint i = member(); i < nearby_count; i += TEAM)
         nearby[i] = 0;
     team_sync();
-    for (uint row = number * STEP + member_row(); row < pool.count; row += teams * STEP) {
+    for (uint row = team_number() * STEP + member_row(); row < pool.count;
+         row += team_count() * STEP) {
         matchv m = pool_rows(pool, row);
 
         if (grid.ball)

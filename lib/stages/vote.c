@@ -59,7 +59,7 @@ void aoresp__vote(problem_t *problem, input_t *input, workspace_t *work, pool_st
     size_t rows = ballots > 1 ? aoresp__pool_capacity(problem) : pool.sampling.count;
     bool gpu = work->device->shape == SHAPE_GPU;
     size_t copies = gpu ? 0 : copies_for(work, grid, rows),
-           teams = gpu ? smaller(GPU_TEAMS, blocks_of(rows, GPU_TEAM)) : 1 + copies,
+           teams = gpu ? smaller(GPU_TEAMS, blocks_of(rows, GPU_TEAM)) : copies,
            nearby = gpu && grid.cells <= NEARBY_CELLS ? grid.cells : 1;
     if (gpu)
         aoresp__clear(work, &work->votes, grid.cells + GRID_OVERREAD);
