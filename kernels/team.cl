@@ -10,10 +10,6 @@
  * each. In the GPU shape work is therefore left out by emptying its pool and not by a branch, and
  * loops with a team_*() call test at their end. */
 
-#define INLINE static inline __attribute__((always_inline))
-
-#define SHAPE_CPU (LANES > 1)
-
 /* Should the team branch round work that is not `wanted`? Only where that passes no barrier. */
 INLINE bool skips(bool wanted)
 {
@@ -25,115 +21,6 @@ enum { TEAM_BINS = 256, BIN_ROOM = TEAM_BINS + MAX_LANES };
 
 #if SHAPE_CPU
 enum { TEAM = 1 };
-
-#if LANES == 16
-typedef float16 floatv;
-typedef int16 intv;
-typedef uint16 uintv;
-#define LANE_NUMBERS ((int16)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15))
-#define doublev double16
-#define longv long16
-#define to_longv convert_long16
-#define to_floatv convert_float16
-#define to_intv convert_int16
-#define as_uintv as_uint16
-#define as_floatv as_float16
-#define as_intv as_int16
-#define fold_to_8(v, op) ((v).lo op(v).hi)
-#else
-typedef float8 floatv;
-typedef int8 intv;
-typedef uint8 uintv;
-#define LANE_NUMBERS ((int8)(0, 1, 2, 3, 4, 5, 6, 7))
-#define doublev double8
-#define longv long8
-#define to_longv convert_long8
-#define to_floatv convert_float8
-#define to_intv convert_int8
-#define as_uintv as_uint8
-#define as_floatv as_float8
-#define as_intv as_int8
-#define fold_to_8(v, op) (v)
-#endif
-
-/* Not vload and vstore: PoCL moves a vector in pieces. A packed struct has no alignment. */
-#define LOOSE(vector)                                                                              \
-    typedef struct __attribute__((packed, may_alias)) {                                            \
-        vector lanes;                                                                              \
-    } loose_##vector
-LOOSE(floatv);
-LOOSE(intv);
-LOOSE(uintv);
-LOOSE(uint4);
-LOOSE(uint8);
-
-#define MOVES(number, space)                                                                       \
-    INLINE __attribute__((overloadable, unused)) number##v loadv(space const number *from)         \
-    {                                                                                              \
-        return ((space const loose_##number##v *)from)->lanes;                                     \
-    }                                                                                              \
-    INLINE __attribute__((overloadable, unused)) void storev(number##v value, space number *to)    \
-    {                                                                                              \
-        ((space loose_##number##v *)to)->lanes = value;                                            \
-    }
-MOVES(float, global)
-MOVES(float, private)
-MOVES(int, global)
-MOVES(int, private)
-MOVES(uint, global)
-MOVES(uint, private)
-#ifndef INLINE_DEVICE /* whose local memory is private */
-MOVES(uint, local)
-#endif
-
-#define load_cells(count, cells) (((global const loose_uint##count *)(cells))->lanes)
-#define store_4_cells(value, cells) (((global loose_uint4 *)(cells))->lanes = (value))
-
-/* A bit for each lane of a comparison. Not any(): PoCL compiles that lane by lane. */
-INLINE uint lane_bits(intv mask)
-{
-#if LANES == 16 && defined(__AVX512DQ__)
-    return __builtin_ia32_cvtd2mask512(mask);
-#elif LANES == 8 && defined(__AVX2__)
-    return __builtin_ia32_movmskps256(as_float8(mask));
-#else
-    int8 a = fold_to_8(mask & ((intv)1 << LANE_NUMBERS), |);
-    int4 b = a.lo | a.hi;
-    return b.x | b.y | b.z | b.w;
-#endif
-}
-
-INLINE bool any_lane(intv mask)
-{
-    return lane_bits(mask) != 0;
-}
-
-INLINE uint lowest_lane(uint bits)
-{
-    return popcount(~bits & (bits - 1));
-}
-
-/* The lanes that `bits` names, moved to the front. The others hold anything. */
-INLINE floatv squeeze(floatv v, uint bits)
-{
-#if LANES == 16 && defined(__AVX512DQ__)
-    return __builtin_ia32_compresssf512_mask(v, v, bits);
-#elif LANES == 8 && defined(__AVX2__)
-    /* For each pattern of four lanes, their numbers as hexadecimal digits. */
-    const ulong patterns[4] = {0x0010000100000000, 0x0210002100200002, 0x0310003100300003,
-                               0x3210032103200032};
-    uint low = bits % 16, high = bits / 16;
-    uint order = (ushort)(patterns[low / 4] >> 16 * (low % 4)) |
-                 ((ushort)(patterns[high / 4] >> 16 * (high % 4)) + 0x4444u) << 4 * popcount(low);
-    return __builtin_ia32_permvarsf256(v, (int8)order >> 4 * LANE_NUMBERS);
-#else
-    float lanes[LANES], front[LANES] = {0};
-    storev(v, lanes);
-    for (uint k = 0; bits; bits &= bits - 1)
-        front[k++] = lanes[lowest_lane(bits)];
-    return loadv(front);
-#endif
-}
 
 typedef struct {
     uint bins[BIN_ROOM];
@@ -153,19 +40,6 @@ INLINE float team_sum(local team_t *team, floatv part)
     float8 a = fold_to_8(part, +);
     float4 b = a.lo + a.hi;
     return (b.x + b.z) + (b.y + b.w);
-}
-
-/* Each lane changes places with the one `distance` away. */
-INLINE floatv swapped(floatv v, int distance)
-{
-#if LANES == 16
-    return distance == 1   ? v.s1032547698badcfe
-           : distance == 2 ? v.s23016745ab89efcd
-           : distance == 4 ? v.s45670123cdef89ab
-                           : v.s89abcdef01234567;
-#else
-    return distance == 1 ? v.s10325476 : distance == 2 ? v.s23016745 : v.s45670123;
-#endif
 }
 
 /* LANES sums at a time: each fold halves the lanes of two vectors and interleaves them in one. */
@@ -222,24 +96,6 @@ INLINE void team_vote(local team_t *team, intv votes, uintv bins, uintv amounts)
 
 #else
 enum { TEAM = GPU_TEAM };
-typedef float floatv;
-typedef int intv;
-typedef uint uintv;
-#define LANE_NUMBERS 0
-#define loadv(pointer) (*(pointer))
-#define storev(value, pointer) (*(pointer) = (value))
-#define load_cells(count, cells) vload##count(0, cells)
-#define store_4_cells(value, cells) vstore4(value, 0, cells)
-#define to_floatv convert_float
-#define to_intv convert_int
-#define as_uintv as_uint
-#define as_floatv as_float
-#define as_intv as_int
-
-INLINE bool any_lane(intv mask)
-{
-    return mask;
-}
 
 typedef struct {
     float parts[REFIT_SUMS][TEAM + 1]; /* the odd length spreads a column over the banks */
@@ -375,20 +231,4 @@ INLINE uint2 part_of(uint count, uint part, uint parts)
 {
     uint rows = (count + parts * STEP - 1) / (parts * STEP) * STEP;
     return (uint2)(min(part * rows, count), min(part * rows + rows, count));
-}
-
-INLINE intv lanes_below(uint row, uint end)
-{
-    return (int)row + LANE_NUMBERS < (int)end;
-}
-
-INLINE floatv where(intv mask, floatv value)
-{
-    return mask ? value : (floatv)0;
-}
-
-/* `value` if it is positive, else 0, also for NaN. */
-INLINE floatv positive(floatv value)
-{
-    return where(value > 0, value);
 }

@@ -1,10 +1,10 @@
 # In the order in which they are compiled, as one program.
 KERNEL_FILES = \
-	kernels/shared.h kernels/team.cl kernels/geometry.cl kernels/input.cl kernels/weights.cl \
-	kernels/pool.cl kernels/sample.cl kernels/screen.cl kernels/ballot.cl kernels/bricks.cl kernels/clump.cl \
-	kernels/vote.cl kernels/peaks.cl kernels/angle.cl kernels/polish.cl kernels/spin.cl \
-	kernels/anchor.cl kernels/rank.cl kernels/overlap.cl kernels/judge.cl kernels/chance.cl \
-	kernels/account.cl kernels/refit.cl
+	kernels/shared.h kernels/lanes.cl kernels/team.cl kernels/geometry.cl kernels/input.cl \
+	kernels/weights.cl kernels/pool.cl kernels/sample.cl kernels/screen.cl kernels/ballot.cl \
+	kernels/bricks.cl kernels/clump.cl kernels/vote.cl kernels/peaks.cl kernels/angle.cl \
+	kernels/polish.cl kernels/spin.cl kernels/anchor.cl kernels/rank.cl kernels/overlap.cl \
+	kernels/judge.cl kernels/chance.cl kernels/account.cl kernels/refit.cl
 EXTRA_DIST += $(KERNEL_FILES) kernels/inline.h
 CLEANFILES += lib/kernel_files.c lib/inline-*.o
 
