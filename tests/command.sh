@@ -157,7 +157,7 @@ with OCL_ICD_VENDORS="$work/no-drivers" with LD_LIBRARY_PATH="$work/nvidia" "$ao
 holds grep -q 'nvidia.icd' err
 if estimate --device inline pairs.txt >out 2>err; then
     gives 0 ' on inline:' with OCL_ICD_VENDORS="$work/no-drivers" estimate pairs.txt
-    holds with OCL_ICD_VENDORS="$work/no-drivers" estimate --models 2 --repeat 2 two.npy >out 2>err
+    holds with OCL_ICD_VENDORS="$work/no-drivers" estimate --vote-all --repeat 2 two.npy >out 2>err
     holds test "$(lines 'ran on one core.*no OpenCL driver' err)" -eq 1
 else
     holds grep -q 'no inline device' err
