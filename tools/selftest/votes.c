@@ -22,7 +22,7 @@ static double radius_at(grid_t grid, double angle)
 /* The inverse, by bisection. */
 static double angle_at(grid_t grid, double radius)
 {
-    double low = 0, high = acos(-grid.grading);
+    double low = 0, high = acos(-(double)grid.grading);
     while (high - low > 1e-9)
         *(radius_at(grid, (low + high) / 2) < radius ? &low : &high) = (low + high) / 2;
     return high;
@@ -178,7 +178,7 @@ static peak_t tile_peak(grid_t grid, const uint32_t *cells, size_t tile)
            along = 2e-4 / (radius_at(grid, angle + 1e-4) - radius_at(grid, angle - 1e-4));
     /* A line's mean chord goes as the volume over the surface. */
     double chord = 2 * 3 / (2 / across + 1 / along) / grid.radius,
-           one_match = grid.unit * grid.steps * chord / PI;
+           one_match = chord * grid.unit * grid.steps / PI;
     double past = fmax(1 - (grid.edge - grid.radius * p) / 4.2, 0),
            shell = (grid.ball ? 27 : 9) * (1 - past * past / 2) - 1;
     double background =
