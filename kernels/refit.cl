@@ -130,7 +130,7 @@ INLINE uint refit_plain(const pass_t *pass, const input_t *in, uint row, uint en
             storev(f.r2 <= pass->label_limit ? f.model : (intv)-1, pass->labels + row);
         }
     }
-    account->finite += (float)((row - begin) / LANES);
+    account->finite += (float)(row - begin) / LANES;
     return row;
 }
 

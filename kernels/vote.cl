@@ -87,9 +87,11 @@ typedef struct {
 /* Rounding must never turn into a write outside the grid. */
 INLINE uintv cell_at(grid_t grid, intv x, intv y, intv z)
 {
-    int side = grid.side;
-    uintv cell = SHAPE_CPU ? brick_cell(grid, x, y, z) : as_uintv((z * side + y) * side + x),
-          last = (SHAPE_CPU ? grid.brick_cells : grid.cells) - 1;
+#if SHAPE_CPU
+    uintv cell = brick_cell(grid, x, y, z), last = grid.brick_cells - 1;
+#else
+    uintv cell = (z * grid.side + y) * grid.side + x, last = grid.cells - 1;
+#endif
     return cell < last ? cell : last;
 }
 
