@@ -28,7 +28,7 @@
 /* A flat body fits a rotation as well as a reflection, which must therefore do clearly better. */
 #define MIRROR_SHARE 0.8f
 
-/* Of a pose's score, the window that led to it holds this much at the least. */
+/* Of a pose's score, the window that led to it seldom holds less than this. */
 #define WINDOW_SHARE 0.85f
 
 enum { MAX_SECONDS = 16, ANCHOR_SETTLING = 3, GLANCE = 64 };

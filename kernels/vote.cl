@@ -157,7 +157,6 @@ TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t 
     for (uint row = team_number() * STEP + member_row(); row < pool.count;
          row += team_count() * STEP) {
         matchv m = pool_rows(pool, row);
-
         if (grid.ball)
             trace_circle(ballot, grid, joint_circle(m.source, m.target, influence(&m)), true);
         else

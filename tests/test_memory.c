@@ -138,8 +138,13 @@ START_TEST(input_larger_than_a_buffer_or_the_device_goes_through_in_chunks)
                      AORESP_OK);
     unsetenv("AORESP_MAX_CHUNK_BYTES");
     unsetenv("AORESP_MAX_INPUT_BYTES");
-    for (size_t models = 1; models <= 2; models++) {
-        const scene_t *scene = scene_from(even_recipe(50001, models, 0.7, 3));
+    static const struct {
+        size_t models;
+        double outliers, degrees;
+    } cases[] = {{1, 0.7, 0.05}, {2, 0.7, 0.05}, {1, 0.996, 0.4}};
+    for (int i = 0; i < LENGTH(cases); i++) {
+        size_t models = cases[i].models;
+        const scene_t *scene = scene_from(even_recipe(50001, models, cases[i].outliers, 3));
         int32_t *labels = block_of(scene->count, sizeof *labels);
         float *weights = block_of(scene->count, sizeof *weights);
         for (size_t row = 0; row < scene->count; row++)
@@ -148,7 +153,7 @@ START_TEST(input_larger_than_a_buffer_or_the_device_goes_through_in_chunks)
         ck_assert_uint_eq(chunked->engines.last->input.chunk_rows, 4160);
         ck_assert_int_eq(chunked->engines.last->input.holding,
                          in_turn ? HELD_IN_TURN : HELD_AS_COPY);
-        assert_found(chunked, scene, models, 0.05);
+        assert_found(chunked, scene, models, cases[i].degrees);
         assert_labels_fit(chunked, scene, labels);
     }
     aoresp_destroy(chunked);

@@ -133,7 +133,8 @@ static bool finish_in_one_pass(job_t job, fit_t *fit, uint32_t labelling)
     if (!step.is_whole || step.size.turn > fit->margin.turn ||
         step.size.shift > fit->margin.shift ||
         !aoresp__refit_pass(job, &edge, 1, PASS_MARKED | PASS_LAST | labelling))
-        return false; /* The step has taken its own square off the squared residuals. */
+        return false;
+    /* The step has taken its own square off the squared residuals. */
     fit->sums[SUM_SQUARES] =
         higher(fit->sums[SUM_SQUARES] - fit->sums[SUM_INLIERS] * step.squared_move, 0);
     for (size_t i = SUM_INLIERS; i < REFIT_SUMS; i++)
@@ -163,7 +164,7 @@ bool aoresp__refit(job_t job, const lead_t *leads, size_t count, uint32_t labell
         start_fit(job.problem, &leads[k], &fits[k]);
         fewest = lower(fewest, leads[k].inliers);
     }
-    sieve_t sieve = aoresp__sieve_for(job.problem, leads, count);
+    sieve_t sieve = aoresp__sieve_for(job, leads, count);
     if (count == 1 && rests_on_few(job.problem, leads) && !fits->flat)
         start_wide(job, sieve, fits);
     else if (fewest >= MANY_INLIERS && job.problem->count > SHORT_INPUT &&

@@ -6,9 +6,12 @@
 /* In bounds. The refit seldom moves the search's inliers further. */
 #define LEEWAY 0.5
 
-sieve_t aoresp__sieve_for(const problem_t *problem, const lead_t *leads, size_t count)
+sieve_t aoresp__sieve_for(job_t job, const lead_t *leads, size_t count)
 {
-    if (count > 1 || problem->count <= SHORT_INPUT ||
+    const problem_t *problem = job.problem;
+    /* Input that streams through the device leaves no labels there for the rows that a pass skips.
+     */
+    if (count > 1 || job.input->holding == HELD_IN_TURN || problem->count <= SHORT_INPUT ||
         leads->inliers >= SPARSE_SHARE * (double)problem->count)
         return (sieve_t){.is_marked = false};
     const float *moment = leads->candidate.moment;

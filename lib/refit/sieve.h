@@ -12,7 +12,7 @@ typedef struct {
     double finite; /* rows in the whole input */
 } sieve_t;
 
-sieve_t aoresp__sieve_for(const problem_t *problem, const lead_t *leads, size_t count);
+sieve_t aoresp__sieve_for(job_t job, const lead_t *leads, size_t count);
 
 /* Gives what aoresp__refit_pass() would. All passes of one sieve must have the same `labelling`. */
 bool aoresp__sieved_pass(job_t job, sieve_t *sieve, fit_t *fits, size_t count, uint32_t labelling);
