@@ -1,6 +1,7 @@
-/* A CPU core's own copy of a grid. Voting is as fast as the core's cache holds that, so cells have
- * 16 bits, and a cache line is a brick of 4 x 4 x 2 of them, in which a circle takes several steps.
- * A second such array takes the carries. Few votes have any, so the first carry clears it. */
+/* A CPU core's own copy of a fine ball. Voting is as fast as the core's cache holds that, so cells
+ * have 16 bits, and a cache line is a brick of 4 x 4 x 2 of them, in which a circle takes several
+ * steps. A second such array takes the carries. Few votes have any, so the first carry clears it.
+ */
 
 typedef struct {
     global uint *has_carries;
@@ -16,10 +17,11 @@ INLINE copy_t copy_of(global uint *cells, grid_t grid, uint number)
     return copy;
 }
 
+#if SHAPE_CPU
 INLINE uintv brick_cell(grid_t grid, intv x, intv y, intv z)
 {
     int across = grid.bricks;
-    return as_uintv(x + (x & ~3) * 7 + 4 * y + (y & ~3) * (8 * across - 4) + 16 * z +
+    return as_uintv(((x << 3 & ~31) | (x & 3)) + 4 * y + (y & ~3) * (8 * across - 4) + 16 * z +
                     (z & ~1) * (16 * across * across - 16));
 }
 
@@ -37,10 +39,9 @@ static __attribute__((noinline, cold)) void carry(global uint *has_carries, glob
     high[cell] += amount;
 }
 
-/* Each lane adds its `votes` to `count` cells, which is a multiple of VOTE_GROUP. */
+/* As add_runs(). */
 INLINE void add_to_copy(copy_t copy, grid_t grid, const uintv *cells, uint count, uintv votes)
 {
-    /* Volatile, since lanes are read faster from memory than extracted from a register. */
     const volatile uint *where_to = (const volatile uint *)cells;
     uint amounts[LANES];
     storev(votes, amounts);
@@ -51,18 +52,18 @@ INLINE void add_to_copy(copy_t copy, grid_t grid, const uintv *cells, uint count
                   amounts[lane] >> 16);
         for (const volatile uint *at = where_to; at < where_to + count * LANES;
              at += VOTE_GROUP * LANES) {
-            /* A group is read before its first store, which would hold up the loads behind it. */
             uint group[VOTE_GROUP];
 #pragma unroll
             for (uint i = 0; i < VOTE_GROUP; i++)
                 group[i] = at[i * LANES];
 #pragma unroll
             for (uint i = 0; i < VOTE_GROUP; i++)
-                if ((copy.low[group[i]] += amount) < amount)
+                if (__builtin_add_overflow(copy.low[group[i]], amount, copy.low + group[i]))
                     carry(copy.has_carries, copy.high, grid.brick_cells, group[i], 1);
         }
     }
 }
+#endif
 
 /* The 4 x 4 cells from `first` on, over all copies. */
 INLINE uint16 half_brick(global uint *cells, grid_t grid, uint copies, uint first)
@@ -102,13 +103,7 @@ INLINE void merge_rows(global uint *cells, grid_t grid, uint copies, uint y, uin
 /* The layers from `first` up to `end`. */
 INLINE void merge_layers(global uint *cells, grid_t grid, uint copies, uint first, uint end)
 {
-    for (uint z = first; z < min(end, grid.ball ? grid.side : 1); z++)
+    for (uint z = first; z < min(end, grid.side); z++)
         for (uint y = 4 * member(); y < grid.side; y += 4 * TEAM)
             merge_rows(cells, grid, copies, y, z);
-}
-
-/* Sets the grid to the sum of its copies. A team does the two layers that share bricks. */
-TEAM_KERNEL void merge_votes(global uint *cells, grid_t grid, uint copies)
-{
-    merge_layers(cells, grid, copies, 2 * team_number(), 2 * team_number() + 2);
 }

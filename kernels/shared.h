@@ -128,19 +128,18 @@ typedef struct {
 
 /* A stereographic accumulator: the unit disc of axes, or the unit ball of rotations. */
 typedef struct {
-    uint32_t tiles;  /* along one edge */
-    uint32_t side;   /* cells along one edge: TILE * tiles + GRID_BORDER */
-    uint32_t cells;  /* side squared, or cubed */
-    uint32_t ball;   /* 1 for the joint vote, 0 for the axis vote */
-    uint32_t steps;  /* votes that one match casts */
-    float radius;    /* of the unit disc or ball, in cells */
-    float edge;      /* the radius, in cells, out to which there are votes */
-    float grading;   /* g in vote.cl: 1 for even cells */
-    float overshoot; /* how far past the equator a circle is followed, as a sine */
-    float unit;      /* the vote of a match of weight 1 */
-    /* For bricks.cl: the bricks along one edge, their cells, and the word where the copies begin.
-     */
-    uint32_t bricks, brick_cells, copies_at;
+    uint32_t tiles;               /* along one edge */
+    uint32_t side;                /* cells along one edge: TILE * tiles + GRID_BORDER */
+    uint32_t cells;               /* side squared, or cubed */
+    uint32_t ball;                /* 1 for the joint vote, 0 for the axis vote */
+    uint32_t steps;               /* votes that one match casts */
+    float radius;                 /* of the unit disc or ball, in cells */
+    float edge;                   /* the radius, in cells, out to which there are votes */
+    float grading;                /* g in vote.cl: 1 for even cells */
+    float overshoot;              /* how far past the equator a circle is followed, as a sine */
+    float unit;                   /* the vote of a match of weight 1 */
+    uint32_t copies_at;           /* the word where a CPU's further copies of the grid begin */
+    uint32_t bricks, brick_cells; /* for bricks.cl: along one edge, and their cells; 0 for none */
 } grid_t;
 
 /* What a launch of the vote does to a CPU's copy, before and after it casts its votes. */

@@ -75,30 +75,34 @@ INLINE phasev advance(phasev a, phasev b)
     return p;
 }
 
-/* Where a team's votes go: on a CPU to its copy, and on a GPU to the grid, by way of local memory
- * if it fits there. */
+/* Where a team's votes go. A CPU has a copy of the grid for each team: of `cells`, or in bricks if
+ * that is large. A GPU has one grid, and each group a copy `nearby` if it fits there. */
 typedef struct {
-    copy_t copy;
     global uint *cells;
+    copy_t bricks;
     local uint *nearby;
     bool is_nearby;
 } ballot_t;
 
 /* Rounding must never turn into a write outside the grid. */
-INLINE uintv cell_at(grid_t grid, intv x, intv y, intv z)
+INLINE uintv cell_at(grid_t grid, bool in_bricks, intv x, intv y, intv z)
 {
+    uintv cell = as_uintv((z * (int)grid.side + y) * (int)grid.side + x), last = grid.cells - 1;
 #if SHAPE_CPU
-    uintv cell = brick_cell(grid, x, y, z), last = grid.brick_cells - 1;
-#else
-    uintv cell = (z * grid.side + y) * grid.side + x, last = grid.cells - 1;
+    if (in_bricks)
+        cell = brick_cell(grid, x, y, z), last = grid.brick_cells - 1;
 #endif
     return cell < last ? cell : last;
 }
 
-INLINE void cast(ballot_t ballot, grid_t grid, const uintv *cells, uint count, uintv votes)
+INLINE void cast(ballot_t ballot, grid_t grid, bool in_bricks, const uintv *cells, uint count,
+                 uintv votes)
 {
 #if SHAPE_CPU
-    add_to_copy(ballot.copy, grid, cells, count, votes);
+    if (in_bricks)
+        add_to_copy(ballot.bricks, grid, cells, count, votes);
+    else
+        add_runs(ballot.cells, cells, count, votes);
 #else
     if (ballot.is_nearby)
         atomic_add(ballot.nearby + *cells, votes);
@@ -111,7 +115,7 @@ INLINE void cast(ballot_t ballot, grid_t grid, const uintv *cells, uint count, u
  */
 enum { STEP_BATCH = SHAPE_CPU ? 16 * VOTE_GROUP : 1 };
 
-INLINE void trace_circle(ballot_t ballot, grid_t grid, circlev circle, bool ball)
+INLINE void trace_circle(ballot_t ballot, grid_t grid, circlev circle, bool ball, bool in_bricks)
 {
     if (!any_lane(circle.weight > 0))
         return;
@@ -132,12 +136,12 @@ INLINE void trace_circle(ballot_t ballot, grid_t grid, circlev circle, bool ball
         for (uint k = 0; k < count; k++) {
             floatv scale = grid.radius / (1 + slope * at.s), c = at.c * scale, s = at.s * scale;
             cells[k] =
-                cell_at(grid, to_intv(circle.u.x * c + (circle.v.x * s + centre)),
+                cell_at(grid, in_bricks, to_intv(circle.u.x * c + (circle.v.x * s + centre)),
                         to_intv(circle.u.y * c + (circle.v.y * s + centre)),
                         ball ? to_intv(circle.u.z * c + (circle.v.z * s + centre)) : (intv)0);
             at = advance(at, step);
         }
-        cast(ballot, grid, cells, count, votes);
+        cast(ballot, grid, in_bricks, cells, count, votes);
     }
 }
 
@@ -146,10 +150,16 @@ TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t 
                       grid_t grid, uint chores, global uint *cells, local uint *nearby)
 {
     pool_t pool = {columns, stride, report->count};
-    ballot_t ballot = {copy_of(cells, grid, SHAPE_CPU ? team_number() : 0), cells, nearby,
+    bool in_bricks = SHAPE_CPU && grid.bricks > 0;
+    uint copy = SHAPE_CPU ? team_number() : 0;
+    ballot_t ballot = {cells + (size_t)copy * grid.copies_at, copy_of(cells, grid, copy), nearby,
                        !SHAPE_CPU && grid.cells <= NEARBY_CELLS};
-    if (SHAPE_CPU && chores & VOTE_CLEARS)
-        clear_copy(ballot.copy, grid);
+#if SHAPE_CPU
+    if (chores & VOTE_CLEARS && in_bricks)
+        clear_copy(ballot.bricks, grid);
+    else if (chores & VOTE_CLEARS)
+        clear_cells(ballot.cells, grid.copies_at);
+#endif
     uint nearby_count = ballot.is_nearby ? grid.cells : 0;
     for (uint i = member(); i < nearby_count; i += TEAM)
         nearby[i] = 0;
@@ -157,15 +167,34 @@ TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t 
     for (uint row = team_number() * STEP + member_row(); row < pool.count;
          row += team_count() * STEP) {
         matchv m = pool_rows(pool, row);
-        if (grid.ball)
-            trace_circle(ballot, grid, joint_circle(m.source, m.target, influence(&m)), true);
+        if (in_bricks)
+            trace_circle(ballot, grid, joint_circle(m.source, m.target, influence(&m)), true, true);
+        else if (grid.ball)
+            trace_circle(ballot, grid, joint_circle(m.source, m.target, influence(&m)), true,
+                         false);
         else
-            trace_circle(ballot, grid, axis_circle(&m), false);
+            trace_circle(ballot, grid, axis_circle(&m), false, false);
     }
     team_sync();
     for (uint i = member(); i < nearby_count; i += TEAM)
         if (nearby[i])
             atomic_add(cells + i, nearby[i]);
-    if (SHAPE_CPU && chores & VOTE_MERGES)
+    if (in_bricks && chores & VOTE_MERGES)
         merge_layers(cells, grid, 1, 0, grid.side);
+}
+
+/* Sets the grid to the sum of its copies. Of bricks, a team does the two layers that share them. */
+TEAM_KERNEL void merge_votes(global uint *cells, grid_t grid, uint copies)
+{
+    if (grid.bricks > 0) {
+        merge_layers(cells, grid, copies, 2 * team_number(), 2 * team_number() + 2);
+        return;
+    }
+    uint2 part = part_of(grid.copies_at, team_number(), team_count());
+    for (uint i = part.x + member_row(); i < part.y; i += STEP) {
+        uintv sum = 0;
+        for (uint copy = 0; copy < copies; copy++)
+            sum += loadv(cells + (size_t)copy * grid.copies_at + i);
+        storev(sum, cells + i);
+    }
 }

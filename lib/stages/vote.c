@@ -9,14 +9,21 @@
  */
 #define BALL_GRADING 0.5f
 
+enum { MOST_PLAIN_CELLS = 100000 }; /* up to here, bricks cost more than they save */
+
+void aoresp__lay_in_bricks(grid_t *ball)
+{
+    ball->bricks = (uint32_t)blocks_of(ball->side, 4);
+    ball->brick_cells = 32 * ball->bricks * ball->bricks * (uint32_t)blocks_of(ball->side, 2);
+}
+
 grid_t aoresp__grid(size_t tiles, bool ball, size_t voters)
 {
     grid_t grid = {
         .tiles = (uint32_t)tiles, .side = (uint32_t)(TILE * tiles + GRID_BORDER), .ball = ball};
     grid.cells = grid.side * grid.side * (ball ? grid.side : 1);
-    grid.bricks = (uint32_t)blocks_of(grid.side, 4);
-    grid.brick_cells =
-        32 * grid.bricks * grid.bricks * (uint32_t)(ball ? blocks_of(grid.side, 2) : 1);
+    if (ball && grid.cells > MOST_PLAIN_CELLS)
+        aoresp__lay_in_bricks(&grid);
     grid.copies_at = (uint32_t)(COPY_HEAD * blocks_of(grid.cells + GRID_OVERREAD, COPY_HEAD));
     grid.radius = (float)(TILE * tiles) / 2;
     /* Steps of one or two cells. Fewer lose as much of a faint peak as they save time. */
@@ -39,7 +46,7 @@ double aoresp__tiles_for(double voters)
 
 void aoresp__merge_votes(workspace_t *work, grid_t grid, size_t copies)
 {
-    LAUNCH(work->device, KERNEL_MERGE_VOTES, grid.ball ? blocks_of(grid.side, 2) : 1,
+    LAUNCH(work->device, KERNEL_MERGE_VOTES, grid.bricks ? blocks_of(grid.side, 2) : 1,
            ARG_BUFFER(work->votes), ARG(grid), ARG_UINT(copies));
 }
 
@@ -48,8 +55,10 @@ void aoresp__merge_votes(workspace_t *work, grid_t grid, size_t copies)
 static size_t copies_for(const workspace_t *work, grid_t grid, size_t rows)
 {
     size_t worthwhile = rows * grid.steps / (grid.cells / 4 + (1 << 15)),
-           room = (work->vote_words - grid.copies_at) / (COPY_HEAD + grid.brick_cells);
-    return larger(1, smaller(smaller(work->device->info.compute_units, worthwhile), room));
+           copies = larger(1, smaller(work->device->info.compute_units, worthwhile));
+    while (grid_words(grid, copies) > work->vote_words && copies > 1)
+        copies--;
+    return copies;
 }
 
 void aoresp__vote(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,

@@ -11,12 +11,15 @@ typedef struct {
 
 /* vote.c. `voters` is the most matches that can vote, which limits the size of one vote. */
 grid_t aoresp__grid(size_t tiles, bool ball, size_t voters);
+/* Gives a CPU's copies of the ball the form of kernels/bricks.cl, as a fine one has. */
+void aoresp__lay_in_bricks(grid_t *ball);
 /* Finer cells than this would be empty. */
 double aoresp__tiles_for(double voters);
 /* The words of the buffer of votes that a grid takes, with a CPU's copies of it. */
 static inline size_t grid_words(grid_t grid, size_t copies)
 {
-    return grid.copies_at + copies * (COPY_HEAD + grid.brick_cells);
+    return grid.bricks ? grid.copies_at + copies * (COPY_HEAD + grid.brick_cells)
+                       : larger(copies, 1) * grid.copies_at;
 }
 /* Sets the grid to the sum of those copies. */
 void aoresp__merge_votes(workspace_t *work, grid_t grid, size_t copies);

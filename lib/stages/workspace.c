@@ -18,8 +18,7 @@ static size_t vote_words(const device_t *device, size_t count)
     bool gpu = device->shape == SHAPE_GPU;
     size_t ball = grid_words(aoresp__grid(finest_tiles(count), true, 1),
                              gpu ? 0 : larger(1, device->info.compute_units));
-    return larger(smaller(ball, VOTE_WORDS),
-                  grid_words(aoresp__grid(MAX_DISC_TILES, false, 1), !gpu));
+    return larger(smaller(ball, VOTE_WORDS), grid_words(aoresp__grid(MAX_DISC_TILES, false, 1), 1));
 }
 
 static void reserve_buffers(workspace_t *work)

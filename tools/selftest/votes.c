@@ -79,7 +79,10 @@ bool check_vote(rig_t *rig)
     for (int run = 0; run < 3; run++) {
         bool ball = run > 0;
         grid_t grid = aoresp__grid(TILES, ball, rig->count);
-        grid.unit = run == 2 ? 50000 : grid.unit; /* one or two such votes overflow 16 bits */
+        if (run == 2) {
+            aoresp__lay_in_bricks(&grid);
+            grid.unit = 50000; /* one or two such votes overflow 16 bits */
+        }
         double *wanted = hold(rig, grid.cells * sizeof *wanted);
         for (size_t i = 0; wanted && i < rig->report.count; i++)
             add_match(grid, rig->pool[i], wanted);
@@ -115,10 +118,9 @@ static double half_word(const uint32_t *words, size_t index)
     return half;
 }
 
-/* Of two copies, only the second has carries. Those of the first are left over from before. */
-bool check_merge(rig_t *rig)
+/* In bricks, only the second copy has carries. Those of the first are left over from before. */
+static bool merges_two_copies(rig_t *rig, grid_t grid)
 {
-    grid_t grid = aoresp__grid(1 + rig->count % 2, true, 1);
     size_t words = grid_words(grid, 2), side = grid.side;
     uint32_t *buffer = hold(rig, words * sizeof *buffer);
     if (!buffer)
@@ -126,7 +128,8 @@ bool check_merge(rig_t *rig)
     for (size_t i = 0; i < words; i++)
         buffer[i] = (uint32_t)(i * i * 2654435761u) & 0x7fffffff & ~0x8000u;
     uint32_t *first = buffer + grid_words(grid, 0), *second = buffer + grid_words(grid, 1);
-    *first = false, *second = true;
+    if (grid.bricks)
+        *first = false, *second = true;
     aoresp__write(rig->device, &rig->work->votes, buffer, words * sizeof *buffer);
     aoresp__merge_votes(rig->work, grid, 2);
     const uint32_t *got = fetch(rig, &rig->work->votes, grid.cells * sizeof *got);
@@ -134,12 +137,21 @@ bool check_merge(rig_t *rig)
         size_t x = i % side, y = i / side % side, z = i / side / side,
                brick = (z / 2 * grid.bricks + y / 4) * grid.bricks + x / 4,
                at = 32 * brick + z % 2 * 16 + y % 4 * 4 + x % 4;
-        double wanted = half_word(first + COPY_HEAD, at) + half_word(second + COPY_HEAD, at) +
-                        65536 * half_word(second + COPY_HEAD, grid.brick_cells + at);
+        double wanted = !grid.bricks
+                            ? (double)buffer[i] + buffer[grid.copies_at + i]
+                            : half_word(first + COPY_HEAD, at) + half_word(second + COPY_HEAD, at) +
+                                  65536 * half_word(second + COPY_HEAD, grid.brick_cells + at);
         if (!expect_near(rig, "a cell", got[i], wanted, 0))
             return false;
     }
     return got;
+}
+
+bool check_merge(rig_t *rig)
+{
+    grid_t plain = aoresp__grid(1 + rig->count % 2, true, 1), bricked = plain;
+    aoresp__lay_in_bricks(&bricked);
+    return merges_two_copies(rig, plain) && merges_two_copies(rig, bricked);
 }
 
 /* The votes in a cube, or a square, of `size` cells from `cell` on. */
