@@ -8,6 +8,10 @@ enum {
 /* With this many more inliers than the noise calls for, about 99 of 100 models made a peak. */
 #define PEAK_MARGIN 8.0
 
+/* Of the effort, past the cheap rounds: while the sample grows, and once only the grid does. */
+#define SAMPLE_GROWTH 3.0
+#define GRID_GROWTH 2.5
+
 static bool votes_by_axis(const problem_t *problem)
 {
     return problem->options.method == AORESP_METHOD_AXIS_ANGLE;
@@ -83,13 +87,13 @@ double aoresp__next_effort(const problem_t *problem, const device_t *device, con
                            const report_t *report, news_t news)
 {
     /* Of several models, those that have shown are the lucky ones. */
-    const double least = news.wanted > 1 ? LATE_GROWTH : 1.25, step = 1.1;
+    const double least = news.wanted > 1 ? SAMPLE_GROWTH : 1.25, step = 1.1;
     if (is_whole(problem, round))
-        return higher(LATE_GROWTH * round->effort, SECOND_EFFORT);
+        return higher(GRID_GROWTH * round->effort, SECOND_EFFORT);
     double last = higher(round->effort, report->count), effort = least * last,
            most = round->effort < SECOND_EFFORT
                       ? last * SECOND_EFFORT / FIRST_EFFORT
-                      : higher(device->is_inline ? 0 : THIRD_EFFORT, LATE_GROWTH * last);
+                      : higher(device->is_inline ? 0 : THIRD_EFFORT, SAMPLE_GROWTH * last);
     while (effort < most && !would_settle(round, report, news, effort))
         effort *= step;
     return lower(effort, most);

@@ -13,9 +13,6 @@ enum {
     FULL_EFFORT = 1 << 17 /* has the finest grids */
 };
 
-/* Past the cheap rounds, anchors and samples grow by this. */
-#define LATE_GROWTH 2.5
-
 /* Below this many inliers in a pool, a model does not reliably make a peak. */
 #define MIN_PEAK 10.0
 

@@ -22,6 +22,9 @@ enum {
 /* Anchors that should be inliers of a model before it counts as seen: all miss 1 time in 150. */
 #define ANCHOR_HITS 5.0
 
+/* A round costs the square of its anchors, so past the cheap ones they grow more slowly. */
+#define LATE_GROWTH 2.5
+
 /* Of the weakest model sought. A weaker pose neither ends the search nor is a rival. */
 #define LEAST_SHARE 0.4
 
