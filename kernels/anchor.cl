@@ -32,6 +32,7 @@
 #define WINDOW_SHARE 0.85f
 
 enum { MAX_SECONDS = 16, ANCHOR_SETTLING = 3, GLANCE = 64 };
+enum { POLISHED_WHOLE = 192 }; /* rows that are not worth thinning for a polish */
 
 /* What a team knows as it goes through its anchors. Masses are those in `rows`. */
 typedef struct {
@@ -179,6 +180,20 @@ INLINE spun_t try_axes(local team_t *team, const trial_t *t, pool_t rows, pool_t
     return best;
 }
 
+/* The rows that could be inliers beside a rotation's anchor, for a polish that reads no others. */
+INLINE void keep_companions(local team_t *team, pool_t rows, hinge_t h, pool_t *near)
+{
+    h.tolerance = TINY_TOLERANCE * TINY_TOLERANCE;
+    uint base = 0;
+    near->count = 0;
+    do {
+        matchv m = rough_rows(rows, base + member_row());
+        team_keep(team, near, &m, (m.weight > 0) & keeps_distance(&h, (kind_t){0}, &m));
+        base += STEP;
+    } while (base < rows.count && near->count < SURVIVORS);
+    team_sync();
+}
+
 /* Sets `pose` to the anchor's, polished on its survivors, if there is one. */
 INLINE void try_anchor(local team_t *team, const trial_t *t, pool_t pool, uint row, bool wanted,
                        pool_t near, candidate_t *pose)
@@ -186,6 +201,7 @@ INLINE void try_anchor(local team_t *team, const trial_t *t, pool_t pool, uint r
     float tolerance = t->is_tiny ? TINY_TOLERANCE : ANCHOR_TOLERANCE, read = 1, mass = 0;
     float least = fmax(t->least, RIVAL_SHARE * t->lead);
     bool rigid = t->kind.rigid;
+    pool_t companions = near;
     hinge_t h = {.scale = 1, .tolerance = tolerance * tolerance};
     if (rigid && wanted)
         h.pivot = pool_point(pool, COLUMN_SOURCE, row),
@@ -216,7 +232,10 @@ INLINE void try_anchor(local team_t *team, const trial_t *t, pool_t pool, uint r
     else
         set_pose(&c, (float4)(0, 0, 0, 1), h.pivot, h.image);
     near = pool_if(spun || in_one_spot, near);
-    polish_on(team, near, &c, t->kind, ANCHOR_SETTLING);
+    bool thins = !rigid && !t->kind.has_axis && near.count > POLISHED_WHOLE;
+    if (!skips(thins))
+        keep_companions(team, pool_if(thins, near), thins ? best.hinge : h, &companions);
+    polish_on(team, thins ? companions : near, &c, t->kind, ANCHOR_SETTLING);
     motion_t motion = motion_of(&c);
     float score = team_sum(team, score_rows(near, 0, &motion)) / read;
     c.score = near.count == 0 || has_collapsed(&c, t->kind) ? -1
