@@ -275,9 +275,9 @@ TEAM_KERNEL void gather(global float *columns, uint stride, global const report_
 }
 
 /* One team for each seed, which it replaces with the polished candidate. `parts` is 0 unless the
- * gather kernel has run. */
+ * gather kernel has run. If it is to run `again`, no team scans the pool by itself. */
 TEAM_KERNEL void polish(global float *columns, uint stride, global const report_t *report,
-                        kind_t kind, global candidate_t *candidates, uint parts,
+                        kind_t kind, global candidate_t *candidates, uint parts, uint again,
                         global const float *counts, global float *scratch)
 {
     local team_t team;
@@ -302,7 +302,7 @@ TEAM_KERNEL void polish(global float *columns, uint stride, global const report_
                       (GATHER_RADII - 1) *
                           length((float3)(POLISH_RADIUS, start.spread * extent_of(&c), 0)) ||
                   (c.scanned < pool.count && start.spread > 0);
-    } while (++pass < MAX_GATHERS && strayed);
+    } while (++pass < MAX_GATHERS && strayed && !again);
     take_in_near_misses(&team, near, &c, kind);
     float score = score_above_chance(&team, pool, near, &c);
     score *= credit_for_clumps(&team, pool_if(!kind.rigid, near), &c);
