@@ -21,6 +21,13 @@ static inline pose_t pose_of(const candidate_t *candidate)
                     vec_of_floats(candidate->image), candidate->scale};
 }
 
+/* The RMS distance of a candidate's inliers from its pivot. */
+static inline double extent_of(const candidate_t *candidate)
+{
+    const float *moment = candidate->moment;
+    return sqrt(higher((double)moment[0] + moment[1] + moment[2], 0));
+}
+
 /* The size of a change of pose: radians and relative growth about the pivot, and bounds that its
  * image moves. */
 typedef struct {

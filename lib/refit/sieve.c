@@ -14,8 +14,7 @@ sieve_t aoresp__sieve_for(job_t job, const lead_t *leads, size_t count)
     if (count > 1 || job.input->holding == HELD_IN_TURN || problem->count <= SHORT_INPUT ||
         leads->inliers >= SPARSE_SHARE * (double)problem->count)
         return (sieve_t){.is_marked = false};
-    const float *moment = leads->candidate.moment;
-    double extent = sqrt(higher((double)moment[0] + moment[1] + moment[2], 1));
+    double extent = higher(extent_of(&leads->candidate), 1);
     return (sieve_t){.margin = {LEEWAY / extent, problem->kind.rigid ? LEEWAY : 0}};
 }
 

@@ -40,7 +40,7 @@ static bool use_bound(job_t job, double bound)
 static candidate_t rescaled(candidate_t c, double ratio)
 {
     const double doubt = 0.3; /* of the pose, in the bounds that it was polished with */
-    double extent = sqrt(higher((double)c.moment[0] + c.moment[1] + c.moment[2], 1));
+    double extent = higher(extent_of(&c), 1);
     vec_store_floats(vec_scale(vec_of_floats(c.pivot), 1 / ratio), c.pivot);
     vec_store_floats(vec_scale(vec_of_floats(c.image), 1 / ratio), c.image);
     c.spread = ratio < 1 ? (float)(doubt / extent) : 0;

@@ -93,8 +93,7 @@ static bool fetch_best_of_probe(workspace_t *work, const probe_t *probe, candida
 static cause_t cause_of(const problem_t *asked, const lead_t *lead)
 {
     const candidate_t *c = &lead->candidate;
-    double scale = fabs((double)c->scale),
-           extent = sqrt((double)c->moment[0] + c->moment[1] + c->moment[2]);
+    double scale = fabs((double)c->scale), extent = extent_of(c);
     pose_t pose = pose_of(c);
     vec3 shift = vec_sub(pose.image,
                          vec_scale(mat_apply(mat_of_quat(pose.rotation), pose.pivot), pose.scale));

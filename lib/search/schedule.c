@@ -137,8 +137,9 @@ round_t aoresp__first_round(const problem_t *problem, const device_t *device, bo
     round_t round = {.wanted = o->max_models,
                      .pool.even = single && !has_flag(problem, AORESP_VOTE_ALL),
                      .overlaps = o->max_candidates > 0 && can_overlap(problem)};
-    bool large = is_large(o, problem->count), opens = o->method == AORESP_METHOD_AUTO && single &&
-                                                      !large && !has_flag(problem, AORESP_VOTE_ALL);
+    bool large = is_large(o, problem->count);
+    bool opens =
+        o->method == AORESP_METHOD_AUTO && single && !large && !has_flag(problem, AORESP_VOTE_ALL);
     if (by_anchors_alone(problem) || opens) {
         size_t count = round.overlaps                             ? DEEP_ANCHORS
                        : device->is_inline && single && !weighted ? FEWEST_ANCHORS
@@ -223,9 +224,9 @@ double aoresp__reach(const problem_t *problem, const round_t *round, const repor
 
 /* Did the screen leave the anchors far fewer rows than they were planned for? Then they have shown
  * little. It also tells of lengths that vary, as a scan's do, and so of clumps. */
-static bool ran_short(const round_t *round, const report_t *report, bool whole)
+static bool ran_short(const problem_t *problem, const round_t *round, const report_t *report)
 {
-    return !whole && 2 * report->count < round->anchors.rows;
+    return !is_whole(problem, round) && 2 * report->count < round->anchors.rows;
 }
 
 /* A pool that shows the lead this well stays as it is. The anchors that make the lead certain are
@@ -242,16 +243,16 @@ static bool keeps_pool(const problem_t *problem, const round_t *round, news_t ne
  * start afresh, since a pose that was too weak to keep may count now. After a claim, as many as
  * before see a weaker model. */
 static size_t next_anchors(const problem_t *problem, const round_t *round, const report_t *report,
-                           news_t news, bool whole, size_t limit, size_t *kept)
+                           news_t news, size_t limit, size_t *kept)
 {
     const double margin =
         keeps_pool(problem, round, news) ? 1 : 1.15; /* for the luck of the next sample */
     double before = higher((double)round->tried,
                            round->effort > 0 ? (double)SURE_ANCHORS / GROWTH : FEWEST_ANCHORS);
     bool claimed = news.found_count > round->pool.found_count;
-    bool saw_all = whole && round->anchors.rows >= report->count &&
+    bool saw_all = is_whole(problem, round) && round->anchors.rows >= report->count &&
                    round->anchors.least * (double)report->count <= MIN_PEAK;
-    bool had_rows = !ran_short(round, report, whole);
+    bool had_rows = !ran_short(problem, round, report);
     bool at_limit = round->tried >= limit;
     bool may_be_blind = round->blind > 0 && (at_limit || news.lead < round->blind * report->count);
     *kept = (news.lead > 0 || saw_all || at_limit) && had_rows && !may_be_blind && !claimed
@@ -276,18 +277,17 @@ round_t aoresp__next_round(const problem_t *problem, const device_t *device, con
                            const report_t *report, news_t news)
 {
     round_t next = *round;
-    /* Where a round is cheap, too few anchors cost less than too many, so hope for the best. */
     bool same_pool = keeps_pool(problem, round, news);
+    /* Where a round is cheap, too few anchors cost less than too many, so hope for the best. */
     if (device->is_inline && round->pool.even && !is_whole(problem, round) && !same_pool)
         news.lead += sqrt(news.lead);
     size_t pool = is_whole(problem, round) ? larger(report->count, 1) : problem->count;
     size_t sampled = round->pool.sampling.count, kept = 0,
-           anchors = next_anchors(problem, round, report, news, is_whole(problem, round),
-                                  anchor_limit(problem, pool), &kept);
+           anchors = next_anchors(problem, round, report, news, anchor_limit(problem, pool), &kept);
     next.wanted = news.wanted;
     next.pool.found_count = (uint32_t)news.found_count;
     next.overlaps |= news.contested;
-    next.pool.even &= !news.clumped && !ran_short(round, report, is_whole(problem, round));
+    next.pool.even &= !news.clumped && !ran_short(problem, round, report);
     next.pool.uncovered |= news.slides;
     bool exhausted = has_tried_all_anchors(problem, round, report) && !news.clumped;
     if (has_flag(problem, AORESP_VOTE_ALL))

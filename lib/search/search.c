@@ -4,8 +4,8 @@
  * round.c runs one line of that, schedule.c says how much of it, and this file decides. */
 #include "search.h"
 
+#include "effort.h"
 #include "round.h"
-#include "stages/sample.h"
 
 /* Inliers of which more than this share have a near neighbour come in clumps. */
 #define CROWDED_SHARE 0.3
@@ -80,7 +80,7 @@ static bool is_certain(search_t *s, size_t k)
 {
     const problem_t *problem = s->job.problem;
     const report_t *report = &s->heard.report;
-    bool whole = s->round.pool.sampling.count == aoresp__largest_sample(problem);
+    bool whole = is_whole(problem, &s->round);
 
     size_t room = problem->options.max_models - s->leads->count, rival = k + room;
     /* The few matches off a line may not have been drawn. */
