@@ -86,8 +86,8 @@ static bool would_settle(const round_t *round, const report_t *report, news_t ne
 double aoresp__next_effort(const problem_t *problem, const device_t *device, const round_t *round,
                            const report_t *report, news_t news)
 {
-    /* Of several models, those that have shown are the lucky ones. On a GPU a round costs its
-     * launches and its wait, and hardly its rows. */
+    /* Of several models, those that have shown are the lucky ones. In the GPU shape a small
+     * step would leave most groups idle. */
     const double least = news.wanted > 1 || device->shape == SHAPE_GPU ? SAMPLE_GROWTH : 1.25,
                  step = 1.1;
     if (is_whole(problem, round))

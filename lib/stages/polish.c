@@ -1,8 +1,8 @@
 #include "candidates.h"
 #include "sample.h"
 
-/* A pose moves as it is polished, and then needs its rows gathered anew. On a GPU, a pool of more
- * rows than this takes one group longer to scan than three more launches do. */
+/* A pose moves as it is polished, and then needs its rows gathered anew. In the GPU shape, three
+ * more launches spare one group the scan of a pool with more rows than this. */
 enum { RESCANNED_ROWS = 8 * GATHER_ROWS };
 
 void aoresp__polish(workspace_t *work, kind_t kind, size_t count)
