@@ -94,6 +94,14 @@ BUILT_IN void atomic_add(global uint *p, uint x)
 {
     *p += x;
 }
+BUILT_IN uint atomic_inc(global uint *p)
+{
+    return (*p)++;
+}
+BUILT_IN void atomic_xchg(global uint *p, uint x)
+{
+    *p = x;
+}
 BUILT_IN void atomic_max(global uint *p, uint x)
 {
     *p = max(*p, x);

@@ -80,16 +80,16 @@ INLINE intv refit_matches(const pass_t *pass, uint row, const matchv *m, intv re
 }
 
 #if SHAPE_CPU
-/* Asks for the memory of the rows some 128 further on, which is about what memory
- * delivers while one request is under way. */
+/* Asks for rows that are to come. The first cache can wait for only a few lines at a time, so those
+ * that may have to come from memory are asked into the second, which can wait for many. */
 INLINE void read_ahead(global const void *at, uint row_bytes)
 {
-#ifdef __x86_64__
+    enum { NEAR_ROWS = 48, FAR_ROWS = 320 };
 #pragma unroll
-    for (uint line = 0; line < LANES * row_bytes; line += 64)
-        /* NOLINTNEXTLINE(performance-no-int-to-ptr): the one way out of an address space */
-        __builtin_prefetch((const void *)((ulong)at + min(128 * row_bytes, 2048u) + line));
-#endif
+    for (uint line = 0; line < LANES * row_bytes; line += 64) {
+        fetch_near((global const char *)at + NEAR_ROWS * row_bytes + line);
+        fetch_far((global const char *)at + FAR_ROWS * row_bytes + line);
+    }
 }
 
 INLINE pointv plain_points(global const char *data, layout_t layout, const origin_t *origin,
@@ -249,20 +249,26 @@ TEAM_KERNEL void refit(global const char *source, global const char *target,
                        global const float *weights, span_t span, frame_t frame, uint rigid,
                        refit_model_t first, global const refit_model_t *models, uint model_count,
                        uint block_rows, uint gathers, global int *labels, global uchar *marks,
-                       global float *sums, uint first_block)
+                       global float *sums, uint first_block, global uint *counter)
 {
     local team_t team;
     input_t in = {source, target, weights, span, frame};
     uint teams_per_block = SHAPE_CPU ? 1 : model_count, own = team_number() % teams_per_block,
-         block = team_number() / teams_per_block;
-    pass_t pass = {{first, models, model_count, own, rigid,
-                    sums + (size_t)(first_block + block) * model_count * REFIT_SUMS},
+         blocks = (span.count + block_rows - 1) / block_rows;
+    pass_t pass = {{first, models, model_count, own, rigid},
                    gathers,
                    own == 0 && labels && gathers & PASS_LABELS,
                    gathers & PASS_NO_MODEL ? -1 : 1,
                    labels + span.label_offset,
                    marks + span.first / LANES};
-    uint begin = block * block_rows,
-         end = min(begin + block_rows / (gathers & PASS_THIN ? THINNING : 1), span.count);
-    refit_block(&team, &pass, &in, begin + member_row(), end);
+    do {
+        uint block =
+            SHAPE_CPU ? take_job(counter, blocks, team_count()) : team_number() / teams_per_block;
+        if (skips(block < blocks))
+            return;
+        uint begin = block * block_rows,
+             end = min(begin + block_rows / (gathers & PASS_THIN ? THINNING : 1), span.count);
+        pass.models.sums = sums + (size_t)(first_block + block) * model_count * REFIT_SUMS;
+        refit_block(&team, &pass, &in, begin + member_row(), end);
+    } while (SHAPE_CPU);
 }

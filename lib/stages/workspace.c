@@ -56,6 +56,7 @@ static void reserve_buffers(workspace_t *work)
     aoresp__reserve(device, &work->models, AORESP_MAX_MODELS * sizeof(refit_model_t));
     aoresp__reserve(device, &work->row_marks, blocks_of(count, device->shape));
     aoresp__reserve(device, &work->sums, sums);
+    aoresp__reserve(device, &work->counter, sizeof(uint32_t));
     aoresp__make_room(device->fault, &work->host_sums, larger(sums, work->chances.bytes), false);
 }
 
@@ -64,8 +65,12 @@ bool aoresp__reserve_workspace(const problem_t *problem, const input_t *input, w
     size_t capacity = aoresp__pool_capacity(problem), blocks = aoresp__block_count(input);
     work->pool_state = (pool_state_t){0};
     if (work->count != problem->count || work->capacity != capacity || work->blocks != blocks) {
+        static const uint32_t zero = 0;
+        bool is_new = work->count == 0;
         work->count = problem->count, work->capacity = capacity, work->blocks = blocks;
         reserve_buffers(work);
+        if (is_new)
+            aoresp__write(work->device, &work->counter, &zero, sizeof zero);
     }
     if (failed(problem->fault))
         work->count = 0;

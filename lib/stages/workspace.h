@@ -18,9 +18,10 @@ typedef struct {
     union {
         struct {
             buffer_t sample, pool, parts, clumps, report, chances, found, votes, peaks, axes,
-                histograms, anchored, seeds, ranked, scratch, models, row_marks, sums, marks;
+                histograms, anchored, seeds, ranked, scratch, models, row_marks, sums, marks,
+                counter;
         };
-        buffer_t buffers[19];
+        buffer_t buffers[20];
     };
     size_t count, capacity, blocks; /* of the problem that they were last reserved for */
     uint32_t stride;   /* floats from one column of the sample or the pool to the next */
@@ -59,6 +60,14 @@ static inline size_t parts_of(const workspace_t *work, size_t rows, size_t part_
 {
     return work->device->shape == SHAPE_GPU ? larger(1, smaller(blocks_of(rows, part_rows), most))
                                             : 1;
+}
+
+/* The teams for a kernel that on a CPU takes its jobs from the workspace's counter. */
+static inline size_t teams_for(const workspace_t *work, size_t jobs)
+{
+    return work->device->shape == SHAPE_GPU
+               ? jobs
+               : smaller(jobs, larger(work->device->info.compute_units, 1));
 }
 
 /* Queues the zeroing of a buffer's first 32-bit words. */
