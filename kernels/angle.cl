@@ -38,8 +38,9 @@ TEAM_KERNEL void vote_angle(global float *columns, uint stride, global const rep
         floatv angle = polar_angle(inner(axis, outer(m.source, m.target)),
                                    inner(m.source, m.target) - from * to);
         intv bin = to_intv(positive((angle + M_PI_F) / BIN_WIDTH));
-        add_votes(bins, as_uintv(bin < ANGLE_BINS ? bin : (intv)0),
-                  as_uintv(to_intv(where(near, influence(&m) * unit + 1))));
+        uintv cells = as_uintv(bin < ANGLE_BINS ? bin : (intv)0),
+              votes = as_uintv(to_intv(where(near, influence(&m) * unit + 1)));
+        add_votes(bins, &cells, &votes);
     }
 }
 

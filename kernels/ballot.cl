@@ -1,42 +1,42 @@
 /* Integer accumulators. Integers add up alike in any order, so no vote depends on scheduling. */
 
-/* Adds to cells that other members or teams add to as well. On a CPU they must be the team's own.
- */
-INLINE void add_votes(global uint *cells, uintv cell, uintv votes)
-{
 #if SHAPE_CPU
-    uint at[LANES], amounts[LANES];
-    storev(cell, at);
-    storev(votes, amounts);
-    for (uint lane = 0; lane < LANES; lane++)
-        cells[at[lane]] += amounts[lane];
-#else
-    atomic_add(cells + cell, votes);
-#endif
-}
+enum { VOTE_GROUP = 4 };
 
-#if SHAPE_CPU
-/* Each lane adds its `votes` to `count` cells, which is a multiple of VOTE_GROUP. */
-INLINE void add_runs(global uint *grid, const uintv *cells, uint count, uintv votes)
+/* The cells and the votes of a few lanes. They are read before the first is cast, since its store
+ * would hold up the loads behind it. */
+typedef struct {
+    uint cells[VOTE_GROUP], votes[VOTE_GROUP];
+} group_t;
+
+INLINE group_t group_at(const uintv *cells, const uintv *votes, uint lane)
 {
-    /* Volatile, since lanes are read faster from memory than extracted from a register. */
-    const volatile uint *where_to = (const volatile uint *)cells;
-    uint amounts[LANES];
-    storev(votes, amounts);
-    for (uint lane = 0; lane < LANES; lane++) {
-        for (uint k = 0; k < count; k += VOTE_GROUP) {
-            /* A group is read before its first store, which would hold up the loads behind it. */
-            uint group[VOTE_GROUP];
+    group_t group;
 #pragma unroll
-            for (uint i = 0; i < VOTE_GROUP; i++)
-                group[i] = where_to[(k + i) * LANES + lane];
-#pragma unroll
-            for (uint i = 0; i < VOTE_GROUP; i++)
-                grid[group[i]] += amounts[lane];
-        }
+    for (uint i = 0; i < VOTE_GROUP; i++) {
+        /* Volatile, since lanes are read faster from memory than extracted from a register. */
+        group.cells[i] = ((const volatile uint *)cells)[lane + i];
+        group.votes[i] = ((const volatile uint *)votes)[lane + i];
     }
+    return group;
 }
 #endif
+
+/* On a GPU other members and teams may add to the same cells. On a CPU they are the team's own. */
+INLINE void add_votes(global uint *grid, const uintv *cells, const uintv *votes)
+{
+#if SHAPE_CPU
+#pragma unroll
+    for (uint lane = 0; lane < LANES; lane += VOTE_GROUP) {
+        group_t group = group_at(cells, votes, lane);
+#pragma unroll
+        for (uint i = 0; i < VOTE_GROUP; i++)
+            grid[group.cells[i]] += group.votes[i];
+    }
+#else
+    atomic_add(grid + *cells, *votes);
+#endif
+}
 
 INLINE void clear_cells(global uint *cells, uint count)
 {

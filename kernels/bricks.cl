@@ -39,29 +39,23 @@ static __attribute__((noinline, cold)) void carry(global uint *has_carries, glob
     high[cell] += amount;
 }
 
-/* As add_runs(). */
-INLINE void add_to_copy(copy_t copy, grid_t grid, const uintv *cells, uint count, uintv votes)
+/* As add_votes(). Only `heavy` votes have more than 16 bits. */
+INLINE void add_to_copy(copy_t copy, grid_t grid, const uintv *cells, const uintv *votes,
+                        bool heavy)
 {
-    const volatile uint *where_to = (const volatile uint *)cells;
-    uint amounts[LANES];
-    storev(votes, amounts);
-    for (uint lane = 0; lane < LANES; lane++, where_to++) {
-        ushort amount = amounts[lane];
-        for (uint k = 0; k < count && amounts[lane] > USHRT_MAX; k++)
-            carry(copy.has_carries, copy.high, grid.brick_cells, where_to[k * LANES],
-                  amounts[lane] >> 16);
-        for (const volatile uint *at = where_to; at < where_to + count * LANES;
-             at += VOTE_GROUP * LANES) {
-            uint group[VOTE_GROUP];
 #pragma unroll
-            for (uint i = 0; i < VOTE_GROUP; i++)
-                group[i] = at[i * LANES];
+    for (uint lane = 0; lane < LANES; lane += VOTE_GROUP) {
+        group_t group = group_at(cells, votes, lane);
 #pragma unroll
-            for (uint i = 0; i < VOTE_GROUP; i++)
-                if (__builtin_add_overflow(copy.low[group[i]], amount, copy.low + group[i]))
-                    carry(copy.has_carries, copy.high, grid.brick_cells, group[i], 1);
+        for (uint i = 0; i < VOTE_GROUP; i++) {
+            global ushort *low = copy.low + group.cells[i];
+            if (__builtin_add_overflow(*low, (ushort)group.votes[i], low))
+                carry(copy.has_carries, copy.high, grid.brick_cells, group.cells[i], 1);
         }
     }
+    for (uint lane = 0; heavy && lane < LANES; lane++)
+        carry(copy.has_carries, copy.high, grid.brick_cells, ((const uint *)cells)[lane],
+              ((const uint *)votes)[lane] >> 16);
 }
 #endif
 

@@ -21,7 +21,6 @@ enum {
     ANGLE_BINS = 180,    /* two degrees each */
     MAX_FINDINGS = 64,   /* candidates judged in one round: twice AORESP_MAX_MODELS */
     TILE = 4,            /* cells along the edge of a tile, which holds at most one peak */
-    VOTE_GROUP = 6,      /* votes that a CPU casts together; a circle has a multiple of them */
     GRID_BORDER = 5,     /* extra cells along a grid's edge, for the rim and the background */
     NEARBY_CELLS = 7680, /* 30 KiB, which leaves the driver room within a GPU's 32 KiB */
     GRID_OVERREAD = 8,   /* cells that a vector load may read past a grid */

@@ -95,25 +95,23 @@ INLINE uintv cell_at(grid_t grid, bool in_bricks, intv x, intv y, intv z)
     return cell < last ? cell : last;
 }
 
-INLINE void cast(ballot_t ballot, grid_t grid, bool in_bricks, const uintv *cells, uint count,
-                 uintv votes)
+INLINE void cast(ballot_t ballot, grid_t grid, bool in_bricks, const uintv *cells,
+                 const uintv *votes, bool heavy)
 {
 #if SHAPE_CPU
     if (in_bricks)
-        add_to_copy(ballot.bricks, grid, cells, count, votes);
-    else
-        add_runs(ballot.cells, cells, count, votes);
+        add_to_copy(ballot.bricks, grid, cells, votes, heavy);
 #else
     if (ballot.is_nearby)
-        atomic_add(ballot.nearby + *cells, votes);
-    else
-        add_votes(ballot.cells, *cells, votes);
+        atomic_add(ballot.nearby + *cells, *votes);
 #endif
+    else
+        add_votes(ballot.cells, cells, votes);
 }
 
-/* A CPU works out this many steps before it casts them, so that arithmetic never waits on memory.
- */
-enum { STEP_BATCH = SHAPE_CPU ? 16 * VOTE_GROUP : 1 };
+/* A CPU casts a step's votes this many steps after it has worked them out, so that its arithmetic
+ * and its memory are busy at once. */
+enum { LAG = SHAPE_CPU ? 3 : 0 };
 
 INLINE void trace_circle(ballot_t ballot, grid_t grid, circlev circle, bool ball, bool in_bricks)
 {
@@ -130,18 +128,19 @@ INLINE void trace_circle(ballot_t ballot, grid_t grid, circlev circle, bool ball
         as_uintv(to_intv(where(circle.weight > 0, circle.weight * arc * (grid.unit / M_PI_F) + 1)));
     float centre = grid.side * 0.5f;
     floatv slope = grid.grading * circle.top;
-    for (uint done = 0; done < grid.steps; done += STEP_BATCH) {
-        uintv cells[STEP_BATCH];
-        uint count = min(grid.steps - done, (uint)STEP_BATCH);
-        for (uint k = 0; k < count; k++) {
+    bool heavy = any_lane(votes > 0xffff);
+    uintv cells[LAG + 1];
+    for (uint k = 0; k < grid.steps + LAG; k++) {
+        if (k < grid.steps) {
             floatv scale = grid.radius / (1 + slope * at.s), c = at.c * scale, s = at.s * scale;
-            cells[k] =
+            cells[k % (LAG + 1)] =
                 cell_at(grid, in_bricks, to_intv(circle.u.x * c + (circle.v.x * s + centre)),
                         to_intv(circle.u.y * c + (circle.v.y * s + centre)),
                         ball ? to_intv(circle.u.z * c + (circle.v.z * s + centre)) : (intv)0);
             at = advance(at, step);
         }
-        cast(ballot, grid, in_bricks, cells, count, votes);
+        if (k >= LAG)
+            cast(ballot, grid, in_bricks, cells + (k + 1) % (LAG + 1), &votes, heavy);
     }
 }
 

@@ -27,7 +27,7 @@ grid_t aoresp__grid(size_t tiles, bool ball, size_t voters)
     grid.copies_at = (uint32_t)(COPY_HEAD * blocks_of(grid.cells + GRID_OVERREAD, COPY_HEAD));
     grid.radius = (float)(TILE * tiles) / 2;
     /* Steps of one or two cells. Fewer lose as much of a faint peak as they save time. */
-    grid.steps = (uint32_t)(VOTE_GROUP * blocks_of(3 * tiles, VOTE_GROUP));
+    grid.steps = (uint32_t)(3 * (tiles + tiles % 2));
     /* Circles go on to the radius `edge`: into the border, but at most 12 % past the rim. */
     double edge = 1 + fmin((GRID_BORDER / 2.0 - 0.1) / grid.radius, 0.12);
     grid.edge = (float)edge * grid.radius;
