@@ -92,13 +92,17 @@ TEAM_KERNEL void count_clumps(global float *columns, uint stride, global const r
     clear_cells((global uint *)(tables + (table << bits)),
                 parts == 1 ? (sizeof(slot_t) << bits) / sizeof(uint) : 0);
     team_sync();
-    for (uint row = team_number() / CLUMP_TABLES * STEP + member_row(); row < pool.count;
-         row += parts * STEP) {
-        matchv m = pool_rows(pool, row);
-        uint slots[LANES];
-        storev(clump_slot(&m, table, bits), slots);
-        for (uint lane = 0; lane < min((uint)LANES, pool.count - row); lane++)
-            count_in(tables + slots[lane]);
+    for (uint row = team_number() / CLUMP_TABLES * STEP + member_row(); row < pool.count;) {
+        /* A hash takes long, so a CPU works out several before it needs the first. */
+        enum { HASHED = SHAPE_CPU ? 16 * LANES : 1 };
+        uint slots[HASHED], count = 0;
+        for (; count + LANES <= HASHED && row < pool.count; row += parts * STEP) {
+            matchv m = rough_rows(pool, row);
+            storev(clump_slot(&m, table, bits), slots + count);
+            count += min((uint)LANES, pool.count - row);
+        }
+        for (uint k = 0; k < count; k++)
+            count_in(tables + slots[k]);
     }
 }
 

@@ -173,3 +173,10 @@ INLINE floatv positive(floatv value)
 {
     return where(value > 0, value);
 }
+
+INLINE float first_lane(floatv value)
+{
+    float lanes[LANES];
+    storev(value, lanes);
+    return lanes[0];
+}

@@ -10,25 +10,35 @@ INLINE int3 unravel(uint index, uint side)
     return (int3)(index % side, index / side % side, index / (side * side));
 }
 
-/* The centre of a box, in the unit disc or ball. */
-INLINE float3 box_centre(grid_t grid, int3 corner)
+INLINE uint cell_of(grid_t grid, int3 at)
 {
-    float3 p = (convert_float3(corner) + 1 - grid.side * 0.5f) / grid.radius;
-    return (float3)(p.xy, grid.ball ? p.z : 0);
+    return (at.z * grid.side + at.y) * grid.side + at.x;
+}
+
+/* Where a box's centre lies in the unit disc or ball, along one axis. */
+INLINE floatv box_centre(grid_t grid, floatv corner)
+{
+    return (corner + 1 - grid.side * 0.5f) / grid.radius;
 }
 
 /* The height of the point of the sphere that lands at the squared radius p2. */
-INLINE float height_at(grid_t grid, float p2)
+INLINE floatv height_at(grid_t grid, floatv p2)
 {
-    float g = grid.grading, bend = 1 + g * g * p2;
-    return (sqrt(fmax(bend - p2, 0.0f)) - g * p2) / bend;
+    float g = grid.grading;
+    floatv bend = 1 + g * g * p2;
+    return (sqrt(positive(bend - p2)) - g * p2) / bend;
 }
 
 /* The angles on the sphere that a cell spans at that height: across the radius, and along it. */
-INLINE float2 cell_angles(grid_t grid, float height)
+INLINE floatv angle_across(grid_t grid, floatv height)
 {
-    float across = 1 + grid.grading * height;
-    return (float2)(across, across * across / fmax(grid.grading + height, 0.2f)) / grid.radius;
+    return (1 + grid.grading * height) / grid.radius;
+}
+
+INLINE floatv angle_along(grid_t grid, floatv height)
+{
+    floatv across = 1 + grid.grading * height, slant = grid.grading + height;
+    return across * across / (slant > 0.2f ? slant : (floatv)0.2f) / grid.radius;
 }
 
 /* Sums of 2 x 2 cells at the TILE x TILE corners from `cells` on, row by row. */
@@ -103,48 +113,74 @@ INLINE float rim_of(grid_t grid)
 }
 
 /* What a circle leaves in a box that it crosses, at the squared radius p2. */
-INLINE float votes_of_one_match(grid_t grid, float p2)
+INLINE floatv votes_of_one_match(grid_t grid, floatv p2)
 {
-    float2 cell = cell_angles(grid, height_at(grid, p2));
-    return grid.unit * grid.steps * (2 / M_PI_F) * 3 * cell.x * cell.y / (cell.x + 2 * cell.y);
+    floatv height = height_at(grid, p2), across = angle_across(grid, height),
+           along = angle_along(grid, height);
+    return grid.unit * grid.steps * (2 / M_PI_F) * 3 * across * along / (across + 2 * along);
 }
 
 /* The share of a box's surround that lies past the last votes. Taken for empty background, it would
  * make peaks all round the rim. The curve is within 0.05 of the truth however the box is turned. */
-INLINE float share_past_edge(grid_t grid, float3 p)
+INLINE floatv share_past_edge(grid_t grid, floatv p2)
 {
     const float reach = 0.7f * SURROUND;
-    float past = fmax(1 - (grid.edge - grid.radius * length(p)) / reach, 0.0f);
+    floatv past = positive(1 - (grid.edge - grid.radius * sqrt(p2)) / reach);
     return past * past / 2;
 }
 
-INLINE peak_t tile_peak(global const uint *cells, grid_t grid, uint tile)
+/* Has a tile any box with its centre within the rim? */
+INLINE bool is_in_reach(grid_t grid, int3 corner)
 {
-    peak_t peak = {NO_PEAK, 0, 0};
-    int3 corner = tile_corner(grid, tile), steps = (int3)(1, grid.side, grid.side * grid.side);
-    float3 middle = box_centre(grid, corner) + 1.5f / grid.radius;
-    float3 nearest = fmax(fabs(middle) - 1.5f / grid.radius, (float3)0);
-    float rim = rim_of(grid);
-    if (dot(nearest, nearest) > rim * rim)
-        return peak;
+    float3 middle = convert_float3(corner) + 2.5f - grid.side * 0.5f;
+    float3 nearest = fmax(fabs((float3)(middle.xy, grid.ball ? middle.z : 0)) - 1.5f, (float3)0);
+    return dot(nearest, nearest) <= (grid.radius + 1) * (grid.radius + 1);
+}
 
-    uint votes;
-    int3 at = corner * steps;
-    corner += fullest_box(cells + at.x + at.y + at.z, grid, &votes);
-    at = corner * steps;
-    peak.cell = at.x + at.y + at.z;
-    float3 p = box_centre(grid, corner);
-    if (votes == 0 || dot(p, p) > rim * rim)
-        return peak;
+/* The fullest boxes of as many tiles as there are lanes. */
+typedef struct {
+    uint count, tiles[LANES], cells[LANES], votes[LANES];
+    int corners[3][LANES];
+} boxes_t;
 
-    float one_match = votes_of_one_match(grid, dot(p, p));
-    float shell_boxes = (grid.ball ? 27 : 9) * (1 - share_past_edge(grid, p)) - 1;
-    float height = votes / one_match;
-    peak.background =
-        fmax(surround_votes(cells + peak.cell, grid) - votes, 0.0f) / (shell_boxes * one_match);
+INLINE void add_box(global const uint *cells, grid_t grid, uint tile, int3 corner, boxes_t *boxes)
+{
+    uint lane = boxes->count++;
+    corner += fullest_box(cells + cell_of(grid, corner), grid, boxes->votes + lane);
+    boxes->tiles[lane] = tile;
+    boxes->cells[lane] = cell_of(grid, corner);
+    boxes->corners[0][lane] = corner.x, boxes->corners[1][lane] = corner.y,
+    boxes->corners[2][lane] = corner.z;
+}
 
-    peak.score = 2 * (sqrt(height + ANSCOMBE) - sqrt(peak.background + ANSCOMBE));
-    return peak;
+INLINE pointv centre_of(grid_t grid, intv x, intv y, intv z)
+{
+    return point(box_centre(grid, to_floatv(x)), box_centre(grid, to_floatv(y)),
+                 grid.ball ? box_centre(grid, to_floatv(z)) : (floatv)0);
+}
+
+/* Writes the boxes' peaks, and leaves no box. */
+INLINE void score_boxes(global const uint *cells, grid_t grid, boxes_t *boxes, global peak_t *peaks)
+{
+    float shells[LANES] = {0}, fullest[LANES] = {0};
+    for (uint lane = 0; lane < boxes->count; lane++) {
+        fullest[lane] = boxes->votes[lane];
+        shells[lane] = surround_votes(cells + boxes->cells[lane], grid) - fullest[lane];
+    }
+    floatv votes = loadv(fullest),
+           p2 = squared(centre_of(grid, loadv(boxes->corners[0]), loadv(boxes->corners[1]),
+                                  loadv(boxes->corners[2])));
+    floatv one_match = votes_of_one_match(grid, p2),
+           shell_boxes = (grid.ball ? 27.0f : 9.0f) * (1 - share_past_edge(grid, p2)) - 1,
+           background = positive(loadv(shells)) / (shell_boxes * one_match),
+           score = 2 * (sqrt(votes / one_match + ANSCOMBE) - sqrt(background + ANSCOMBE));
+    intv is_peak = (votes > 0) & (p2 <= rim_of(grid) * rim_of(grid));
+    float scores[LANES], backgrounds[LANES];
+    storev(is_peak ? score : (floatv)NO_PEAK, scores);
+    storev(where(is_peak, background), backgrounds);
+    for (uint lane = 0; lane < boxes->count; lane++)
+        peaks[boxes->tiles[lane]] = (peak_t){scores[lane], backgrounds[lane], boxes->cells[lane]};
+    boxes->count = 0;
 }
 
 /* A peak may lie a cell off, and a polish wants room beyond that. */
@@ -153,10 +189,12 @@ INLINE peak_t tile_peak(global const uint *cells, grid_t grid, uint tile)
 /* On the ball this is the peak's rotation. On the disc it is the half turn about its axis. */
 INLINE candidate_t peak_seed(grid_t grid, peak_t peak)
 {
-    float3 p = box_centre(grid, unravel(peak.cell, grid.side));
-    float height = height_at(grid, dot(p, p));
-    float4 q = (float4)(p * (1 + grid.grading * height), height);
-    float cell_angle = 2 * cell_angles(grid, height).y;
+    int3 corner = unravel(peak.cell, grid.side);
+    pointv centre = centre_of(grid, corner.x, corner.y, corner.z);
+    floatv height = height_at(grid, squared(centre));
+    pointv p = times(centre, 1 + grid.grading * height);
+    float4 q = (float4)(first_lane(p.x), first_lane(p.y), first_lane(p.z), first_lane(height));
+    float cell_angle = 2 * first_lane(angle_along(grid, height));
     return seed(grid.ball ? q : (float4)(q.xyw, 0), SPREAD_IN_CELLS * cell_angle,
                 peak.score == NO_PEAK);
 }
@@ -164,8 +202,16 @@ INLINE candidate_t peak_seed(grid_t grid, peak_t peak)
 TEAM_KERNEL void find_peaks(global const uint *cells, grid_t grid, global peak_t *peaks)
 {
     uint begin = team_number() * PEAK_BLOCK, end = min(begin + PEAK_BLOCK, tile_count(grid));
-    for (uint tile = begin + member(); tile < end; tile += TEAM)
-        peaks[tile] = tile_peak(cells, grid, tile);
+    boxes_t boxes = {0};
+    for (uint tile = begin + member(); tile < end; tile += TEAM) {
+        int3 corner = tile_corner(grid, tile);
+        if (is_in_reach(grid, corner))
+            add_box(cells, grid, tile, corner, &boxes);
+        else
+            peaks[tile] = (peak_t){NO_PEAK, 0, 0};
+        if (boxes.count == LANES || tile + TEAM >= end)
+            score_boxes(cells, grid, &boxes, peaks);
+    }
 }
 
 /* Strikes out a peak, and its shoulders in the tiles around it. */

@@ -228,9 +228,13 @@ enum { MAX_GATHERS = 3 };
 INLINE intv is_near(const matchv *m, const motion_t *motion, float spread)
 {
     pointv p = lever(motion, m->source);
-    return (m->weight > 0) & (squared(residual(motion, p, m->target)) <=
-                              GATHER_RADII * GATHER_RADII * squared_radius(p, spread));
+    return squared(residual(motion, p, m->target)) <=
+           GATHER_RADII * GATHER_RADII * squared_radius(p, spread);
 }
+
+/* Few vectors of a large pool hold a row that is near, and a branch on each would often guess
+ * wrong. So a CPU first lists those of this many that do. */
+enum { LISTED = 32 };
 
 /* Appends the rows near c from `begin` on, and returns where it stopped: at the end, or when full.
  */
@@ -241,9 +245,25 @@ INLINE uint gather_near(local team_t *team, pool_t pool, uint begin, uint full,
     pool = pool_prefix(pool, near->count < full ? UINT_MAX : begin);
     begin = min(begin, pool.count);
     do {
+#if SHAPE_CPU
+        uint rows[LISTED], lanes[LISTED], listed = 0;
+        for (uint end = min(begin + LISTED * LANES, pool.count); begin < end; begin += LANES) {
+            matchv m = rough_rows(pool, begin);
+            rows[listed] = begin;
+            lanes[listed] = lane_bits(is_near(&m, &motion, c->spread) & lanes_below(begin, end));
+            listed += lanes[listed] != 0;
+        }
+        for (uint k = 0; k < listed; k++) {
+            matchv m = rough_rows(pool, rows[k]);
+            keep_lanes(near, &m, lanes[k]);
+            if (near->count >= full)
+                return min(rows[k] + LANES, pool.count);
+        }
+#else
         matchv m = rough_rows(pool, begin + member_row());
-        team_keep(team, near, &m, is_near(&m, &motion, c->spread));
+        team_keep(team, near, &m, (m.weight > 0) & is_near(&m, &motion, c->spread));
         begin += STEP;
+#endif
     } while (begin < pool.count && near->count < full);
     team_sync();
     return min(begin, pool.count);
@@ -263,7 +283,7 @@ TEAM_KERNEL void gather(global float *columns, uint stride, global const report_
     floatv count = 0;
     for (uint row = begin + member_row(); only_count && row < pool.count; row += STEP) {
         matchv m = pool_rows(pool, row);
-        count += where(is_near(&m, &motion, c.spread), 1);
+        count += where((m.weight > 0) & is_near(&m, &motion, c.spread), 1);
     }
     float total = team_sum(&team, count);
     if (member() == 0 && only_count)

@@ -87,20 +87,28 @@ INLINE floatv influence(const matchv *m)
     return m->weight * m->clump;
 }
 
-/* Appends the rows that are kept to a pool, in order. On a CPU it spoils the vector after them. */
-INLINE void team_keep(local team_t *team, pool_t *to, const matchv *m, intv keep)
+#if SHAPE_CPU
+/* Appends the lanes that `bits` names to a pool, and spoils the vector after them. */
+INLINE void keep_lanes(pool_t *to, const matchv *m, uint bits)
 {
     floatv v[POOL_COLUMNS] = {m->source.x, m->source.y, m->source.z, m->target.x,
                               m->target.y, m->target.z, m->weight,   m->clump};
-#if SHAPE_CPU
-    uint bits = lane_bits(keep);
-    if (!bits)
-        return;
 #pragma unroll
     for (uint column = 0; column < POOL_COLUMNS; column++)
         storev(squeeze(v[column], bits), to->columns + (size_t)column * to->stride + to->count);
     to->count += popcount(bits);
+}
+#endif
+
+/* Appends the rows that are kept to a pool, in order. */
+INLINE void team_keep(local team_t *team, pool_t *to, const matchv *m, intv keep)
+{
+#if SHAPE_CPU
+    if (any_lane(keep))
+        keep_lanes(to, m, lane_bits(keep));
 #else
+    floatv v[POOL_COLUMNS] = {m->source.x, m->source.y, m->source.z, m->target.x,
+                              m->target.y, m->target.z, m->weight,   m->clump};
     uint all, place = to->count + team_place(team, keep, &all);
 #pragma unroll
     for (uint column = 0; column < POOL_COLUMNS; column++)
