@@ -144,9 +144,23 @@ INLINE void trace_circle(ballot_t ballot, grid_t grid, circlev circle, bool ball
     }
 }
 
+INLINE void vote_rows(ballot_t ballot, grid_t grid, pool_t pool, uint row)
+{
+    matchv m = pool_rows(pool, row);
+    if (SHAPE_CPU && grid.bricks > 0)
+        trace_circle(ballot, grid, joint_circle(m.source, m.target, influence(&m)), true, true);
+    else if (grid.ball)
+        trace_circle(ballot, grid, joint_circle(m.source, m.target, influence(&m)), true, false);
+    else
+        trace_circle(ballot, grid, axis_circle(&m), false, false);
+}
+
+enum { VOTE_JOB = SHAPE_CPU ? 256 : STEP }; /* rows that a team takes at a time */
+
 /* The teams share out the pool. In the GPU shape `nearby` has room for a grid that fits there. */
 TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t *report,
-                      grid_t grid, uint chores, global uint *cells, local uint *nearby)
+                      grid_t grid, uint chores, global uint *cells, global uint *counter,
+                      local uint *nearby)
 {
     pool_t pool = {columns, stride, report->count};
     bool in_bricks = SHAPE_CPU && grid.bricks > 0;
@@ -163,17 +177,12 @@ TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t 
     for (uint i = member(); i < nearby_count; i += TEAM)
         nearby[i] = 0;
     team_sync();
-    for (uint row = team_number() * STEP + member_row(); row < pool.count;
-         row += team_count() * STEP) {
-        matchv m = pool_rows(pool, row);
-        if (in_bricks)
-            trace_circle(ballot, grid, joint_circle(m.source, m.target, influence(&m)), true, true);
-        else if (grid.ball)
-            trace_circle(ballot, grid, joint_circle(m.source, m.target, influence(&m)), true,
-                         false);
-        else
-            trace_circle(ballot, grid, axis_circle(&m), false, false);
-    }
+    uint jobs = (pool.count + VOTE_JOB - 1) / VOTE_JOB;
+    for (uint job = SHAPE_CPU ? take_job(counter, jobs, team_count()) : team_number(); job < jobs;
+         job = SHAPE_CPU ? take_job(counter, jobs, team_count()) : job + team_count())
+        for (uint row = job * VOTE_JOB + member_row(); row < min((job + 1) * VOTE_JOB, pool.count);
+             row += STEP)
+            vote_rows(ballot, grid, pool, row);
     team_sync();
     for (uint i = member(); i < nearby_count; i += TEAM)
         if (nearby[i])

@@ -77,7 +77,8 @@ void aoresp__vote(problem_t *problem, input_t *input, workspace_t *work, pool_st
                           (ballot + 1 == ballots && copies == 1 ? VOTE_MERGES : 0);
         aoresp__draw_ballot(problem, input, work, pool, ballot);
         LAUNCH(work->device, KERNEL_VOTE, teams, ARGS_POOL(work), ARG(grid), ARG(chores),
-               ARG_BUFFER(work->votes), ARG_LOCAL(nearby * sizeof(uint32_t)));
+               ARG_BUFFER(work->votes), ARG_BUFFER(work->counter),
+               ARG_LOCAL(nearby * sizeof(uint32_t)));
     }
     if (copies > 1)
         aoresp__merge_votes(work, grid, copies);
