@@ -19,6 +19,9 @@ enum {
     DEEP_ANCHORS = 512, /* that a close call gets at the least */
 };
 
+/* Nor is a vote's sample that has up to this share of the input. */
+#define EVEN_SHARE 0.125
+
 /* Anchors that should be inliers of a model before it counts as seen: all miss 1 time in 150. */
 #define ANCHOR_HITS 5.0
 
@@ -116,7 +119,8 @@ static void plan_round(const problem_t *problem, round_t *round, double pass_rat
 {
     double rows = higher(round->effort, round->anchors.rows) / pass_rate;
     rows = higher(rows, (double)least_sample);
-    round->pool.even &= round->effort <= FIRST_EFFORT && rows <= EVEN_ROWS;
+    round->pool.even &= (round->effort <= FIRST_EFFORT && rows <= EVEN_ROWS) ||
+                        (round->effort > 0 && rows <= EVEN_SHARE * (double)problem->count);
     if (round->effort == 0 && !round->pool.even)
         rows = higher(rows, round->overlaps || round->wanted > 1 ? WHOLE_ROWS : CLUMP_ROWS);
     rows = higher(lower(rows, (double)aoresp__largest_sample(problem)), round->pool.sampling.count);
