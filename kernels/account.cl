@@ -55,15 +55,23 @@ INLINE void get_model(const models_t *models, uint k, refit_model_t *model)
 enum { WAITING_ROWS = 384, WAITING_WEIGHT = 6, WAITING_MODEL, WAITING_COLUMNS };
 
 /* Most rows are far from every model, so the others are lined up, and added a full vector at a
- * time. */
+ * time. Past the end of the line the weights stand at 1, so that such weights need no storing. */
 typedef struct {
     float (*columns)[WAITING_ROWS + 2 * LANES];
     uint count;
     floatv finite;
 } account_t;
 
-INLINE void open_account(const models_t *models)
+INLINE void reset_weights(account_t *account, uint end)
 {
+    for (uint row = 0; row < end; row += LANES)
+        storev((floatv)1, account->columns[WAITING_WEIGHT] + row);
+}
+
+/* For a block of `rows` rows. */
+INLINE void open_account(const models_t *models, uint rows, account_t *account)
+{
+    reset_weights(account, min(rows, (uint)WAITING_ROWS));
     for (uint k = 0; k < models->count; k++) {
 #pragma unroll
         for (uint i = 0; i < REFIT_SUMS; i++)
@@ -81,19 +89,25 @@ INLINE void line_up(account_t *account, uint column, floatv values)
     storev(values, account->columns[column] + account->count);
 }
 
-/* The account must not be full. Weights that are `alike` need not be moved to the front. */
-INLINE void take_close(const models_t *models, const fitv *f, floatv weight, bool alike, intv close,
-                       account_t *account)
+/* Takes rows of the weight 1. The account must not be full. */
+INLINE void take_plain(uint model_count, const fitv *f, intv close, account_t *account)
 {
     floatv v[WAITING_WEIGHT] = {f->p.x, f->p.y, f->p.z, f->r.x, f->r.y, f->r.z};
     uint bits = lane_bits(close);
 #pragma unroll
     for (uint k = 0; k < WAITING_WEIGHT; k++)
         line_up(account, k, squeeze(v[k], bits));
-    line_up(account, WAITING_WEIGHT, alike ? weight : squeeze(weight, bits));
-    if (models->count > 1)
+    if (model_count > 1)
         line_up(account, WAITING_MODEL, squeeze(as_floatv(f->model), bits));
     account->count += popcount(bits);
+}
+
+INLINE void take_close(const models_t *models, const fitv *f, floatv weight, intv close,
+                       account_t *account)
+{
+    line_up(account, WAITING_WEIGHT, squeeze(weight, lane_bits(close)));
+    take_plain(models->count, f, close, account);
+    line_up(account, WAITING_WEIGHT, 1);
 }
 
 INLINE void add_waiting(const models_t *models, const account_t *account, uint k, bool rigid)
@@ -132,6 +146,7 @@ INLINE void settle(local team_t *team, const models_t *models, account_t *accoun
         else
             add_waiting(models, account, k, false);
     }
+    reset_weights(account, account->count + LANES);
     account->count = 0, account->finite = 0;
 }
 
@@ -140,7 +155,7 @@ typedef struct {
     floatv sums[REFIT_SUMS], finite;
 } account_t;
 
-INLINE void take_close(const models_t *models, const fitv *f, floatv weight, bool alike, intv close,
+INLINE void take_close(const models_t *models, const fitv *f, floatv weight, intv close,
                        account_t *account)
 {
     if (!close || f->model != (int)models->own)

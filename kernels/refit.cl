@@ -20,11 +20,12 @@ INLINE void fit_to(const motion_t *motion, const matchv *m, bool offset, fitv *f
 }
 
 /* The first model wins a tie. */
-INLINE void fit_to_nearest(const models_t *models, const matchv *m, bool offset, fitv *f)
+INLINE void fit_to_nearest(const models_t *models, uint count, const matchv *m, bool offset,
+                           fitv *f)
 {
     fit_to(&models->first.motion, m, offset, f);
     f->model = 0;
-    for (uint k = 1; k < models->count; k++) {
+    for (uint k = 1; k < count; k++) {
         motion_t motion = models->all[k].motion;
         fitv other;
         fit_to(&motion, m, offset, &other);
@@ -66,7 +67,7 @@ INLINE intv refit_matches(const pass_t *pass, uint row, const matchv *m, intv re
         }
     }
     fitv f;
-    fit_to_nearest(models, m, true, &f);
+    fit_to_nearest(models, models->count, m, true, &f);
     bool marks = is_marking(pass) && needs_mark(pass, &f),
          waits = marks && pass->gathers & PASS_DEFER;
     if (is_marking(pass))
@@ -75,7 +76,7 @@ INLINE intv refit_matches(const pass_t *pass, uint row, const matchv *m, intv re
         account->finite += where(real, 1);
     real &= m->weight > 0;
     if (any_lane(real & (f.r2 <= 4)))
-        take_close(models, &f, waits ? -m->weight : m->weight, false, real & (f.r2 <= 4), account);
+        take_close(models, &f, waits ? -m->weight : m->weight, real & (f.r2 <= 4), account);
     return (real & (f.r2 <= pass->label_limit)) ? f.model : (intv)-1;
 }
 
@@ -108,8 +109,8 @@ INLINE pointv plain_points(global const char *data, layout_t layout, const origi
 /* The commonest call: no weights, and N x 3 numbers of one type. It gives the bits that the general
  * way would, and returns the row at which that is needed: for a vector that is not whole, not
  * finite or deferred, or when the account is full. */
-INLINE uint refit_plain(const pass_t *pass, const input_t *in, uint row, uint end, bool wide,
-                        bool offset, account_t *account)
+INLINE uint refit_plain(const pass_t *pass, const input_t *in, uint row, uint end, uint model_count,
+                        bool wide, bool offset, account_t *account)
 {
     uint begin = row;
     for (; row + LANES <= end && !is_full(account); row += LANES) {
@@ -117,14 +118,15 @@ INLINE uint refit_plain(const pass_t *pass, const input_t *in, uint row, uint en
             plain_points(in->source, in->span.source, &in->frame.source, row, wide, offset),
             plain_points(in->target, in->span.target, &in->frame.target, row, wide, offset)};
         fitv f;
-        fit_to_nearest(&pass->models, &m, offset, &f);
-        bool marks = is_marking(pass) && needs_mark(pass, &f);
+        fit_to_nearest(&pass->models, model_count, &m, offset, &f);
+        bool marking = model_count == 1 && is_marking(pass),
+             marks = marking && needs_mark(pass, &f);
         if (any_lane(as_uintv(f.r2) > as_uint(FLT_MAX)) || (marks && pass->gathers & PASS_DEFER))
             break;
-        if (is_marking(pass))
+        if (marking)
             pass->marks[row / LANES] = marks;
-        if (marks || !(pass->gathers & PASS_MARK_NEAR))
-            take_close(&pass->models, &f, 1, true, f.r2 <= 4, account);
+        if (marks || !(marking && pass->gathers & PASS_MARK_NEAR))
+            take_plain(model_count, &f, f.r2 <= 4, account);
         if (pass->writes) {
             read_ahead(pass->labels + row, sizeof(int));
             storev(f.r2 <= pass->label_limit ? f.model : (intv)-1, pass->labels + row);
@@ -132,6 +134,16 @@ INLINE uint refit_plain(const pass_t *pass, const input_t *in, uint row, uint en
     }
     account->finite += (float)(row - begin) / LANES;
     return row;
+}
+
+/* Each case gets a loop of its own, without the others' branches. */
+INLINE uint refit_either_plain(const pass_t *pass, const input_t *in, uint row, uint end, bool wide,
+                               bool offset, account_t *account)
+{
+    if (pass->models.count > 1)
+        return refit_plain(pass, in, row, end, pass->models.count, wide, true, account);
+    return offset ? refit_plain(pass, in, row, end, 1, wide, true, account)
+                  : refit_plain(pass, in, row, end, 1, wide, false, account);
 }
 
 INLINE bool is_plain(const pass_t *pass, const input_t *in)
@@ -155,7 +167,7 @@ INLINE bool moves_the_origin(const origin_t *origin)
 INLINE floatv distance_of(const models_t *models, const matchv *m, bool directions)
 {
     fitv f;
-    fit_to_nearest(models, m, true, &f);
+    fit_to_nearest(models, models->count, m, true, &f);
     floatv chord =
         models->first.unit *
         sqrt(f.r2 <= 1 ? f.r2 : squared_residual(&models->first.motion, m->source, m->target));
@@ -216,14 +228,11 @@ INLINE void refit_block(local team_t *team, const pass_t *pass, const input_t *i
     bool plain = is_plain(pass, in), wide = is_wide(in->span.source),
          offset = pass->models.rigid || moves_the_origin(&in->frame.source) ||
                   moves_the_origin(&in->frame.target);
-    open_account(&pass->models);
+    open_account(&pass->models, end - row, &account);
     while (row < end) {
-        if (plain && wide)
-            row = offset ? refit_plain(pass, in, row, end, true, true, &account)
-                         : refit_plain(pass, in, row, end, true, false, &account);
-        else if (plain)
-            row = offset ? refit_plain(pass, in, row, end, false, true, &account)
-                         : refit_plain(pass, in, row, end, false, false, &account);
+        if (plain)
+            row = wide ? refit_either_plain(pass, in, row, end, true, offset, &account)
+                       : refit_either_plain(pass, in, row, end, false, offset, &account);
         row = next_to_read(pass, row, end);
         if (row < end && !is_full(&account)) {
             refit_run(pass, in, row, end, &account);
