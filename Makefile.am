@@ -11,7 +11,8 @@ dist_manual_DATA = docs/c-interface.md docs/command.md docs/development.md docs/
 	docs/race.png docs/votes.png
 
 EXTRA_DIST = \
-	bootstrap build-aux/embed-kernels build-aux/inline-kernels build-aux/kernel-files \
+	bootstrap build-aux/call-kernels build-aux/embed-kernels build-aux/inline-kernels \
+	build-aux/kernel-files \
 	examples/CMakeLists.txt examples/eigen_points.cpp python/make-wheel python/pyproject.toml \
 	python/requirements-dev.txt python/setup.py python/aoresp/py.typed python/aoresp/__init__.py \
 	python/aoresp/_arrays.py python/aoresp/_batch.py python/aoresp/_context.py \

@@ -1,22 +1,11 @@
-/* What a driver would supply, for the inline device: the built-ins that the kernels call, and a
- * team's place in its launch. Only build-aux/inline-kernels reads this file. */
+/* What a driver would supply, for the inline device: the built-ins that the kernels call. Only
+ * build-aux/inline-kernels reads this file. */
 #include <opencl-c-base.h>
 
 #pragma OPENCL EXTENSION cl_khr_fp64 : enable
 
 #define INLINE_DEVICE
 #define READS_DOUBLES
-#define local private
-
-typedef struct {
-    uint team, teams;
-} place_t;
-
-/* As lib/device/device.h has it. */
-typedef struct {
-    size_t size;
-    global const void *value;
-} argument_t;
 
 #define BUILT_IN static inline __attribute__((always_inline, overloadable, unused))
 

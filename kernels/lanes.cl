@@ -62,7 +62,7 @@ MOVES(int, global)
 MOVES(int, private)
 MOVES(uint, global)
 MOVES(uint, private)
-#ifndef INLINE_DEVICE /* whose local memory is private */
+#ifndef TEAMS_ARE_CALLED /* local memory is then private */
 MOVES(uint, local)
 #endif
 

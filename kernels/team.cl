@@ -210,7 +210,7 @@ INLINE uint team_place(local team_t *team, intv keep, uint *all)
 enum { STEP = LANES * TEAM };
 
 /* Only a kernel's own body may ask for its team's number, or for the count of teams. */
-#ifdef INLINE_DEVICE
+#ifdef TEAMS_ARE_CALLED
 #define TEAM_KERNEL static
 #define team_number() place.team
 #define team_count() place.teams

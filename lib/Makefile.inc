@@ -4,17 +4,18 @@ KERNEL_FILES = \
 	kernels/weights.cl kernels/pool.cl kernels/sample.cl kernels/screen.cl kernels/ballot.cl \
 	kernels/bricks.cl kernels/clump.cl kernels/vote.cl kernels/peaks.cl kernels/angle.cl \
 	kernels/polish.cl kernels/spin.cl kernels/anchor.cl kernels/rank.cl kernels/overlap.cl \
-	kernels/judge.cl kernels/chance.cl kernels/account.cl kernels/refit.cl
-EXTRA_DIST += $(KERNEL_FILES) kernels/inline.h
+	kernels/judge.cl kernels/chance.cl kernels/account.cl kernels/refit.cl kernels/bundle.cl
+KERNEL_CALLS = kernels/calls.h lib/device/kernels.def build-aux/call-kernels
+EXTRA_DIST += $(KERNEL_FILES) kernels/calls.h kernels/inline.h
 CLEANFILES += lib/kernel_files.c lib/inline-*.o
 
-lib/kernel_files.c: $(KERNEL_FILES) build-aux/embed-kernels
+lib/kernel_files.c: $(KERNEL_FILES) $(KERNEL_CALLS) build-aux/embed-kernels
 	$(AM_V_GEN)$(MKDIR_P) lib && \
 	$(SHELL) $(srcdir)/build-aux/embed-kernels $(srcdir) $(KERNEL_FILES) >$@.tmp && mv $@.tmp $@
 
 # Position-independent code serves the static library too, so each object is both of libtool's kinds.
 lib/inline-avx512.lo lib/inline-avx2.lo lib/inline-baseline.lo: $(KERNEL_FILES) kernels/inline.h \
-		lib/device/kernels.def build-aux/inline-kernels
+		$(KERNEL_CALLS) build-aux/inline-kernels
 	$(AM_V_GEN)$(MKDIR_P) lib && name=$$(basename $@ .lo) && \
 	$(SHELL) $(srcdir)/build-aux/inline-kernels '$(CLANG)' $(srcdir) $${name#inline-} lib/$$name.o \
 		$(WERROR) $(CLANGFLAGS) && \
@@ -26,21 +27,21 @@ lib_libcore_la_SOURCES = \
 	lib/base/algebra.h lib/base/counts.h lib/base/fault.c lib/base/fault.h lib/base/sized.c \
 	lib/base/sized.h lib/context.c lib/context.h lib/device/backend.h lib/device/device.c \
 	lib/device/device.h lib/device/inline.c lib/device/kernels.def lib/device/opencl/buffer.c \
-	lib/device/opencl/choose.c lib/device/opencl/open.c lib/device/opencl/opencl.h \
-	lib/device/opencl/program.c lib/device/opencl/queue.c lib/engine.c lib/engine.h \
-	lib/estimate.c lib/fine.c lib/input/buffers.c lib/input/copies.c lib/input/extent.c \
-	lib/input/extent.h lib/input/frame.c lib/input/host.c lib/input/input.c lib/input/input.h \
-	lib/input/problem.c lib/input/problem.h lib/input/rows.h lib/kept.c lib/kept.h lib/many.c \
-	lib/outcome.c lib/picture.c lib/picture.h lib/refit/fit.c lib/refit/fit.h lib/refit/pass.c \
-	lib/refit/refit.c lib/refit/refit.h lib/refit/sieve.c lib/refit/sieve.h lib/results.h \
-	lib/search/bound.c lib/search/bound.h lib/search/cause.c lib/search/cause.h \
-	lib/search/effort.c lib/search/effort.h lib/search/round.c lib/search/round.h \
-	lib/search/schedule.c lib/search/schedule.h lib/search/search.c lib/search/search.h \
-	lib/search/verdict.c lib/search/verdict.h lib/solve.c lib/solve.h lib/stages/anchor.c \
-	lib/stages/angle.c lib/stages/candidates.h lib/stages/judge.c lib/stages/overlap.c \
-	lib/stages/peaks.c lib/stages/polish.c lib/stages/rank.c lib/stages/sample.c \
-	lib/stages/sample.h lib/stages/vote.c lib/stages/vote.h lib/stages/weights.c \
-	lib/stages/weights.h lib/stages/workspace.c lib/stages/workspace.h
+	lib/device/opencl/bundle.c lib/device/opencl/choose.c lib/device/opencl/open.c \
+	lib/device/opencl/opencl.h lib/device/opencl/program.c lib/device/opencl/queue.c \
+	lib/engine.c lib/engine.h lib/estimate.c lib/fine.c lib/input/buffers.c lib/input/copies.c \
+	lib/input/extent.c lib/input/extent.h lib/input/frame.c lib/input/host.c lib/input/input.c \
+	lib/input/input.h lib/input/problem.c lib/input/problem.h lib/input/rows.h lib/kept.c \
+	lib/kept.h lib/many.c lib/outcome.c lib/picture.c lib/picture.h lib/refit/fit.c \
+	lib/refit/fit.h lib/refit/pass.c lib/refit/refit.c lib/refit/refit.h lib/refit/sieve.c \
+	lib/refit/sieve.h lib/results.h lib/search/bound.c lib/search/bound.h lib/search/cause.c \
+	lib/search/cause.h lib/search/effort.c lib/search/effort.h lib/search/round.c \
+	lib/search/round.h lib/search/schedule.c lib/search/schedule.h lib/search/search.c \
+	lib/search/search.h lib/search/verdict.c lib/search/verdict.h lib/solve.c lib/solve.h \
+	lib/stages/anchor.c lib/stages/angle.c lib/stages/candidates.h lib/stages/judge.c \
+	lib/stages/overlap.c lib/stages/peaks.c lib/stages/polish.c lib/stages/rank.c \
+	lib/stages/sample.c lib/stages/sample.h lib/stages/vote.c lib/stages/vote.h \
+	lib/stages/weights.c lib/stages/weights.h lib/stages/workspace.c lib/stages/workspace.h
 nodist_lib_libcore_la_SOURCES = lib/kernel_files.c
 lib_libcore_la_LIBADD = $(INLINE_OBJECTS) $(OPENCL_LIBS) $(LIBM)
 lib_libcore_la_DEPENDENCIES = $(INLINE_OBJECTS)

@@ -5,6 +5,7 @@
 
 #include "aoresp_cl.h"
 #include "base/fault.h"
+#include "shared.h"
 
 typedef enum {
 #define KERNEL(id, name) id,
@@ -17,7 +18,7 @@ typedef enum {
 typedef enum { SHAPE_DEFAULT = 0, SHAPE_GPU = 1, SHAPE_CPU_8 = 8, SHAPE_CPU_16 = 16 } shape_t;
 
 typedef struct {
-    size_t size;
+    uint32_t size, is_buffer;
     const void *value;
 } argument_t;
 
@@ -30,6 +31,13 @@ typedef struct {
 /* Runs all teams of a kernel that was compiled at build time. */
 typedef void inline_kernels_t(uint32_t kernel, const argument_t *arguments, uint32_t teams);
 
+/* Launches that are held back, to go to the driver as one. */
+typedef struct {
+    bundle_t list;
+    cl_mem buffers[BUNDLE_BUFFERS];
+    size_t word_count, code_count, buffer_count;
+} held_t;
+
 typedef struct {
     fault_t *fault;
     const struct backend *backend; /* NULL until the device is open */
@@ -41,6 +49,7 @@ typedef struct {
     size_t max_buffer; /* bytes in one chunk of input */
     size_t max_input;  /* bytes of input that may be copied to the device at once */
     bool profiling;
+    bool bundling; /* see aoresp__begin_bundle() */
     aoresp_stage stages[KERNEL_COUNT];
     inline_kernels_t *inline_kernels;
     struct {
@@ -50,6 +59,8 @@ typedef struct {
         cl_event sent; /* the last transfer on the side queue, until it is awaited */
         cl_program program;
         cl_kernel kernels[KERNEL_COUNT];
+        cl_kernel bundle; /* in the CPU shape */
+        held_t held;
     } cl;
 } device_t;
 
@@ -92,17 +103,31 @@ void aoresp__await_sent(device_t *device);
 bool aoresp__accept_buffer(device_t *device, cl_mem handle, const char *name, double bytes,
                            bool written);
 
-#define ARG(lvalue) ((argument_t){sizeof(lvalue), &(lvalue)})
-#define ARG_UINT(value) ((argument_t){sizeof(uint32_t), &(uint32_t){(uint32_t)(value)}})
-#define ARG_MEM(handle) ((argument_t){sizeof(void *), &(handle)})
-#define ARG_LOCAL(bytes) ((argument_t){bytes, NULL})
+#define ARG(lvalue) ((argument_t){sizeof(lvalue), false, &(lvalue)})
+#define ARG_UINT(value) ((argument_t){sizeof(uint32_t), false, &(uint32_t){(uint32_t)(value)}})
+#define ARG_MEM(handle) ((argument_t){sizeof(void *), true, &(handle)})
+#define ARG_LOCAL(bytes) ((argument_t){(uint32_t)(bytes), false, NULL})
 #define ARG_BUFFER(buffer) ARG_MEM((buffer).handle)
 
 /* Queues `teams` teams of a kernel. */
 #define LAUNCH(device, kernel, teams, ...)                                                         \
-    aoresp__launch(device, kernel, teams, (const argument_t[]){__VA_ARGS__, {0, NULL}})
+    aoresp__launch(device, kernel, teams, (const argument_t[]){__VA_ARGS__, {0}})
 
 void aoresp__launch(device_t *device, kernel_id kernel, size_t teams, const argument_t *arguments);
+
+/* Says that the launches up to the next read or wait are brief. An OpenCL device in the CPU shape
+ * then runs them on one core, and spares its driver all but one. Their buffers must last till then.
+ */
+static inline void aoresp__begin_bundle(device_t *device)
+{
+    device->bundling = device->cl.bundle && !device->profiling;
+}
+
+/* The cores that share the next launch. */
+static inline size_t cores_of(const device_t *device)
+{
+    return device->bundling || device->info.compute_units == 0 ? 1 : device->info.compute_units;
+}
 
 /* Sets the queued work going, so that the host can do something else meanwhile. */
 void aoresp__start(device_t *device);

@@ -76,6 +76,7 @@ void aoresp__queue_probe(job_t job, const leads_t *leads, probe_t *probe)
         work->pool_state.sampling.step != problem->order.step)
         aoresp__sample(job.input, work, scattered_rows(problem, rows), 0);
     work->pool_state = (pool_state_t){0};
+    aoresp__begin_bundle(work->device);
     aoresp__write(work->device, &work->found, &probe->guide, sizeof probe->guide);
     aoresp__try_anchors(work, wider_kind(problem, SLIVER_SCALE), plan, &work->found);
     aoresp__read(work->device, &work->found, offsetof(guide_t, gain), &probe->gain,

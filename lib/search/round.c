@@ -116,6 +116,8 @@ bool aoresp__run_round(job_t job, const round_t *round, memory_t *memory, heard_
 {
     workspace_t *work = job.work;
     candidate_t half_turn;
+    if (aoresp__is_brief(round))
+        aoresp__begin_bundle(work->device);
     size_t seeds = carry_over(work, round, memory);
     if (round->disc_tiles)
         vote_by_axis_and_angle(job, round, &seeds);

@@ -156,6 +156,7 @@ round_t aoresp__first_round(const problem_t *problem, const device_t *device, bo
         plan_anchors(problem, &round, 0, count, problem->count);
     } else {
         round.effort = gpu && large ? GPU_EFFORT : FIRST_EFFORT;
+        round.pool.even &= !(gpu && large); /* clumps that went unweighed would cost it a round */
     }
     /* The pass rate is a guess, until there is a report. A slow second round is worth more rows. */
     plan_round(problem, &round, single && !gpu ? 1 : 0.5, SIZE_MAX, 0);
@@ -330,6 +331,13 @@ bool aoresp__could_look_closer(const problem_t *problem, const round_t *round,
     return can_overlap(problem) && !round->pool.even &&
            !(round->overlaps &&
              round->tried >= smaller(DEEP_ANCHORS, anchor_limit(problem, report->count)));
+}
+
+bool aoresp__is_brief(const round_t *round)
+{
+    enum { ANCHOR_ROWS = 1 << 17 }; /* anchors times rows, which take about as long as that vote */
+    return round->effort <= SECOND_EFFORT && round->pool.sampling.count <= WHOLE_ROWS &&
+           (size_t)round->anchors.count * round->anchors.rows <= ANCHOR_ROWS;
 }
 
 double aoresp__effort_spent(const problem_t *problem, const round_t *round)

@@ -55,7 +55,7 @@ void aoresp__merge_votes(workspace_t *work, grid_t grid, size_t copies)
 static size_t copies_for(const workspace_t *work, grid_t grid, size_t rows)
 {
     size_t worthwhile = rows * grid.steps / (grid.cells / 4 + (1 << 15)),
-           copies = larger(1, smaller(work->device->info.compute_units, worthwhile));
+           copies = larger(1, smaller(cores_of(work->device), worthwhile));
     while (grid_words(grid, copies) > work->vote_words && copies > 1)
         copies--;
     return copies;

@@ -65,9 +65,7 @@ static inline size_t parts_of(const workspace_t *work, size_t rows, size_t part_
 /* The teams for a kernel that on a CPU takes its jobs from the workspace's counter. */
 static inline size_t teams_for(const workspace_t *work, size_t jobs)
 {
-    return work->device->shape == SHAPE_GPU
-               ? jobs
-               : smaller(jobs, larger(work->device->info.compute_units, 1));
+    return work->device->shape == SHAPE_GPU ? jobs : smaller(jobs, cores_of(work->device));
 }
 
 /* Queues the zeroing of a buffer's first 32-bit words. */

@@ -40,18 +40,25 @@ static bool append_file(fault_t *fault, text_t *text, const char *folder, const 
     return !failed(fault);
 }
 
-static bool gather_source(fault_t *fault, text_t *text)
+static bool append_source(fault_t *fault, text_t *text, const kernel_file_t *file,
+                          const char *folder)
+{
+    char marker[128]; /* so that the compiler's messages name the right file and line */
+    int length = snprintf(marker, sizeof marker, "\n#line 1 \"%s\"\n", file->name);
+    return append(fault, text, marker, (size_t)length) &&
+           (folder && *folder ? append_file(fault, text, folder, file->name)
+                              : append(fault, text, file->text, file->length));
+}
+
+static bool gather_source(fault_t *fault, shape_t shape, text_t *text)
 {
     const char *folder = getenv("AORESP_KERNEL_DIR");
-    for (const kernel_file_t *file = aoresp__kernel_files; file->name; file++) {
-        char marker[128]; /* so that the compiler's messages name the right file and line */
-        int length = snprintf(marker, sizeof marker, "\n#line 1 \"%s\"\n", file->name);
-        if (!append(fault, text, marker, (size_t)length) ||
-            !(folder && *folder ? append_file(fault, text, folder, file->name)
-                                : append(fault, text, file->text, file->length)))
+    if (shape != SHAPE_GPU && !append_source(fault, text, &aoresp__calls_before, NULL))
+        return false;
+    for (const kernel_file_t *file = aoresp__kernel_files; file->name; file++)
+        if (!append_source(fault, text, file, folder))
             return false;
-    }
-    return true;
+    return shape == SHAPE_GPU || append_source(fault, text, &aoresp__calls_after, NULL);
 }
 
 static bool fail_with_log(device_t *device)
@@ -75,7 +82,7 @@ static bool compile(device_t *device)
 {
     text_t text = {0};
     cl_int code = CL_SUCCESS;
-    if (gather_source(device->fault, &text)) {
+    if (gather_source(device->fault, device->shape, &text)) {
         const char *source = text.bytes;
         device->cl.program =
             clCreateProgramWithSource(device->cl.context, 1, &source, &text.length, &code);
@@ -116,21 +123,25 @@ static bool fits_device(device_t *device, kernel_id k)
                (unsigned long long)offered);
 }
 
+static bool create_kernel(device_t *device, const char *name, cl_kernel *kernel)
+{
+    cl_int code = CL_SUCCESS;
+    *kernel = clCreateKernel(device->cl.program, name, &code);
+    if (code == CL_INVALID_KERNEL_NAME)
+        return aoresp__fail(device->fault, AORESP_ERROR_BUILD,
+                            "the sources have no kernel %s: point AORESP_KERNEL_DIR at the "
+                            "kernels folder of this version, or unset it",
+                            name);
+    return aoresp__check(device->fault, code, "clCreateKernel");
+}
+
 bool aoresp__build_kernels(device_t *device)
 {
     if (!compile(device))
         return false;
-    for (kernel_id k = 0; k < KERNEL_COUNT; k++) {
-        cl_int code = CL_SUCCESS;
-
-        device->cl.kernels[k] = clCreateKernel(device->cl.program, aoresp__kernel_name(k), &code);
-        if (code == CL_INVALID_KERNEL_NAME)
-            return aoresp__fail(device->fault, AORESP_ERROR_BUILD,
-                                "the sources have no kernel %s: point AORESP_KERNEL_DIR at the "
-                                "kernels folder of this version, or unset it",
-                                aoresp__kernel_name(k));
-        if (!aoresp__check(device->fault, code, "clCreateKernel") || !fits_device(device, k))
+    for (kernel_id k = 0; k < KERNEL_COUNT; k++)
+        if (!create_kernel(device, aoresp__kernel_name(k), &device->cl.kernels[k]) ||
+            !fits_device(device, k))
             return false;
-    }
-    return true;
+    return device->shape == SHAPE_GPU || create_kernel(device, "bundle", &device->cl.bundle);
 }
