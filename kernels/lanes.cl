@@ -69,15 +69,6 @@ MOVES(uint, local)
 #define load_cells(count, cells) (((global const loose_uint##count *)(cells))->lanes)
 #define store_4_cells(value, cells) (((global loose_uint4 *)(cells))->lanes = (value))
 
-/* Hints that a line is wanted in the first cache, or in the second. It need not exist. */
-#ifdef __x86_64__
-#define fetch(at, nearness) __builtin_prefetch((const void *)(ulong)(at), 0, nearness)
-#else
-#define fetch(at, nearness) (void)(at)
-#endif
-#define fetch_near(at) fetch(at, 3)
-#define fetch_far(at) fetch(at, 2)
-
 /* A bit for each lane of a comparison. Not any(): PoCL compiles that lane by lane. */
 INLINE uint lane_bits(intv mask)
 {

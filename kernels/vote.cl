@@ -98,15 +98,15 @@ INLINE uintv cell_at(grid_t grid, bool in_bricks, intv x, intv y, intv z)
 INLINE void cast(ballot_t ballot, grid_t grid, bool in_bricks, const uintv *cells,
                  const uintv *votes, bool heavy)
 {
-#if SHAPE_CPU
-    if (in_bricks)
-        add_to_copy(ballot.bricks, grid, cells, votes, heavy);
-#else
-    if (ballot.is_nearby)
-        atomic_add(ballot.nearby + *cells, *votes);
-#endif
-    else
+    if (!in_bricks && !ballot.is_nearby) {
         add_votes(ballot.cells, cells, votes);
+        return;
+    }
+#if SHAPE_CPU
+    add_to_copy(ballot.bricks, grid, cells, votes, heavy);
+#else
+    atomic_add(ballot.nearby + *cells, *votes);
+#endif
 }
 
 /* A CPU casts a step's votes this many steps after it has worked them out, so that its arithmetic
@@ -178,11 +178,14 @@ TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t 
         nearby[i] = 0;
     team_sync();
     uint jobs = (pool.count + VOTE_JOB - 1) / VOTE_JOB;
-    for (uint job = SHAPE_CPU ? take_job(counter, jobs, team_count()) : team_number(); job < jobs;
-         job = SHAPE_CPU ? take_job(counter, jobs, team_count()) : job + team_count())
-        for (uint row = job * VOTE_JOB + member_row(); row < min((job + 1) * VOTE_JOB, pool.count);
-             row += STEP)
+    for (uint turn = team_number();; turn += team_count()) {
+        uint job = SHAPE_CPU ? take_job(counter, jobs, team_count()) : turn,
+             end = min((job + 1) * VOTE_JOB, pool.count);
+        if (job >= jobs)
+            break;
+        for (uint row = job * VOTE_JOB + member_row(); row < end; row += STEP)
             vote_rows(ballot, grid, pool, row);
+    }
     team_sync();
     for (uint i = member(); i < nearby_count; i += TEAM)
         if (nearby[i])

@@ -2,9 +2,10 @@
 KERNEL_FILES = \
 	kernels/shared.h kernels/lanes.cl kernels/team.cl kernels/geometry.cl kernels/input.cl \
 	kernels/weights.cl kernels/pool.cl kernels/sample.cl kernels/screen.cl kernels/ballot.cl \
-	kernels/bricks.cl kernels/clump.cl kernels/vote.cl kernels/peaks.cl kernels/angle.cl \
-	kernels/polish.cl kernels/spin.cl kernels/anchor.cl kernels/rank.cl kernels/overlap.cl \
-	kernels/judge.cl kernels/chance.cl kernels/account.cl kernels/refit.cl kernels/bundle.cl
+	kernels/bricks.cl kernels/clump.cl kernels/vote.cl kernels/peaks.cl kernels/pick.cl \
+	kernels/angle.cl kernels/gather.cl kernels/polish.cl kernels/spin.cl kernels/anchor.cl \
+	kernels/rank.cl kernels/overlap.cl kernels/judge.cl kernels/chance.cl kernels/account.cl \
+	kernels/pass.cl kernels/plain.cl kernels/refit.cl kernels/bundle.cl
 KERNEL_CALLS = kernels/calls.h lib/device/kernels.def build-aux/call-kernels
 EXTRA_DIST += $(KERNEL_FILES) kernels/calls.h kernels/inline.h
 CLEANFILES += lib/kernel_files.c lib/inline-*.o
