@@ -72,8 +72,10 @@ gives 0 '^{"status": "ok", "matches": 2000, "skipped": 0, "device": ".*"time_ms"
     estimate --json pairs.txt
 gives 1 '"no_consensus".*"models": \[\], "best_guess": {"rotation"' estimate --json noise.npy
 gives 1 '"degenerate".*"models": \[\]}' estimate --json --plot line.png line.npy
-estimate --json --models 2 two.npy | no_time >all-threads
-with POCL_MAX_PTHREAD_COUNT=1 estimate --json --models 2 two.npy | no_time >one-thread
+"$aoresp" generate --matches 150000 --outliers 0.997 faint.npy # large, with a vote worth sharing
+estimate --json faint.npy | no_time >all-threads
+holds grep -q '"status": "ok"' all-threads
+with POCL_MAX_PTHREAD_COUNT=1 estimate --json faint.npy | no_time >one-thread
 holds cmp all-threads one-thread
 
 # Scale, axis, candidates and warnings
