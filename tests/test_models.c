@@ -62,19 +62,28 @@ START_TEST(the_luck_of_a_sample_does_not_choose_between_rivals)
 }
 END_TEST
 
+/* In the large scenes the first sample shows neither, and the second is not weighed at once. */
 START_TEST(a_clump_of_wrong_matches_does_not_outvote_the_truth)
 {
-    recipe_t recipe = {
-        .count = 3000, .models = 2, .shares = {0.03, 0.08}, .noise = 0.01, .shape = SCENE_CLOUD};
-    scene_t *scene = scene_from(recipe);
-    for (size_t row = 0; row < scene->count; row++) {
-        vec3 spot = vec_add(row % 2 ? (vec3){1, 0, 0} : (vec3){0, 1, 1},
-                            vec_scale(source_at(scene, row), 0.02));
-        if (scene->owner[row] == 1)
-            set_row(scene, row, spot, mat_apply(scene->truths[1].rotation, spot));
+    for (uint64_t seed = 0; seed < 4; seed++) {
+        recipe_t recipe = {.count = 3000,
+                           .models = 2,
+                           .shares = {0.03, 0.08},
+                           .noise = 0.01,
+                           .shape = SCENE_CLOUD,
+                           .seed = seed};
+        if (seed > 0)
+            recipe.count = 200000, recipe.shares[0] = 0.007, recipe.shares[1] = 0.014;
+        scene_t *scene = scene_from(recipe);
+        for (size_t row = 0; row < scene->count; row++) {
+            vec3 spot = vec_add(row % 2 ? (vec3){1, 0, 0} : (vec3){0, 1, 1},
+                                vec_scale(source_at(scene, row), 0.02));
+            if (scene->owner[row] == 1)
+                set_row(scene, row, spot, mat_apply(scene->truths[1].rotation, spot));
+        }
+        solve(context_in(_i), scene, DEFAULTS);
+        assert_found(context_in(_i), scene, 1, 0.3);
     }
-    solve(context_in(_i), scene, DEFAULTS);
-    assert_found(context_in(_i), scene, 1, 0.3);
 }
 END_TEST
 
