@@ -117,6 +117,7 @@ cl_int clEnqueueNDRangeKernel(cl_command_queue queue, cl_kernel kernel, cl_uint 
                               const size_t *offset, const size_t *items, const size_t *group,
                               cl_uint count, const cl_event *after, cl_event *event)
 {
+    spy.launches++;
     cl_int code = PASS(clEnqueueNDRangeKernel, queue, kernel, dimensions, offset, items, group,
                        count, after, event);
     spy.live_objects += event && code == CL_SUCCESS;

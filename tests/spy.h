@@ -18,7 +18,7 @@ typedef struct {
     long live_objects;
     long allocations; /* buffers that are not views of host memory */
     long failing_allocation;
-    long waits;
+    long waits, launches;
     size_t bytes_written, bytes_read;
 } spy_t;
 
