@@ -100,9 +100,9 @@ static void plan_hearing(const problem_t *problem, round_t *round)
         MOST_PAIRS = 16384
     };
     /* Spare ones, for those that fail and to show a rival. */
-    round->hearing.count =
-        larger(round->overlaps ? CLOSE_RIVALS : 2 * round->wanted, problem->options.max_candidates);
-    round->hearing.claimers = 2 * round->wanted;
+    round->hearing.claimers = round->wanted + larger(1, round->wanted / 2);
+    round->hearing.count = larger(round->overlaps ? CLOSE_RIVALS : round->hearing.claimers,
+                                  problem->options.max_candidates);
     round->hearing.counted = round->pool.even && (round->anchors.least > 0 || round->effort > 0)
                                  ? QUICKLY_COUNTED
                                  : COUNTED;
