@@ -19,7 +19,7 @@ enum {
     DEEP_ANCHORS = 512, /* that a close call gets at the least */
 };
 
-/* Nor is a vote's sample that has up to this share of the input. */
+/* Up to this share of the input, a vote's sample too is weighed only once it shows clumps. */
 #define EVEN_SHARE 0.125
 
 /* Anchors that should be inliers of a model before it counts as seen: all miss 1 time in 150. */
