@@ -1,35 +1,31 @@
 /* What a candidate would get by chance: its sources are paired with the targets of other rows. */
 
-/* The share of a sphere of radius b that is within 1 of a point at radius a, from their squares. It
- * is (1 - (a - b)^2) / 4 a b, here with one root and one division. */
-INLINE floatv cap_share(floatv a2, floatv b2)
+/* The share of a sphere of radius `to` that is within 1 of a point at radius `from`. */
+INLINE floatv cap_share(floatv from, floatv to)
 {
-    floatv twice = 2 * sqrt(a2 * b2), sum2 = a2 + b2 + twice;
-    floatv share = positive(sum2 - (a2 - b2) * (a2 - b2)) / (2 * twice * sum2);
+    floatv share = positive(1 - (from - to) * (from - to)) / (4 * from * to);
     return share < 1 ? share : (floatv)1;
-}
-
-/* Is |a - b| <= 1? From their squares. */
-INLINE intv passes_screen(floatv a2, floatv b2)
-{
-    return (a2 + b2 <= 1) | ((a2 - b2) * (a2 - b2) <= 2 * (a2 + b2) - 1);
 }
 
 /* Pairs the sources from `row` on with the targets of the sampled rows that follow `row`, but not
  * with their own. The sample has far more of them than a pool that the length screen has thinned.
  */
 INLINE void pair_with_strangers(pool_t pool, uint row, const matchv *m, uint pairings,
-                                const motion_t *motion, pointv p, bool rigid, floatv *counts)
+                                const motion_t *motion, pointv p, floatv length, bool rigid,
+                                floatv *counts)
 {
+    /* The pool has passed the length screen, so its re-pairings must too. */
+    floatv shortest = rigid ? (floatv)0 : positive(length - 1),
+           longest = rigid ? (floatv)INFINITY : length + 1;
     uint other = row;
     for (uint k = 0; k < pairings; k++) {
         other = other + 1 < pool.count ? other + 1 : 0;
         matchv stranger = pool_rows(pool, other);
-        floatv r2 = squared(residual(motion, p, stranger.target));
-        intv is_pair = (squared(minus(stranger.source, m->source)) > 0) & (stranger.weight > 0);
-        if (!rigid) /* the pool has passed the length screen, so its re-pairings must too */
-            is_pair &= passes_screen(squared(p), squared(stranger.target));
-        floatv pair = where(is_pair, 1);
+        floatv r2 = squared(residual(motion, p, stranger.target)), size = squared(stranger.target);
+        intv is_other = squared(minus(stranger.source, m->source)) > 0;
+        floatv pair = where(is_other & (stranger.weight > 0) & (size >= shortest * shortest) &
+                                (size <= longest * longest),
+                            1);
         floatv far = where(r2 > SHELL_OUTSIDE * SHELL_OUTSIDE, pair);
         counts[CHANCE_PAIRS] += pair;
         counts[CHANCE_HITS] += where(r2 <= 1, pair);
@@ -74,15 +70,16 @@ TEAM_KERNEL void chance(global float *columns, uint stride, global const report_
          row += parts * STEP) {
         matchv m = pool_rows(pool, row);
         pointv p = lever(&motion, m.source);
-        floatv counts[CHANCE_SUMS] = {1};
+        floatv counts[CHANCE_SUMS] = {1}, length = 0;
         if (!rigid) {
-            counts[CHANCE_ISOTROPIC] = cap_share(squared(p), squared(m.target));
+            length = norm(p);
+            counts[CHANCE_ISOTROPIC] = cap_share(length, norm(m.target));
         } else if (found_count > 0) {
             pointv offset = residual(&earlier, lever(&earlier, m.source), m.target);
             counts[CHANCE_ISOTROPIC] =
-                cap_share(squared(minus(offset, residual(&motion, p, m.target))), squared(offset));
+                cap_share(norm(minus(offset, residual(&motion, p, m.target))), norm(offset));
         }
-        pair_with_strangers(sampled, row, &m, pairings, &motion, p, rigid, counts);
+        pair_with_strangers(sampled, row, &m, pairings, &motion, p, length, rigid, counts);
 #pragma unroll
         for (uint k = 0; k < CHANCE_SUMS; k++) {
             floatv term = where(m.weight > 0, counts[k]);

@@ -134,7 +134,8 @@ INLINE bool is_in_reach(grid_t grid, int3 corner)
 {
     float3 middle = convert_float3(corner) + 2.5f - grid.side * 0.5f;
     float3 nearest = fmax(fabs((float3)(middle.xy, grid.ball ? middle.z : 0)) - 1.5f, (float3)0);
-    return dot(nearest, nearest) <= (grid.radius + 1) * (grid.radius + 1);
+    float rim = rim_of(grid) * grid.radius;
+    return dot(nearest, nearest) <= rim * rim;
 }
 
 /* The fullest boxes of as many tiles as there are lanes. */

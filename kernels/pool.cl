@@ -20,6 +20,13 @@ INLINE matchv match_of(const floatv *v)
     return m;
 }
 
+INLINE void columns_of(const matchv *m, floatv *v)
+{
+    v[0] = m->source.x, v[1] = m->source.y, v[2] = m->source.z;
+    v[3] = m->target.x, v[4] = m->target.y, v[5] = m->target.z;
+    v[COLUMN_WEIGHT] = m->weight, v[COLUMN_CLUMP] = m->clump;
+}
+
 /* Lanes past the end are zero, and so have no weight. */
 INLINE matchv pool_rows(pool_t pool, uint row)
 {
@@ -91,8 +98,8 @@ INLINE floatv influence(const matchv *m)
 /* Appends the lanes that `bits` names to a pool, and spoils the vector after them. */
 INLINE void keep_lanes(pool_t *to, const matchv *m, uint bits)
 {
-    floatv v[POOL_COLUMNS] = {m->source.x, m->source.y, m->source.z, m->target.x,
-                              m->target.y, m->target.z, m->weight,   m->clump};
+    floatv v[POOL_COLUMNS];
+    columns_of(m, v);
 #pragma unroll
     for (uint column = 0; column < POOL_COLUMNS; column++)
         storev(squeeze(v[column], bits), to->columns + (size_t)column * to->stride + to->count);
@@ -107,8 +114,8 @@ INLINE void team_keep(local team_t *team, pool_t *to, const matchv *m, intv keep
     if (any_lane(keep))
         keep_lanes(to, m, lane_bits(keep));
 #else
-    floatv v[POOL_COLUMNS] = {m->source.x, m->source.y, m->source.z, m->target.x,
-                              m->target.y, m->target.z, m->weight,   m->clump};
+    floatv v[POOL_COLUMNS];
+    columns_of(m, v);
     uint all, place = to->count + team_place(team, keep, &all);
 #pragma unroll
     for (uint column = 0; column < POOL_COLUMNS; column++)

@@ -36,8 +36,8 @@ TEAM_KERNEL void sample(global const char *source, global const char *target,
             sampling.step == 1 && rows[LANES - 1] == rows[0] + LANES - 1 && !any_lane(!mine);
         matchv m = is_run ? read_run(&in, rows[0]) : read_rows(&in, rows);
         intv finite = is_finite(&m);
-        floatv values[POOL_COLUMNS] = {m.source.x, m.source.y, m.source.z, m.target.x,
-                                       m.target.y, m.target.z, m.weight,   m.clump};
+        floatv values[POOL_COLUMNS];
+        columns_of(&m, values);
 #pragma unroll
         for (uint column = 0; column < POOL_COLUMNS; column++) {
             global float *out = columns + column * stride + j;

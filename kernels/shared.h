@@ -20,7 +20,7 @@ enum {
     POOL_COLUMNS = 8,    /* source xyz, target xyz, the caller's weight, the clump weight */
     GATHER_ROWS = 4096,  /* matches that a team keeps near one pose; more add nothing to a fit */
     ANGLE_BINS = 180,    /* two degrees each */
-    MAX_FINDINGS = 64,   /* candidates judged in one round: twice AORESP_MAX_MODELS */
+    MAX_FINDINGS = 64,   /* the most that are judged in one round, or accepted in all */
     TILE = 4,            /* cells along the edge of a tile, which holds at most one peak */
     GRID_BORDER = 5,     /* extra cells along a grid's edge, for the rim and the background */
     NEARBY_CELLS = 7680, /* 30 KiB, which leaves the driver room within a GPU's 32 KiB */

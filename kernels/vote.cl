@@ -128,7 +128,7 @@ INLINE void trace_circle(ballot_t ballot, grid_t grid, circlev circle, bool ball
         as_uintv(to_intv(where(circle.weight > 0, circle.weight * arc * (grid.unit / M_PI_F) + 1)));
     float centre = grid.side * 0.5f;
     floatv slope = grid.grading * circle.top;
-    bool heavy = any_lane(votes > 0xffff);
+    bool heavy = any_lane(votes > USHRT_MAX);
     uintv cells[LAG + 1];
     for (uint k = 0; k < grid.steps + LAG; k++) {
         if (k < grid.steps) {

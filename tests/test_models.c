@@ -62,7 +62,7 @@ START_TEST(the_luck_of_a_sample_does_not_choose_between_rivals)
 }
 END_TEST
 
-/* In the large scenes the first sample shows neither, and the second is not weighed at once. */
+/* In the large scenes the first sample is too small to show the truth. */
 START_TEST(a_clump_of_wrong_matches_does_not_outvote_the_truth)
 {
     for (uint64_t seed = 0; seed < 4; seed++) {

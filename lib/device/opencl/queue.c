@@ -53,6 +53,8 @@ static double enqueue(device_t *device, cl_kernel handle, size_t teams, const ar
 static void enqueue_held(device_t *device)
 {
     held_t *held = &device->cl.held;
+    if (held->word_count == 0)
+        return;
     if (held->code_count > 0 && !failed(device->fault)) {
         argument_t arguments[2 + BUNDLE_BUFFERS];
         aoresp__bundle_arguments(held, arguments);
@@ -63,8 +65,7 @@ static void enqueue_held(device_t *device)
 
 static void end_bundle(device_t *device)
 {
-    if (device->bundling)
-        enqueue_held(device);
+    enqueue_held(device);
     device->bundling = false;
 }
 
