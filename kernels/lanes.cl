@@ -10,6 +10,7 @@
 typedef float16 floatv;
 typedef int16 intv;
 typedef uint16 uintv;
+typedef uchar16 ucharv;
 #define LANE_NUMBERS ((int16)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15))
 #define doublev double16
 #define longv long16
@@ -24,6 +25,7 @@ typedef uint16 uintv;
 typedef float8 floatv;
 typedef int8 intv;
 typedef uint8 uintv;
+typedef uchar8 ucharv;
 #define LANE_NUMBERS ((int8)(0, 1, 2, 3, 4, 5, 6, 7))
 #define doublev double8
 #define longv long8
@@ -44,6 +46,7 @@ typedef uint8 uintv;
 LOOSE(floatv);
 LOOSE(intv);
 LOOSE(uintv);
+LOOSE(ucharv);
 LOOSE(uint4);
 LOOSE(uint8);
 
@@ -66,6 +69,8 @@ MOVES(uint, private)
 MOVES(uint, local)
 #endif
 
+#define load_bytes(bytes)                                                                          \
+    __builtin_convertvector(((global const loose_ucharv *)(bytes))->lanes, intv)
 #define load_cells(count, cells) (((global const loose_uint##count *)(cells))->lanes)
 #define store_4_cells(value, cells) (((global loose_uint4 *)(cells))->lanes = (value))
 
@@ -112,6 +117,21 @@ INLINE floatv squeeze(floatv v, uint bits)
     for (uint k = 0; bits; bits &= bits - 1)
         front[k++] = lanes[lowest_lane(bits)];
     return loadv(front);
+#endif
+}
+
+enum { CACHE_LINE = 64 };
+
+/* Asks for a line of memory, into the first cache or the second. It need not exist. */
+INLINE void ask_for(global const void *at, long bytes_on, bool first_cache)
+{
+#ifdef __x86_64__
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): the one way out of an address space */
+    const char *flat = (const char *)((ulong)at + bytes_on);
+    if (first_cache)
+        __builtin_prefetch(flat, 0, 3);
+    else
+        __builtin_prefetch(flat, 0, 2);
 #endif
 }
 

@@ -4,16 +4,12 @@
  * that may have to come from memory are asked into the second, which can wait for many. */
 INLINE void read_ahead(global const void *at, uint row_bytes)
 {
-#ifdef __x86_64__
     enum { NEAR_ROWS = 48, FAR_ROWS = 320 };
-    /* NOLINTNEXTLINE(performance-no-int-to-ptr): the one way out of an address space */
-    const char *flat = (const char *)(ulong)at;
 #pragma unroll
-    for (uint line = 0; line < LANES * row_bytes; line += 64) {
-        __builtin_prefetch(flat + NEAR_ROWS * row_bytes + line, 0, 3);
-        __builtin_prefetch(flat + FAR_ROWS * row_bytes + line, 0, 2);
+    for (uint line = 0; line < LANES * row_bytes; line += CACHE_LINE) {
+        ask_for(at, NEAR_ROWS * row_bytes + line, true);
+        ask_for(at, FAR_ROWS * row_bytes + line, false);
     }
-#endif
 }
 
 INLINE pointv plain_points(global const char *data, layout_t layout, const origin_t *origin,

@@ -38,27 +38,45 @@ INLINE void refit_run(const pass_t *pass, const input_t *in, uint row, uint end,
         write_labels(pass, label, row, end);
 }
 
-INLINE bool any_of_8(global const uchar *marks)
-{
-    ulong all = 0;
-#pragma unroll
-    for (uint k = 0; k < 8; k++)
-        all |= (ulong)marks[k] << 8 * k;
-    return all != 0;
-}
-
-/* The first row from `row` on that the pass reads. */
+/* The first row from `row` on that the pass reads, or any from `end` on. */
 INLINE uint next_to_read(const pass_t *pass, uint row, uint end)
 {
-    while (pass->gathers & PASS_MARKED && row < end && !pass->marks[row / LANES])
-        row += SHAPE_CPU && row % (8 * LANES) == 0 && row + 8 * LANES <= end &&
-                       !any_of_8(pass->marks + row / LANES)
-                   ? 8 * LANES
-                   : STEP;
+#if SHAPE_CPU
+    for (; pass->gathers & PASS_MARKED && row < end; row += LANES * LANES) {
+        uint bits = lane_bits(load_bytes(pass->marks + row / LANES) != 0);
+        if (bits)
+            return row + LANES * lowest_lane(bits);
+    }
+#else
+    while (pass->gathers & PASS_MARKED && row < end && !pass->marks[row])
+        row += STEP;
+#endif
     return row;
 }
 
 #if SHAPE_CPU
+/* Asks for a vector of rows, if they lie close together. */
+INLINE void ask_for_points(global const char *data, layout_t layout, uint row)
+{
+    long bytes = layout.row_stride <= CACHE_LINE ? LANES * layout.row_stride : 0;
+    for (long on = 0; on <= bytes; on += CACHE_LINE)
+        ask_for(data, layout.offset + row * layout.row_stride + on, false);
+}
+
+/* Marked rows lie far apart, and each would be a wait for memory. So they are asked for together.
+ */
+INLINE void ask_for_marked(const pass_t *pass, const input_t *in, uint row, uint end)
+{
+    for (; (row = next_to_read(pass, row, end)) < end; row += LANES) {
+        ask_for_points(in->source, in->span.source, row);
+        ask_for_points(in->target, in->span.target, row);
+        if (pass->writes) {
+            ask_for(pass->labels + row, 0, false);
+            ask_for(pass->labels + row, LANES * sizeof(int) - 1, false);
+        }
+    }
+}
+
 INLINE void refit_block(local team_t *team, const pass_t *pass, const input_t *in, uint row,
                         uint end)
 {
@@ -67,6 +85,8 @@ INLINE void refit_block(local team_t *team, const pass_t *pass, const input_t *i
     bool plain = is_plain(pass, in), wide = is_wide(in->span.source),
          offset = pass->models.rigid || moves_the_origin(&in->frame.source) ||
                   moves_the_origin(&in->frame.target);
+    if (pass->gathers & PASS_MARKED)
+        ask_for_marked(pass, in, row, end);
     open_account(&pass->models, end - row, &account);
     while (row < end) {
         if (plain)

@@ -54,7 +54,7 @@ static void reserve_buffers(workspace_t *work)
     aoresp__reserve(device, &work->ranked, MAX_FINDINGS * sizeof(candidate_t));
     aoresp__reserve(device, &work->scratch, POOL_COLUMNS * scratch * sizeof(float));
     aoresp__reserve(device, &work->models, AORESP_MAX_MODELS * sizeof(refit_model_t));
-    aoresp__reserve(device, &work->row_marks, blocks_of(count, device->shape));
+    aoresp__reserve(device, &work->row_marks, blocks_of(count, device->shape) + MAX_LANES);
     aoresp__reserve(device, &work->sums, sums);
     aoresp__reserve(device, &work->counter, sizeof(uint32_t));
     aoresp__make_room(device->fault, &work->host_sums, larger(sums, work->chances.bytes), false);
