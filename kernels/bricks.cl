@@ -1,74 +1,99 @@
-/* A CPU core's own copy of a fine ball. Voting is as fast as the core's cache holds that, so cells
- * have 16 bits, and a cache line is a brick of 4 x 4 x 2 of them, in which a circle takes several
- * steps. A second such array takes the carries. Few votes have any, so the first carry clears it.
+/* A CPU core's own copy of a fine ball. Voting is as fast as the core's cache holds that, so a cell
+ * is a byte, and a cache line is a brick of 4 x 4 x 4 of them, in which a circle takes several
+ * steps. A second array takes the carries. Few bricks have any, so a brick's first clears its part.
  */
 
 typedef struct {
-    global uint *has_carries;
-    global ushort *low, *high;
+    global uchar *low, *has_carries;
+    global uint *rows; /* that have voted since the bytes were last empty */
+    global uint *high;
 } copy_t;
 
 /* The copies follow the grid itself in the buffer. */
 INLINE copy_t copy_of(global uint *cells, grid_t grid, uint number)
 {
-    global uint *head = cells + grid.copies_at + (size_t)number * (COPY_HEAD + grid.brick_cells);
-    global ushort *low = (global ushort *)(head + COPY_HEAD);
-    copy_t copy = {head, low, low + grid.brick_cells};
+    global uint *low =
+        cells + grid.copies_at + (size_t)number * (grid.carries_at + grid.brick_cells);
+    copy_t copy = {(global uchar *)low, (global uchar *)low + grid.brick_cells,
+                   low + grid.carries_at - 1, low + grid.carries_at};
     return copy;
+}
+
+/* The 4 x 4 cells from `first` on. */
+INLINE uint16 brick_layer(copy_t copy, uint first)
+{
+    uint16 votes = convert_uint16(*(global const uchar16 *)(copy.low + first));
+    if (copy.has_carries[first / BRICK_CELLS])
+        votes += *(global const uint16 *)(copy.high + first);
+    return votes;
 }
 
 #if SHAPE_CPU
 INLINE uintv brick_cell(grid_t grid, intv x, intv y, intv z)
 {
     int across = grid.bricks;
-    return as_uintv(((x << 3 & ~31) | (x & 3)) + 4 * y + (y & ~3) * (8 * across - 4) + 16 * z +
-                    (z & ~1) * (16 * across * across - 16));
+    return as_uintv(((x << 4 & ~63) | (x & 3)) + 4 * y + (y & ~3) * (16 * across - 4) + 16 * z +
+                    (z & ~3) * (16 * across * across - 16));
 }
 
 INLINE void clear_copy(copy_t copy, grid_t grid)
 {
-    *copy.has_carries = false;
-    clear_cells((global uint *)copy.low, grid.brick_cells / 2);
+    clear_cells((global uint *)copy.low, grid.carries_at);
 }
 
-static __attribute__((noinline, cold)) void carry(global uint *has_carries, global ushort *high,
-                                                  uint cells, uint cell, uint amount)
+static __attribute__((noinline, cold)) void carry(global uchar *has_carries, global uint *high,
+                                                  uint cell, uint amount)
 {
-    clear_cells((global uint *)high, *has_carries ? 0 : cells / 2);
-    *has_carries = true;
+    uint brick = cell / BRICK_CELLS;
+    if (!has_carries[brick])
+        clear_cells(high + (size_t)brick * BRICK_CELLS, BRICK_CELLS);
+    has_carries[brick] = true;
     high[cell] += amount;
 }
 
-/* As add_votes(). Only `heavy` votes have more than 16 bits. */
-INLINE void add_to_copy(copy_t copy, grid_t grid, const uintv *cells, const uintv *votes,
-                        bool heavy)
+/* Counts rows that have voted. Once the ball, which is half the cube, is about half full, its bytes
+ * are emptied into the carries. That costs far less than letting each overflow. */
+INLINE void spill_if_full(copy_t copy, grid_t grid, uint rows)
+{
+    *copy.rows += rows;
+    if (*copy.rows * grid.unit * grid.steps < UCHAR_MAX / 4.0f * grid.cells)
+        return;
+    *copy.rows = 0;
+    for (uint brick = 0; brick < grid.brick_cells / BRICK_CELLS; brick++) {
+        for (uint cell = brick * BRICK_CELLS; cell < (brick + 1) * BRICK_CELLS; cell += 16) {
+            *(global uint16 *)(copy.high + cell) = brick_layer(copy, cell);
+            *(global uchar16 *)(copy.low + cell) = 0;
+        }
+        copy.has_carries[brick] = true;
+    }
+}
+
+/* As add_votes(). Only the votes of the `heavy_lanes` have more than 8 bits. */
+INLINE void add_to_copy(copy_t copy, const uintv *cells, const uintv *votes, uint heavy_lanes)
 {
 #pragma unroll
     for (uint lane = 0; lane < LANES; lane += VOTE_GROUP) {
         group_t group = group_at(cells, votes, lane);
 #pragma unroll
         for (uint i = 0; i < VOTE_GROUP; i++) {
-            global ushort *low = copy.low + group.cells[i];
-            if (__builtin_add_overflow(*low, (ushort)group.votes[i], low))
-                carry(copy.has_carries, copy.high, grid.brick_cells, group.cells[i], 1);
+            global uchar *low = copy.low + group.cells[i];
+            if (__builtin_add_overflow(*low, (uchar)group.votes[i], low))
+                carry(copy.has_carries, copy.high, group.cells[i], UCHAR_MAX + 1);
         }
     }
-    for (uint lane = 0; heavy && lane < LANES; lane++)
-        carry(copy.has_carries, copy.high, grid.brick_cells, ((const uint *)cells)[lane],
-              ((const uint *)votes)[lane] >> 16);
+    for (; heavy_lanes; heavy_lanes &= heavy_lanes - 1) {
+        uint lane = lowest_lane(heavy_lanes);
+        carry(copy.has_carries, copy.high, ((const uint *)cells)[lane],
+              ((const uint *)votes)[lane] & ~UCHAR_MAX);
+    }
 }
 #endif
 
-/* The 4 x 4 cells from `first` on, over all copies. */
-INLINE uint16 half_brick(global uint *cells, grid_t grid, uint copies, uint first)
+INLINE uint16 merged_layer(global uint *cells, grid_t grid, uint copies, uint first)
 {
     uint16 sum = 0;
-    for (uint number = 0; number < copies; number++) {
-        copy_t copy = copy_of(cells, grid, number);
-        sum += convert_uint16(*(global const ushort16 *)(copy.low + first));
-        if (*copy.has_carries)
-            sum += convert_uint16(*(global const ushort16 *)(copy.high + first)) << 16;
-    }
+    for (uint number = 0; number < copies; number++)
+        sum += brick_layer(copy_of(cells, grid, number), first);
     return sum;
 }
 
@@ -76,11 +101,12 @@ INLINE uint16 half_brick(global uint *cells, grid_t grid, uint copies, uint firs
  * multiple of 4, so the last brick of a row, and the last row of bricks, hold one cell across. */
 INLINE void merge_rows(global uint *cells, grid_t grid, uint copies, uint y, uint z)
 {
-    uint first = ((z / 2 * grid.bricks + y / 4) * grid.bricks * 2 + z % 2) * 16, side = grid.side;
+    uint first = (z / 4 * grid.bricks + y / 4) * grid.bricks * BRICK_CELLS + z % 4 * 16,
+         side = grid.side;
     global uint *row = cells + (size_t)(z * side + y) * side;
     bool is_last = y + 1 == side;
-    for (uint x = 0; x + 1 < side; x += 4, first += 32) {
-        uint16 sum = half_brick(cells, grid, copies, first);
+    for (uint x = 0; x + 1 < side; x += 4, first += BRICK_CELLS) {
+        uint16 sum = merged_layer(cells, grid, copies, first);
         store_4_cells(sum.s0123, row + x);
         if (is_last)
             continue;
@@ -88,7 +114,7 @@ INLINE void merge_rows(global uint *cells, grid_t grid, uint copies, uint y, uin
         store_4_cells(sum.s89ab, row + 2 * (size_t)side + x);
         store_4_cells(sum.scdef, row + 3 * (size_t)side + x);
     }
-    uint16 sum = half_brick(cells, grid, copies, first);
+    uint16 sum = merged_layer(cells, grid, copies, first);
     row[side - 1] = sum.s0;
     if (!is_last)
         row[2 * side - 1] = sum.s4, row[3 * side - 1] = sum.s8, row[4 * side - 1] = sum.sc;

@@ -25,7 +25,8 @@ enum {
     GRID_BORDER = 5,     /* extra cells along a grid's edge, for the rim and the background */
     NEARBY_CELLS = 7680, /* 30 KiB, which leaves the driver room within a GPU's 32 KiB */
     GRID_OVERREAD = 8,   /* cells that a vector load may read past a grid */
-    COPY_HEAD = 16,      /* words before the cells of a copy of a grid: one cache line */
+    LINE_WORDS = 16,     /* a cache line, on which each copy of a grid begins */
+    BRICK_CELLS = 64,    /* see bricks.cl */
     CLUMP_GRIDS = 4,     /* see clump.cl */
     CLUMP_TABLES = CLUMP_GRIDS + 2,
     CLUMP_SLOTS = 8,
@@ -140,6 +141,7 @@ typedef struct {
     float unit;                   /* the vote of a match of weight 1 */
     uint32_t copies_at;           /* the word where a CPU's further copies of the grid begin */
     uint32_t bricks, brick_cells; /* for bricks.cl: along one edge, and their cells; 0 for none */
+    uint32_t carries_at;          /* the word where the carries of such a copy begin */
 } grid_t;
 
 /* What a launch of the vote does to a CPU's copy, before and after it casts its votes. */

@@ -95,18 +95,39 @@ INLINE uintv cell_at(grid_t grid, bool in_bricks, intv x, intv y, intv z)
     return cell < last ? cell : last;
 }
 
-INLINE void cast(ballot_t ballot, grid_t grid, bool in_bricks, const uintv *cells,
-                 const uintv *votes, bool heavy)
+INLINE void cast(ballot_t ballot, bool in_bricks, const uintv *cells, const uintv *votes)
 {
     if (!in_bricks && !ballot.is_nearby) {
         add_votes(ballot.cells, cells, votes);
         return;
     }
 #if SHAPE_CPU
-    add_to_copy(ballot.bricks, grid, cells, votes, heavy);
+    add_to_copy(ballot.bricks, cells, votes, lane_bits(*votes > UCHAR_MAX));
 #else
     atomic_add(ballot.nearby + *cells, *votes);
 #endif
+}
+
+/* A point of the sphere: what is projected, and g w. */
+typedef struct {
+    pointv p;
+    floatv lift;
+} placev;
+
+INLINE placev place_at(const circlev *circle, float grading, phasev t)
+{
+    placev place = {plus(times(circle->u, t.c), times(circle->v, t.s)),
+                    grading * circle->top * t.s};
+    return place;
+}
+
+/* On a circle, q(t + h) = 2 cos h q(t) - q(t - h). */
+INLINE placev next_place(placev before, placev now, floatv twice_cosine)
+{
+    placev next = {point(twice_cosine * now.p.x - before.p.x, twice_cosine * now.p.y - before.p.y,
+                         twice_cosine * now.p.z - before.p.z),
+                   twice_cosine * now.lift - before.lift};
+    return next;
 }
 
 /* A CPU casts a step's votes this many steps after it has worked them out, so that its arithmetic
@@ -120,27 +141,28 @@ INLINE void trace_circle(ballot_t ballot, grid_t grid, circlev circle, bool ball
     /* From height -overshoot up over the top and down again; a low circle is gone round whole. */
     floatv dip = circle.top > grid.overshoot ? grid.overshoot / circle.top : (floatv)1;
     floatv arc = M_PI_F + 2 * arcsine(dip);
-    phasev half_step = small_phase(arc / (2 * grid.steps)), step = advance(half_step, half_step);
-    phasev at = {sqrt(1 - dip * dip), -dip};
-    at = advance(at, half_step);
+    phasev start = {sqrt(1 - dip * dip), -dip}, half_step = small_phase(arc / (2 * grid.steps)),
+           half_back = {half_step.c, -half_step.s};
+    placev at = place_at(&circle, grid.grading, advance(start, half_step)),
+           before = place_at(&circle, grid.grading, advance(start, half_back));
+    floatv twice_cosine = 2 - 4 * half_step.s * half_step.s;
     /* A longer arc has longer steps, so each counts for more. A faint match still has one vote. */
     uintv votes =
         as_uintv(to_intv(where(circle.weight > 0, circle.weight * arc * (grid.unit / M_PI_F) + 1)));
     float centre = grid.side * 0.5f;
-    floatv slope = grid.grading * circle.top;
-    bool heavy = any_lane(votes > USHRT_MAX);
+
     uintv cells[LAG + 1];
     for (uint k = 0; k < grid.steps + LAG; k++) {
         if (k < grid.steps) {
-            floatv scale = grid.radius / (1 + slope * at.s), c = at.c * scale, s = at.s * scale;
-            cells[k % (LAG + 1)] =
-                cell_at(grid, in_bricks, to_intv(circle.u.x * c + (circle.v.x * s + centre)),
-                        to_intv(circle.u.y * c + (circle.v.y * s + centre)),
-                        ball ? to_intv(circle.u.z * c + (circle.v.z * s + centre)) : (intv)0);
-            at = advance(at, step);
+            floatv scale = grid.radius / (1 + at.lift);
+            cells[k % (LAG + 1)] = cell_at(grid, in_bricks, to_intv(at.p.x * scale + centre),
+                                           to_intv(at.p.y * scale + centre),
+                                           ball ? to_intv(at.p.z * scale + centre) : (intv)0);
+            placev next = next_place(before, at, twice_cosine);
+            before = at, at = next;
         }
         if (k >= LAG)
-            cast(ballot, grid, in_bricks, cells + (k + 1) % (LAG + 1), &votes, heavy);
+            cast(ballot, in_bricks, cells + (k + 1) % (LAG + 1), &votes);
     }
 }
 
@@ -172,6 +194,7 @@ TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t 
         clear_copy(ballot.bricks, grid);
     else if (chores & VOTE_CLEARS)
         clear_cells(ballot.cells, grid.copies_at);
+
 #endif
     uint nearby_count = ballot.is_nearby ? grid.cells : 0;
     for (uint i = member(); i < nearby_count; i += TEAM)
@@ -185,6 +208,10 @@ TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t 
             break;
         for (uint row = job * VOTE_JOB + member_row(); row < end; row += STEP)
             vote_rows(ballot, grid, pool, row);
+#if SHAPE_CPU
+        if (in_bricks)
+            spill_if_full(ballot.bricks, grid, VOTE_JOB);
+#endif
     }
     team_sync();
     for (uint i = member(); i < nearby_count; i += TEAM)
@@ -194,11 +221,12 @@ TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t 
         merge_layers(cells, grid, 1, 0, grid.side);
 }
 
-/* Sets the grid to the sum of its copies. Of bricks, a team does the two layers that share them. */
+/* Sets the grid to the sum of its copies. Of bricks, a team does the four layers that share them.
+ */
 TEAM_KERNEL void merge_votes(global uint *cells, grid_t grid, uint copies)
 {
     if (grid.bricks > 0) {
-        merge_layers(cells, grid, copies, 2 * team_number(), 2 * team_number() + 2);
+        merge_layers(cells, grid, copies, 4 * team_number(), 4 * team_number() + 4);
         return;
     }
     uint2 part = part_of(grid.copies_at, team_number(), team_count());

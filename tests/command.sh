@@ -173,7 +173,7 @@ gives 3 'vote.cl:[0-9]*:' with AORESP_KERNEL_DIR=edited estimate pairs.txt
 
 # The self-test passes, and fails when a kernel is wrong.
 gives 0 '^27 passed, 0 failed' "$aoresp" selftest --device 0
-sed 's/phasev at = {sqrt(1 - dip \* dip), -dip}/phasev at = {1, 0}/' "$kernels/vote.cl" >edited/vote.cl
+sed 's/phasev start = {sqrt(1 - dip \* dip), -dip}/phasev start = {1, 0}/' "$kernels/vote.cl" >edited/vote.cl
 with AORESP_KERNEL_DIR=edited "$aoresp" selftest --quick >out 2>err
 holds test $? -eq 3
 holds grep -q '^FAIL kernel: vote,' out

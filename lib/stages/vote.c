@@ -14,7 +14,11 @@ enum { MOST_PLAIN_CELLS = 100000 }; /* up to here, bricks cost more than they sa
 void aoresp__lay_in_bricks(grid_t *ball)
 {
     ball->bricks = (uint32_t)blocks_of(ball->side, 4);
-    ball->brick_cells = 32 * ball->bricks * ball->bricks * (uint32_t)blocks_of(ball->side, 2);
+    uint32_t bricks = ball->bricks * ball->bricks * ball->bricks;
+    ball->brick_cells = BRICK_CELLS * bricks;
+    ball->carries_at =
+        LINE_WORDS * (uint32_t)blocks_of(ball->brick_cells + bricks + sizeof(uint32_t),
+                                         LINE_WORDS * sizeof(uint32_t));
 }
 
 grid_t aoresp__grid(size_t tiles, bool ball, size_t voters)
@@ -24,7 +28,7 @@ grid_t aoresp__grid(size_t tiles, bool ball, size_t voters)
     grid.cells = grid.side * grid.side * (ball ? grid.side : 1);
     if (ball && grid.cells > MOST_PLAIN_CELLS)
         aoresp__lay_in_bricks(&grid);
-    grid.copies_at = (uint32_t)(COPY_HEAD * blocks_of(grid.cells + GRID_OVERREAD, COPY_HEAD));
+    grid.copies_at = (uint32_t)(LINE_WORDS * blocks_of(grid.cells + GRID_OVERREAD, LINE_WORDS));
     grid.radius = (float)(TILE * tiles) / 2;
     /* Steps of one or two cells. Fewer lose as much of a faint peak as they save time. */
     grid.steps = (uint32_t)(3 * (tiles + tiles % 2));
@@ -46,8 +50,8 @@ double aoresp__tiles_for(double voters)
 
 void aoresp__merge_votes(workspace_t *work, grid_t grid, size_t copies)
 {
-    LAUNCH(work->device, KERNEL_MERGE_VOTES, grid.bricks ? blocks_of(grid.side, 2) : 1,
-           ARG_BUFFER(work->votes), ARG(grid), ARG_UINT(copies));
+    LAUNCH(work->device, KERNEL_MERGE_VOTES, larger(grid.bricks, 1), ARG_BUFFER(work->votes),
+           ARG(grid), ARG_UINT(copies));
 }
 
 /* A vote costs as much as four cells of a copy do to clear and merge, and waking a core as much as

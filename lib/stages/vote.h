@@ -18,7 +18,7 @@ double aoresp__tiles_for(double voters);
 /* The words of the buffer of votes that a grid takes, with a CPU's copies of it. */
 static inline size_t grid_words(grid_t grid, size_t copies)
 {
-    return grid.bricks ? grid.copies_at + copies * (COPY_HEAD + grid.brick_cells)
+    return grid.bricks ? grid.copies_at + copies * (grid.carries_at + grid.brick_cells)
                        : larger(copies, 1) * grid.copies_at;
 }
 /* Sets the grid to the sum of those copies. */

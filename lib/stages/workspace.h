@@ -48,7 +48,7 @@ enum {
     CHANCE_TEAMS = 256,
     MAX_SEEDS = 128,      /* also the most teams that use scratch at once */
     ANCHOR_BATCH = 16384, /* anchors in one round */
-    VOTE_WORDS = 6 << 20  /* 24 MiB: the finest ball and two copies of it */
+    VOTE_WORDS = 7 << 20  /* 28 MiB: the finest ball and two copies of it */
 };
 
 /* Reserves all that the longest search of this problem could need, so that a later call on no more

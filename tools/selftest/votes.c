@@ -81,7 +81,7 @@ bool check_vote(rig_t *rig)
         grid_t grid = aoresp__grid(TILES, ball, rig->count);
         if (run == 2) {
             aoresp__lay_in_bricks(&grid);
-            grid.unit = 50000; /* one or two such votes overflow 16 bits */
+            grid.unit = 200; /* one or two such votes overflow a byte */
         }
         double *wanted = hold(rig, grid.cells * sizeof *wanted);
         for (size_t i = 0; wanted && i < rig->report.count; i++)
@@ -111,36 +111,36 @@ bool check_clear(rig_t *rig)
     return got;
 }
 
-static double half_word(const uint32_t *words, size_t index)
+/* A cell of the copy in bricks that begins at `words`. */
+static double in_bricks(grid_t grid, const uint32_t *words, size_t cell)
 {
-    uint16_t half = 0;
-    memcpy(&half, (const char *)words + index * sizeof half, sizeof half);
-    return half;
+    size_t x = cell % grid.side, y = cell / grid.side % grid.side, z = cell / grid.side / grid.side,
+           brick = (z / 4 * grid.bricks + y / 4) * grid.bricks + x / 4,
+           at = 64 * brick + z % 4 * 16 + y % 4 * 4 + x % 4;
+    const uint8_t *bytes = (const uint8_t *)words;
+    return bytes[at] + (bytes[grid.brick_cells + brick] ? (double)words[grid.carries_at + at] : 0);
 }
 
-/* In bricks, only the second copy has carries. Those of the first are left over from before. */
+/* Some bricks have carries. Those of the others are left over from before. */
 static bool merges_two_copies(rig_t *rig, grid_t grid)
 {
-    size_t words = grid_words(grid, 2), side = grid.side;
+    size_t words = grid_words(grid, 2);
     uint32_t *buffer = hold(rig, words * sizeof *buffer);
     if (!buffer)
         return false;
     for (size_t i = 0; i < words; i++)
-        buffer[i] = (uint32_t)(i * i * 2654435761u) & 0x7fffffff & ~0x8000u;
+        buffer[i] = (uint32_t)(i * i * 2654435761u) >> 2;
     uint32_t *first = buffer + grid_words(grid, 0), *second = buffer + grid_words(grid, 1);
-    if (grid.bricks)
-        *first = false, *second = true;
+    for (size_t brick = 0; brick < grid.brick_cells / 64; brick++) {
+        ((uint8_t *)first)[grid.brick_cells + brick] = brick % 2;
+        ((uint8_t *)second)[grid.brick_cells + brick] = brick % 3 == 0;
+    }
     aoresp__write(rig->device, &rig->work->votes, buffer, words * sizeof *buffer);
     aoresp__merge_votes(rig->work, grid, 2);
     const uint32_t *got = fetch(rig, &rig->work->votes, grid.cells * sizeof *got);
     for (size_t i = 0; got && i < grid.cells; i++) {
-        size_t x = i % side, y = i / side % side, z = i / side / side,
-               brick = (z / 2 * grid.bricks + y / 4) * grid.bricks + x / 4,
-               at = 32 * brick + z % 2 * 16 + y % 4 * 4 + x % 4;
-        double wanted = !grid.bricks
-                            ? (double)buffer[i] + buffer[grid.copies_at + i]
-                            : half_word(first + COPY_HEAD, at) + half_word(second + COPY_HEAD, at) +
-                                  65536 * half_word(second + COPY_HEAD, grid.brick_cells + at);
+        double wanted = grid.bricks ? in_bricks(grid, first, i) + in_bricks(grid, second, i)
+                                    : (double)buffer[i] + buffer[grid.copies_at + i];
         if (!expect_near(rig, "a cell", got[i], wanted, 0))
             return false;
     }
