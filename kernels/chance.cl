@@ -41,14 +41,16 @@ enum {
 };
 
 /* `parts` teams for each finding share out the rows that it was judged on, and make about `budget`
- * pairs between them. */
+ * pairs between them. Teams that follow each other read the same rows, which are then in the cache.
+ */
 TEAM_KERNEL void chance(global float *columns, uint stride, global const report_t *report,
                         global float *sample_columns, uint sample_count, uint rigid,
                         global const candidate_t *found, uint found_count, uint parts, uint budget,
                         global chance_t *chances)
 {
     local team_t team;
-    global const finding_t *finding = report->findings + team_number() / parts;
+    uint findings = team_count() / parts, number = team_number() % findings;
+    global const finding_t *finding = report->findings + number;
     bool empty = finding->candidate.score < 0;
     if (skips(!empty))
         return;
@@ -58,7 +60,7 @@ TEAM_KERNEL void chance(global float *columns, uint stride, global const report_
                    (float3)(finding->line[3], finding->line[4], finding->line[5])};
     pool_t pool = {columns, stride, empty ? 0 : c.scanned};
     pool_t sampled = {sample_columns, stride, sample_count};
-    if (team_number() < parts && finding->all.inliers < FEW_INLIERS)
+    if (number == 0 && finding->all.inliers < FEW_INLIERS)
         budget = max(budget, (uint)CAREFUL_PAIRS);
     uint pairings = min(max((uint)MIN_PAIRINGS, budget / max(pool.count, 1u)), sample_count);
     /* Beside an earlier model, a rigid candidate is held against other shifts from it of that size.
@@ -66,8 +68,8 @@ TEAM_KERNEL void chance(global float *columns, uint stride, global const report_
     candidate_t first = found_count > 0 ? *found : c;
     motion_t earlier = motion_of(&first);
     floatv sums[2 * CHANCE_SUMS] = {0};
-    for (uint row = team_number() % parts * STEP + member_row(); row < pool.count;
-         row += parts * STEP) {
+    uint2 part = part_of(pool.count, team_number() / findings, parts);
+    for (uint row = part.x + member_row(); row < part.y; row += STEP) {
         matchv m = pool_rows(pool, row);
         pointv p = lever(&motion, m.source);
         floatv counts[CHANCE_SUMS] = {1}, length = 0;

@@ -1,9 +1,13 @@
 #include "candidates.h"
 #include "sample.h"
 
+enum { CPU_CHANCE_ROWS = 8192 }; /* of the pool and of the sample, they fill half a megabyte */
+
 static size_t chance_parts(const workspace_t *work, hearing_t hearing)
 {
-    return parts_of(work, work->pool_state.sampling.count, GPU_TEAM, CHANCE_TEAMS / hearing.count);
+    size_t part_rows = work->device->shape == SHAPE_GPU ? GPU_TEAM : CPU_CHANCE_ROWS;
+    return larger(1, smaller(blocks_of(work->pool_state.sampling.count, part_rows),
+                             CHANCE_TEAMS / hearing.count));
 }
 
 void aoresp__judge(workspace_t *work, kind_t kind, hearing_t hearing, report_t *report)
@@ -26,12 +30,12 @@ void aoresp__judge(workspace_t *work, kind_t kind, hearing_t hearing, report_t *
 chance_t aoresp__chance_of(const workspace_t *work, hearing_t hearing, size_t index)
 {
     size_t parts = chance_parts(work, hearing);
-    const chance_t *part = (const chance_t *)work->host_sums.block + index * parts;
+    const chance_t *part = (const chance_t *)work->host_sums.block + index;
     chance_t sum = part[0];
     for (size_t p = 1; p < parts; p++) {
         for (size_t k = 0; k < CHANCE_SUMS; k++) {
-            sum.all[k] += part[p].all[k];
-            sum.off_line[k] += part[p].off_line[k];
+            sum.all[k] += part[p * hearing.count].all[k];
+            sum.off_line[k] += part[p * hearing.count].off_line[k];
         }
     }
     return sum;
