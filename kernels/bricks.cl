@@ -1,7 +1,6 @@
 /* A CPU core's own copy of a fine ball. Voting is as fast as the core's cache holds that, so a cell
  * is a byte, and a cache line is a brick of 4 x 4 x 4 of them, in which a circle takes several
- * steps. A second array takes the carries. Few bricks have any, so a brick's first clears its part.
- */
+ * steps. A second array takes the carries. Few bricks have any, so each is cleared at its first. */
 
 typedef struct {
     global uchar *low, *has_carries;
@@ -9,7 +8,7 @@ typedef struct {
     global uint *high;
 } copy_t;
 
-/* The copies follow the grid itself in the buffer. */
+/* The copies follow the room for a plain grid in the buffer. */
 INLINE copy_t copy_of(global uint *cells, grid_t grid, uint number)
 {
     global uint *low =
@@ -19,6 +18,7 @@ INLINE copy_t copy_of(global uint *cells, grid_t grid, uint number)
     return copy;
 }
 
+#if SHAPE_CPU
 /* The 4 x 4 cells from `first` on. */
 INLINE uint16 brick_layer(copy_t copy, uint first)
 {
@@ -28,7 +28,6 @@ INLINE uint16 brick_layer(copy_t copy, uint first)
     return votes;
 }
 
-#if SHAPE_CPU
 INLINE uintv brick_cell(grid_t grid, intv x, intv y, intv z)
 {
     int across = grid.bricks;
@@ -87,7 +86,6 @@ INLINE void add_to_copy(copy_t copy, const uintv *cells, const uintv *votes, uin
               ((const uint *)votes)[lane] & ~UCHAR_MAX);
     }
 }
-#endif
 
 INLINE uint16 merged_layer(global uint *cells, grid_t grid, uint copies, uint first)
 {
@@ -97,13 +95,13 @@ INLINE uint16 merged_layer(global uint *cells, grid_t grid, uint copies, uint fi
     return sum;
 }
 
-/* Sets four rows of the grid, from y on, to the sum of the copies. The side is one more than a
+/* Sets four rows of layer z, from y on, to the sum of the copies. The side is one more than a
  * multiple of 4, so the last brick of a row, and the last row of bricks, hold one cell across. */
-INLINE void merge_rows(global uint *cells, grid_t grid, uint copies, uint y, uint z)
+INLINE void merge_rows(global uint *cells, grid_t grid, uint copies, uint y, uint z,
+                       global uint *row)
 {
     uint first = (z / 4 * grid.bricks + y / 4) * grid.bricks * BRICK_CELLS + z % 4 * 16,
          side = grid.side;
-    global uint *row = cells + (size_t)(z * side + y) * side;
     bool is_last = y + 1 == side;
     for (uint x = 0; x + 1 < side; x += 4, first += BRICK_CELLS) {
         uint16 sum = merged_layer(cells, grid, copies, first);
@@ -120,10 +118,13 @@ INLINE void merge_rows(global uint *cells, grid_t grid, uint copies, uint y, uin
         row[2 * side - 1] = sum.s4, row[3 * side - 1] = sum.s8, row[4 * side - 1] = sum.sc;
 }
 
-/* The layers from `first` up to `end`. */
-INLINE void merge_layers(global uint *cells, grid_t grid, uint copies, uint first, uint end)
+/* Writes the layers from `first` up to `end` as a plain grid has them. */
+INLINE void merge_layers(global uint *cells, grid_t grid, uint copies, uint first, uint end,
+                         global uint *to)
 {
-    for (uint z = first; z < min(end, grid.side); z++)
-        for (uint y = 4 * member(); y < grid.side; y += 4 * TEAM)
-            merge_rows(cells, grid, copies, y, z);
+    for (uint z = first; z < end; z++)
+        for (uint y = 0; y < grid.side; y += 4)
+            merge_rows(cells, grid, copies, y, z,
+                       to + (size_t)((z - first) * grid.side + y) * grid.side);
 }
+#endif

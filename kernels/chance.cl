@@ -41,8 +41,7 @@ enum {
 };
 
 /* `parts` teams for each finding share out the rows that it was judged on, and make about `budget`
- * pairs between them. Teams that follow each other read the same rows, which are then in the cache.
- */
+ * pairs between them. Teams that follow each other find the same rows in the cache. */
 TEAM_KERNEL void chance(global float *columns, uint stride, global const report_t *report,
                         global float *sample_columns, uint sample_count, uint rigid,
                         global const candidate_t *found, uint found_count, uint parts, uint budget,

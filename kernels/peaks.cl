@@ -144,10 +144,17 @@ typedef struct {
     int corners[3][LANES];
 } boxes_t;
 
-INLINE void add_box(global const uint *cells, grid_t grid, uint tile, int3 corner, boxes_t *boxes)
+/* The cells of a grid from its cell `first` on. */
+typedef struct {
+    global const uint *cells;
+    uint first;
+} slab_t;
+
+INLINE void add_box(slab_t slab, grid_t grid, uint tile, int3 corner, boxes_t *boxes)
 {
     uint lane = boxes->count++;
-    corner += fullest_box(cells + cell_of(grid, corner), grid, boxes->votes + lane);
+    corner +=
+        fullest_box(slab.cells + (cell_of(grid, corner) - slab.first), grid, boxes->votes + lane);
     boxes->tiles[lane] = tile;
     boxes->cells[lane] = cell_of(grid, corner);
     boxes->corners[0][lane] = corner.x, boxes->corners[1][lane] = corner.y,
@@ -161,12 +168,13 @@ INLINE pointv centre_of(grid_t grid, intv x, intv y, intv z)
 }
 
 /* Writes the boxes' peaks, and leaves no box. */
-INLINE void score_boxes(global const uint *cells, grid_t grid, boxes_t *boxes, global peak_t *peaks)
+INLINE void score_boxes(slab_t slab, grid_t grid, boxes_t *boxes, global peak_t *peaks)
 {
     float shells[LANES] = {0}, fullest[LANES] = {0};
     for (uint lane = 0; lane < boxes->count; lane++) {
         fullest[lane] = boxes->votes[lane];
-        shells[lane] = surround_votes(cells + boxes->cells[lane], grid) - fullest[lane];
+        shells[lane] =
+            surround_votes(slab.cells + (boxes->cells[lane] - slab.first), grid) - fullest[lane];
     }
     floatv votes = loadv(fullest),
            p2 = squared(centre_of(grid, loadv(boxes->corners[0]), loadv(boxes->corners[1]),
@@ -184,17 +192,39 @@ INLINE void score_boxes(global const uint *cells, grid_t grid, boxes_t *boxes, g
     boxes->count = 0;
 }
 
-TEAM_KERNEL void find_peaks(global const uint *cells, grid_t grid, global peak_t *peaks)
+INLINE void search_tiles(slab_t slab, grid_t grid, uint begin, uint count, global peak_t *peaks)
 {
-    uint begin = team_number() * PEAK_BLOCK, end = min(begin + PEAK_BLOCK, tile_count(grid));
+    uint end = min(begin + count, tile_count(grid));
     boxes_t boxes = {0};
     for (uint tile = begin + member(); tile < end; tile += TEAM) {
         int3 corner = tile_corner(grid, tile);
         if (is_in_reach(grid, corner))
-            add_box(cells, grid, tile, corner, &boxes);
+            add_box(slab, grid, tile, corner, &boxes);
         else
             peaks[tile] = (peak_t){NO_PEAK, 0, 0};
         if (boxes.count == LANES || tile + TEAM >= end)
-            score_boxes(cells, grid, &boxes, peaks);
+            score_boxes(slab, grid, &boxes, peaks);
     }
+}
+
+/* The sum of a CPU's copies in bricks would not fit in a core's cache, so it is never made whole. A
+ * team adds up one slab at a time, in its own part of the room for a plain grid, and searches that.
+ */
+TEAM_KERNEL void find_peaks(global uint *cells, grid_t grid, uint copies, global uint *counter,
+                            global peak_t *peaks)
+{
+    if (!SHAPE_CPU || grid.bricks == 0) {
+        search_tiles((slab_t){cells, 0}, grid, team_number() * PEAK_BLOCK, PEAK_BLOCK, peaks);
+        return;
+    }
+#if SHAPE_CPU
+    global uint *own = cells + (size_t)team_number() * (grid.copies_at / team_count());
+    uint slabs = (grid.tiles + SLAB_TILES - 1) / SLAB_TILES,
+         tiles = SLAB_TILES * grid.tiles * grid.tiles;
+    for (uint job; (job = take_job(counter, slabs, team_count())) < slabs;) {
+        uint layer = job * SLAB_TILES * TILE;
+        merge_layers(cells, grid, copies, layer, min(layer + SLAB_LAYERS, grid.side), own);
+        search_tiles((slab_t){own, layer * grid.side * grid.side}, grid, job * tiles, tiles, peaks);
+    }
+#endif
 }

@@ -34,8 +34,11 @@ enum {
     SURFACE_BITS = 6,    /* the table of overlap.cl has 2^this bits for each slot of one of those */
     OVERLAP_ROWS = 8192, /* targets that are held against it */
     PEAK_BLOCK = 128,    /* tiles that one team searches */
+    SLAB_TILES = 3,      /* or, in bricks, layers of tiles: their cells stay in a core's cache */
     PART_ROWS = 1024,    /* rows for one team, where a GPU shares out a pass over the pool */
     SURVIVORS = 1024,    /* matches that an anchor keeps; more add nothing to its vote */
+
+    SLAB_LAYERS = SLAB_TILES * TILE + GRID_BORDER,
 
     TINY_POOL = 32, /* so small that every minimal set is tried */
     /* A team's scratch is a small pool. Its columns are as long as the pool's, or as these, which
@@ -143,9 +146,6 @@ typedef struct {
     uint32_t bricks, brick_cells; /* for bricks.cl: along one edge, and their cells; 0 for none */
     uint32_t carries_at;          /* the word where the carries of such a copy begin */
 } grid_t;
-
-/* What a launch of the vote does to a CPU's copy, before and after it casts its votes. */
-enum { VOTE_CLEARS = 1, VOTE_MERGES = 2 };
 
 typedef struct {
     float score;      /* excess over the background, in standard deviations */

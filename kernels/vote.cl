@@ -181,18 +181,17 @@ enum { VOTE_JOB = SHAPE_CPU ? 256 : STEP }; /* rows that a team takes at a time 
 
 /* The teams share out the pool. In the GPU shape `nearby` has room for a grid that fits there. */
 TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t *report,
-                      grid_t grid, uint chores, global uint *cells, global uint *counter,
+                      grid_t grid, uint clears, global uint *cells, global uint *counter,
                       local uint *nearby)
 {
     pool_t pool = {columns, stride, report->count};
-    bool in_bricks = SHAPE_CPU && grid.bricks > 0;
     uint copy = SHAPE_CPU ? team_number() : 0;
     ballot_t ballot = {cells + (size_t)copy * grid.copies_at, copy_of(cells, grid, copy), nearby,
                        !SHAPE_CPU && grid.cells <= NEARBY_CELLS};
 #if SHAPE_CPU
-    if (chores & VOTE_CLEARS && in_bricks)
+    if (clears && grid.bricks > 0)
         clear_copy(ballot.bricks, grid);
-    else if (chores & VOTE_CLEARS)
+    else if (clears)
         clear_cells(ballot.cells, grid.copies_at);
 
 #endif
@@ -209,7 +208,7 @@ TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t 
         for (uint row = job * VOTE_JOB + member_row(); row < end; row += STEP)
             vote_rows(ballot, grid, pool, row);
 #if SHAPE_CPU
-        if (in_bricks)
+        if (grid.bricks > 0)
             spill_if_full(ballot.bricks, grid, VOTE_JOB);
 #endif
     }
@@ -217,18 +216,11 @@ TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t 
     for (uint i = member(); i < nearby_count; i += TEAM)
         if (nearby[i])
             atomic_add(cells + i, nearby[i]);
-    if (in_bricks && chores & VOTE_MERGES)
-        merge_layers(cells, grid, 1, 0, grid.side);
 }
 
-/* Sets the grid to the sum of its copies. Of bricks, a team does the four layers that share them.
- */
+/* Sets a plain grid to the sum of its copies. */
 TEAM_KERNEL void merge_votes(global uint *cells, grid_t grid, uint copies)
 {
-    if (grid.bricks > 0) {
-        merge_layers(cells, grid, copies, 4 * team_number(), 4 * team_number() + 4);
-        return;
-    }
     uint2 part = part_of(grid.copies_at, team_number(), team_count());
     for (uint i = part.x + member_row(); i < part.y; i += STEP) {
         uintv sum = 0;

@@ -50,8 +50,8 @@ double aoresp__tiles_for(double voters)
 
 void aoresp__merge_votes(workspace_t *work, grid_t grid, size_t copies)
 {
-    LAUNCH(work->device, KERNEL_MERGE_VOTES, larger(grid.bricks, 1), ARG_BUFFER(work->votes),
-           ARG(grid), ARG_UINT(copies));
+    LAUNCH(work->device, KERNEL_MERGE_VOTES, 1, ARG_BUFFER(work->votes), ARG(grid),
+           ARG_UINT(copies));
 }
 
 /* A vote costs as much as four cells of a copy do to clear and merge, and waking a core as much as
@@ -77,13 +77,12 @@ void aoresp__vote(problem_t *problem, input_t *input, workspace_t *work, pool_st
     if (gpu)
         aoresp__clear(work, &work->votes, grid.cells + GRID_OVERREAD);
     for (size_t ballot = 0; ballot < ballots; ballot++) {
-        uint32_t chores = (ballot == 0 ? VOTE_CLEARS : 0) |
-                          (ballot + 1 == ballots && copies == 1 ? VOTE_MERGES : 0);
         aoresp__draw_ballot(problem, input, work, pool, ballot);
-        LAUNCH(work->device, KERNEL_VOTE, teams, ARGS_POOL(work), ARG(grid), ARG(chores),
+        LAUNCH(work->device, KERNEL_VOTE, teams, ARGS_POOL(work), ARG(grid), ARG_UINT(ballot == 0),
                ARG_BUFFER(work->votes), ARG_BUFFER(work->counter),
                ARG_LOCAL(nearby * sizeof(uint32_t)));
     }
-    if (copies > 1)
+    work->vote_copies = copies;
+    if (copies > 1 && !grid.bricks)
         aoresp__merge_votes(work, grid, copies);
 }

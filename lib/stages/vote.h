@@ -21,9 +21,9 @@ static inline size_t grid_words(grid_t grid, size_t copies)
     return grid.bricks ? grid.copies_at + copies * (grid.carries_at + grid.brick_cells)
                        : larger(copies, 1) * grid.copies_at;
 }
-/* Sets the grid to the sum of those copies. */
+/* Sets a plain grid to the sum of those copies. */
 void aoresp__merge_votes(workspace_t *work, grid_t grid, size_t copies);
-/* Leaves the grid at the start of the buffer of votes. */
+/* Leaves the grid at the start of the buffer of votes. A CPU's bricks stay in their copies. */
 void aoresp__vote(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
                   grid_t grid);
 

@@ -24,8 +24,9 @@ typedef struct {
         buffer_t buffers[20];
     };
     size_t count, capacity, blocks; /* of the problem that they were last reserved for */
-    uint32_t stride;   /* floats from one column of the sample or the pool to the next */
-    size_t vote_words; /* that `votes` has room for */
+    uint32_t stride;    /* floats from one column of the sample or the pool to the next */
+    size_t vote_words;  /* that `votes` has room for */
+    size_t vote_copies; /* that the last vote has left there; none on a GPU */
     pool_state_t pool_state;
     room_t host_sums; /* for what `sums` or `chances` holds */
 } workspace_t;

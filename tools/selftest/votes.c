@@ -59,6 +59,50 @@ static void add_match(grid_t grid, match_t m, double *cells)
     }
 }
 
+/* A cell of the copy in bricks that begins at `words`. */
+static uint32_t in_bricks(grid_t grid, const uint32_t *words, size_t cell)
+{
+    size_t x = cell % grid.side, y = cell / grid.side % grid.side, z = cell / grid.side / grid.side,
+           brick = (z / 4 * grid.bricks + y / 4) * grid.bricks + x / 4,
+           at = 64 * brick + z % 4 * 16 + y % 4 * 4 + x % 4;
+    const uint8_t *bytes = (const uint8_t *)words;
+    return bytes[at] + (bytes[grid.brick_cells + brick] ? words[grid.carries_at + at] : 0);
+}
+
+/* The cells that the last vote has left. */
+static const uint32_t *votes_in(rig_t *rig, grid_t grid)
+{
+    size_t copies = grid.bricks ? rig->work->vote_copies : 0;
+    uint32_t *words = fetch(rig, &rig->work->votes, grid_words(grid, copies) * sizeof *words);
+    for (size_t i = 0; words && copies > 0 && i < grid.cells; i++) {
+        words[i] = 0;
+        for (size_t copy = 0; copy < copies; copy++)
+            words[i] += in_bricks(grid, words + grid_words(grid, copy), i);
+    }
+    return words;
+}
+
+/* With random words of `32 - spare` bits. Of bricks, some have carries. */
+static const uint32_t *fill_two_copies(rig_t *rig, grid_t grid, int spare)
+{
+    size_t count = grid_words(grid, 2);
+    uint32_t *words = hold(rig, count * sizeof *words);
+    if (!words)
+        return NULL;
+    for (size_t i = 0; i < count; i++)
+        words[i] = (uint32_t)(i * i * 2654435761u) >> spare;
+    for (size_t copy = 0; copy < 2; copy++) {
+        uint8_t *bytes = (uint8_t *)(words + grid_words(grid, copy));
+        for (size_t i = 0; i < grid.brick_cells; i++)
+            bytes[i] = (uint8_t)(((i + copy) * i * 2654435761u) >> 16);
+        for (size_t brick = 0; brick < grid.brick_cells / 64; brick++)
+            bytes[grid.brick_cells + brick] = brick % (2 + copy) == 0;
+    }
+    aoresp__write(rig->device, &rig->work->votes, words, count * sizeof *words);
+    rig->work->vote_copies = 2;
+    return words;
+}
+
 /* A vote on the wall between two cells may round to either. */
 static bool same_votes(rig_t *rig, const char *what, const uint32_t *got, const double *wanted,
                        size_t count)
@@ -87,8 +131,7 @@ bool check_vote(rig_t *rig)
         for (size_t i = 0; wanted && i < rig->report.count; i++)
             add_match(grid, rig->pool[i], wanted);
         aoresp__vote(rig->problem, rig->input, rig->work, rig->whole, grid);
-        if (!wanted || !same_votes(rig, ball ? "in the ball" : "on the disc",
-                                   fetch(rig, &rig->work->votes, grid.cells * sizeof(uint32_t)),
+        if (!wanted || !same_votes(rig, ball ? "in the ball" : "on the disc", votes_in(rig, grid),
                                    wanted, grid.cells))
             return false;
     }
@@ -111,47 +154,16 @@ bool check_clear(rig_t *rig)
     return got;
 }
 
-/* A cell of the copy in bricks that begins at `words`. */
-static double in_bricks(grid_t grid, const uint32_t *words, size_t cell)
-{
-    size_t x = cell % grid.side, y = cell / grid.side % grid.side, z = cell / grid.side / grid.side,
-           brick = (z / 4 * grid.bricks + y / 4) * grid.bricks + x / 4,
-           at = 64 * brick + z % 4 * 16 + y % 4 * 4 + x % 4;
-    const uint8_t *bytes = (const uint8_t *)words;
-    return bytes[at] + (bytes[grid.brick_cells + brick] ? (double)words[grid.carries_at + at] : 0);
-}
-
-/* Some bricks have carries. Those of the others are left over from before. */
-static bool merges_two_copies(rig_t *rig, grid_t grid)
-{
-    size_t words = grid_words(grid, 2);
-    uint32_t *buffer = hold(rig, words * sizeof *buffer);
-    if (!buffer)
-        return false;
-    for (size_t i = 0; i < words; i++)
-        buffer[i] = (uint32_t)(i * i * 2654435761u) >> 2;
-    uint32_t *first = buffer + grid_words(grid, 0), *second = buffer + grid_words(grid, 1);
-    for (size_t brick = 0; brick < grid.brick_cells / 64; brick++) {
-        ((uint8_t *)first)[grid.brick_cells + brick] = brick % 2;
-        ((uint8_t *)second)[grid.brick_cells + brick] = brick % 3 == 0;
-    }
-    aoresp__write(rig->device, &rig->work->votes, buffer, words * sizeof *buffer);
-    aoresp__merge_votes(rig->work, grid, 2);
-    const uint32_t *got = fetch(rig, &rig->work->votes, grid.cells * sizeof *got);
-    for (size_t i = 0; got && i < grid.cells; i++) {
-        double wanted = grid.bricks ? in_bricks(grid, first, i) + in_bricks(grid, second, i)
-                                    : (double)buffer[i] + buffer[grid.copies_at + i];
-        if (!expect_near(rig, "a cell", got[i], wanted, 0))
-            return false;
-    }
-    return got;
-}
-
 bool check_merge(rig_t *rig)
 {
-    grid_t plain = aoresp__grid(1 + rig->count % 2, true, 1), bricked = plain;
-    aoresp__lay_in_bricks(&bricked);
-    return merges_two_copies(rig, plain) && merges_two_copies(rig, bricked);
+    grid_t grid = aoresp__grid(1 + rig->count % 2, true, 1);
+    const uint32_t *words = fill_two_copies(rig, grid, 1);
+    aoresp__merge_votes(rig->work, grid, 2);
+    const uint32_t *got = words ? votes_in(rig, grid) : NULL;
+    for (size_t i = 0; got && i < grid.cells; i++)
+        if (!expect_near(rig, "a cell", got[i], (double)words[i] + words[grid.copies_at + i], 0))
+            return false;
+    return got;
 }
 
 /* The votes in a cube, or a square, of `size` cells from `cell` on. */
@@ -188,6 +200,7 @@ static peak_t tile_peak(grid_t grid, const uint32_t *cells, size_t tile)
     double votes = box_votes(grid, cells, best, 2), p = vec_norm(box_centre(grid, best));
     double angle = angle_at(grid, p), across = sin(angle) / radius_at(grid, angle),
            along = 2e-4 / (radius_at(grid, angle + 1e-4) - radius_at(grid, angle - 1e-4));
+    along = fmin(along, 5 * across * across); /* past the rim, where the projection folds */
     /* A line's mean chord goes as the volume over the surface. */
     double chord = 2 * 3 / (2 / across + 1 / along) / grid.radius,
            one_match = chord * grid.unit * grid.steps / PI;
@@ -236,13 +249,19 @@ static bool check_picks(rig_t *rig, grid_t grid, peak_t *peaks, size_t tiles,
 
 bool check_peaks(rig_t *rig)
 {
-    for (int ball = 0; ball < 2; ball++) {
+    for (int run = 0; run < (rig->device->shape == SHAPE_GPU ? 2 : 3); run++) {
+        bool ball = run > 0;
         grid_t grid = aoresp__grid(TILES, ball, rig->count);
         size_t tiles = (size_t)TILES * TILES * (ball ? TILES : 1);
         peak_t wanted[TILES * TILES * TILES];
-        aoresp__vote(rig->problem, rig->input, rig->work, rig->whole, grid);
+        if (run == 2) {
+            aoresp__lay_in_bricks(&grid);
+            fill_two_copies(rig, grid, 23);
+        } else {
+            aoresp__vote(rig->problem, rig->input, rig->work, rig->whole, grid);
+        }
         aoresp__pick_peaks(rig->work, grid, &rig->work->seeds, (slots_t){0, PICKS});
-        const uint32_t *cells = fetch(rig, &rig->work->votes, grid.cells * sizeof *cells);
+        const uint32_t *cells = votes_in(rig, grid);
         const peak_t *got = fetch(rig, &rig->work->peaks, tiles * sizeof *got);
         const candidate_t *seeds = fetch(rig, &rig->work->seeds, PICKS * sizeof *seeds);
         if (!cells || !got || !seeds)
