@@ -44,6 +44,31 @@ START_TEST(a_model_that_is_lucky_in_the_probe_starts_no_other_search)
 }
 END_TEST
 
+/* The first 5120 rows that are drawn hold 22 inliers, a few short of the second vote's reach. Of
+ * the others one in `spacing` is an inlier. */
+static uint64_t votes_for_a_sample_of_22(size_t spacing)
+{
+    aoresp_context *context = context_in(0);
+    const aoresp_options options = {.method = AORESP_METHOD_JOINT, .flags = AORESP_PROFILE};
+    scene_t *scene = scene_from(even_recipe(60000, 1, 0.5, 5));
+    assert_solves(context, scene, options, 0.1);
+    sampling_t order = context->problem.order;
+    scene = scene_from(even_recipe(60000, 0, 1, 5));
+    scene->models = 1;
+    for (size_t j = 0, row = order.start; j < scene->count; j++, row = next_row(order, row))
+        if (j % (j < 5120 ? 233 : spacing) == 50)
+            set_inlier(scene, row, source_at(scene, row), (vec3){0});
+    assert_solves(context, scene, options, 0.1);
+    return launches_of(context, "vote");
+}
+
+START_TEST(an_unlucky_sample_costs_no_further_vote_but_a_weak_model_does)
+{
+    ck_assert_uint_eq(votes_for_a_sample_of_22(100), 2);
+    ck_assert_uint_eq(votes_for_a_sample_of_22(400), 3);
+}
+END_TEST
+
 /* Refits a lead on the scene, as if a search had fitted it to `seen` inliers. */
 static mat3 refitted(const scene_t *scene, quat turn, double inliers, double seen)
 {
@@ -106,6 +131,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_test(tests, a_faint_small_rotation_makes_a_peak);
     tcase_add_test(tests, a_model_that_is_lucky_in_the_probe_starts_no_other_search);
+    tcase_add_test(tests, an_unlucky_sample_costs_no_further_vote_but_a_weak_model_does);
     tcase_add_test(tests, a_sample_does_not_leave_the_fit_in_a_lesser_minimum);
     add_in_main_shapes(tests, labels_and_counts_hold_where_only_marked_rows_are_read_again);
 }

@@ -1,6 +1,6 @@
 #include "round.h"
 
-#include "stages/sample.h"
+#include "effort.h"
 
 enum { VOTE_SEEDS = 64, ANCHOR_SEEDS = 31, RIVALS = 24 };
 _Static_assert(1 + MAX_CARRIED + VOTE_SEEDS + ANCHOR_SEEDS <= MAX_SEEDS, "too many seeds");
@@ -98,6 +98,39 @@ static double rival_share(const round_t *round, const finding_t *findings)
     return is_fair ? higher(findings[1].candidate.score, 0) / findings[0].candidate.score : 1;
 }
 
+/* A sample may hold less than its share of a model's inliers. Could that be why the best finding
+ * falls short of a vote's reach, and is a pass over all matches far cheaper than a larger vote? */
+static bool is_worth_a_recount(const problem_t *problem, const round_t *round, const heard_t *heard)
+{
+    const double deviations = 2.5;
+    const size_t input_per_sample = 32; /* up to which the pass takes a third of the vote's time */
+    size_t sampled = round->pool.sampling.count;
+    const report_t *report = &heard->report;
+    if (round->effort == 0 || round->wanted > 1 || heard->count == 0 || is_whole(problem, round) ||
+        problem->count / input_per_sample > sampled)
+        return false;
+    /* The pass would also count the rows that the screen has set aside. */
+    if (round->pool.found_count > 0 || report->trivial > 0 ||
+        report->findings->candidate.scanned < report->count)
+        return false;
+    double shortfall = aoresp__reach(problem, round, report) - heard->verdicts->excess;
+    return (shortfall > 0 || heard->verdicts->kind == VERDICT_CHANCE) &&
+           shortfall <= deviations * sqrtf(report->findings->all.inliers);
+}
+
+/* The verdict on the best finding, had the sample held its share of the inliers. */
+static verdict_t recount(job_t job, const round_t *round, const report_t *report)
+{
+    chance_t chance = aoresp__chance_of(job.work, round->hearing, 0); /* the pass spoils it */
+    finding_t fair = *report->findings;
+    double share = (double)round->pool.sampling.count / (double)job.problem->count,
+           luck = share * aoresp__count_inliers(job, &fair.candidate) / higher(fair.all.inliers, 1);
+    fair.all.inliers *= (float)luck;
+    fair.off_line.inliers *= (float)luck;
+    return aoresp__verdict(job.problem, report, &fair, &chance, false,
+                           rival_share(round, report->findings));
+}
+
 static void hear_findings(job_t job, const round_t *round, heard_t *heard)
 {
     bool everything =
@@ -110,6 +143,8 @@ static void hear_findings(job_t job, const round_t *round, heard_t *heard)
                                              everything, k == 0 ? rival_share(round, findings) : 1);
     }
     heard->count = k;
+    if (is_worth_a_recount(job.problem, round, heard))
+        heard->verdicts[0] = recount(job, round, &heard->report);
 }
 
 bool aoresp__run_round(job_t job, const round_t *round, memory_t *memory, heard_t *heard)
@@ -135,7 +170,7 @@ bool aoresp__run_round(job_t job, const round_t *round, memory_t *memory, heard_
     if (!aoresp__wait(work->device))
         return false;
     hear_findings(job, round, heard);
-    return true;
+    return !failed(job.problem->fault);
 }
 
 lead_t aoresp__lead_of(const problem_t *problem, const round_t *round, const heard_t *heard,

@@ -1,4 +1,4 @@
-/* One round of the search: it queues all its kernels and waits once. */
+/* One round of the search: it queues all its kernels and waits once, or twice for a recount. */
 #ifndef AORESP_ROUND_H
 #define AORESP_ROUND_H
 
