@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._arrays import DOUBLE
 from ._native import library, text
 from ._result import Model, Notice, Quaternion, Result, Status, Votes
 
 T = TypeVar("T")
 
 _MODEL_BYTES = ctypes.c_char * ctypes.sizeof(_native.Model)
+_RECORD = np.dtype(_native.Model)
+_FIRST = ctypes.c_size_t(0)  # ctypes converts an int more slowly than the call takes
 _SCALARS = struct.Struct("96x4d24xdQ3d288x2d")
 STATUSES: dict[int, Status] = {
     code: library.aoresp_status_name(code).decode() for code in range(-5, 3)
@@ -33,20 +34,20 @@ def _made(kind: type[T], fields: dict[str, object]) -> T:
 def model_of(raw: bytearray) -> Model:
     """From the bytes of an aoresp_model. Its arrays are views of them."""
     w, x, y, z, angle, inliers, chance, rms, stddev, scale, spread = _SCALARS.unpack(raw)
-
+    record: NDArray[np.void] = np.ndarray((), _RECORD, raw)
     return _made(
         Model,
         {
-            "rotation": np.ndarray((3, 3), DOUBLE, raw),
-            "translation": np.ndarray(3, DOUBLE, raw, 72),
+            "rotation": record["rotation"],
+            "translation": record["translation"],
             "quaternion": tuple.__new__(Quaternion, (w, x, y, z)),
-            "axis": np.ndarray(3, DOUBLE, raw, 128),
+            "axis": record["axis"],
             "angle": angle,
             "inliers": inliers,
             "expected_by_chance": chance,
             "rms": rms,
             "stddev": stddev,
-            "covariance": np.ndarray((6, 6), DOUBLE, raw, 192),
+            "covariance": record["covariance"],
             "scale": scale,
             "scale_stddev": spread,
         },
@@ -99,10 +100,10 @@ def read_result(
     flags, candidates = options.flags, options.max_candidates
     models: tuple[Model, ...]
     if status == 0 and options.max_models == 1:  # the usual call, whose microseconds count
-        models = (_model_at(library.aoresp_get_model(handle, 0)),)
+        models = (_model_at(library.aoresp_get_model(handle, _FIRST)),)
     else:
         models = _each(library.aoresp_get_model, handle, options.max_models, _model_at)
-    warned = library.aoresp_get_warning(handle, 0)
+    warned = library.aoresp_get_warning(handle, _FIRST)
     guess = status and library.aoresp_get_best_guess(handle)
     votes = flags & _native.KEEP_VOTES and library.aoresp_get_votes(handle)
     return _made(
