@@ -102,7 +102,9 @@ INLINE uint lowest_lane(uint bits)
 INLINE floatv squeeze(floatv v, uint bits)
 {
 #if LANES == 16 && defined(__AVX512DQ__)
-    return __builtin_ia32_compresssf512_mask(v, v, bits);
+    /* The order serves every column of a row, and a shuffle takes half the time that it does. */
+    return __builtin_ia32_permvarsf512(
+        v, __builtin_ia32_compresssi512_mask(LANE_NUMBERS, LANE_NUMBERS, bits));
 #elif LANES == 8 && defined(__AVX2__)
     /* For each pattern of four lanes, their numbers as hexadecimal digits. */
     const ulong patterns[4] = {0x0010000100000000, 0x0210002100200002, 0x0310003100300003,
