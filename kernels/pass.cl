@@ -39,16 +39,25 @@ INLINE bool is_marking(const pass_t *pass)
     return pass->gathers & (PASS_DEFER | PASS_MARK_NEAR);
 }
 
-/* Could a step within the first model's margins carry one of the matches across the bound, or, if
- * the pass asks that, leave one within two bounds? */
-INLINE bool needs_mark(const pass_t *pass, const fitv *f)
+/* Twice the square of the most that a step within the first model's margins moves each match. With
+ * (a + b)^2 <= 2 (a^2 + b^2), the tests below have no square root to wait for. */
+INLINE floatv leeway(const pass_t *pass, const fitv *f)
 {
-    /* |r - 1| = |r2 - 1| / (r + 1), and (a + b)^2 <= 2 (a^2 + b^2): no square root to wait for. */
     const refit_model_t *model = &pass->models.first;
-    floatv move2 = 2 * model->turn_margin * squared(f->p) + 2 * model->shift_margin;
-    if (pass->gathers & PASS_MARK_NEAR)
-        return any_lane(f->r2 <= 8 + move2);
-    return any_lane((f->r2 - 1) * (f->r2 - 1) <= move2 * f->r2 + move2);
+    return 2 * model->turn_margin * squared(f->p) + 2 * model->shift_margin;
+}
+
+/* The finite matches that such a step cannot carry across the bound: |r - 1| = |r2 - 1| / (r + 1).
+ */
+INLINE intv keeps_its_side(const pass_t *pass, const fitv *f)
+{
+    return (f->r2 - 1) * (f->r2 - 1) > leeway(pass, f) * f->r2 + leeway(pass, f);
+}
+
+/* Those that it could leave within two bounds. */
+INLINE intv may_come_near(const pass_t *pass, const fitv *f)
+{
+    return f->r2 <= 8 + leeway(pass, f);
 }
 
 /* Takes the matches in the `real` lanes from `row` on, and returns their labels. */
@@ -66,7 +75,9 @@ INLINE intv refit_matches(const pass_t *pass, uint row, const matchv *m, intv re
     }
     fitv f;
     fit_to_nearest(models, models->count, m, true, &f);
-    bool marks = is_marking(pass) && needs_mark(pass, &f),
+    bool marks = is_marking(pass) &&
+                 any_lane(real & (pass->gathers & PASS_DEFER ? !keeps_its_side(pass, &f)
+                                                             : may_come_near(pass, &f))),
          waits = marks && pass->gathers & PASS_DEFER;
     if (is_marking(pass))
         pass->marks[row / LANES] = marks;

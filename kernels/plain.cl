@@ -28,22 +28,22 @@ INLINE pointv plain_points(global const char *data, layout_t layout, const origi
 /* Gives the bits that the general way would, and returns the row at which that is needed: for a
  * vector that is not whole, not finite or deferred, or when the account is full. */
 INLINE uint refit_plain(const pass_t *pass, const input_t *in, uint row, uint end, uint model_count,
-                        bool wide, bool offset, account_t *account)
+                        bool defers, bool wide, bool offset, account_t *account)
 {
     uint begin = row;
+    bool sieves = model_count == 1 && !defers && pass->gathers & PASS_MARK_NEAR;
     for (; row + LANES <= end && !is_full(account); row += LANES) {
         matchv m = {
             plain_points(in->source, in->span.source, &in->frame.source, row, wide, offset),
             plain_points(in->target, in->span.target, &in->frame.target, row, wide, offset)};
         fitv f;
         fit_to_nearest(&pass->models, model_count, &m, offset, &f);
-        bool marking = model_count == 1 && is_marking(pass),
-             marks = marking && needs_mark(pass, &f);
-        if (any_lane(as_uintv(f.r2) > as_uint(FLT_MAX)) || (marks && pass->gathers & PASS_DEFER))
+        if (any_lane(defers ? !keeps_its_side(pass, &f) : as_uintv(f.r2) > as_uint(FLT_MAX)))
             break;
-        if (marking)
+        bool marks = sieves && any_lane(may_come_near(pass, &f));
+        if (defers || sieves)
             pass->marks[row / LANES] = marks;
-        if (marks || !(marking && pass->gathers & PASS_MARK_NEAR))
+        if (marks || !sieves)
             take_plain(model_count, &f, f.r2 <= 4, account);
         if (pass->writes) {
             read_ahead(pass->labels + row, sizeof(int));
@@ -59,9 +59,12 @@ INLINE uint refit_either_plain(const pass_t *pass, const input_t *in, uint row, 
                                bool offset, account_t *account)
 {
     if (pass->models.count > 1)
-        return refit_plain(pass, in, row, end, pass->models.count, wide, true, account);
-    return offset ? refit_plain(pass, in, row, end, 1, wide, true, account)
-                  : refit_plain(pass, in, row, end, 1, wide, false, account);
+        return refit_plain(pass, in, row, end, pass->models.count, false, wide, true, account);
+    if (pass->gathers & PASS_DEFER)
+        return offset ? refit_plain(pass, in, row, end, 1, true, wide, true, account)
+                      : refit_plain(pass, in, row, end, 1, true, wide, false, account);
+    return offset ? refit_plain(pass, in, row, end, 1, false, wide, true, account)
+                  : refit_plain(pass, in, row, end, 1, false, wide, false, account);
 }
 
 INLINE bool is_plain(const pass_t *pass, const input_t *in)
