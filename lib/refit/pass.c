@@ -5,12 +5,13 @@
 
 static refit_model_t device_model(const fit_t *fit, double unit)
 {
-    /* (a + b)^2 <= 2 a^2 + 2 b^2 spares the kernel a square root. */
+    /* (a + b)^2 <= 2 a^2 + 2 b^2 spares the kernel a square root, where there is a shift b. */
+    double slack = fit->margin.shift > 0 ? 2 : 1;
     refit_model_t model = {.radius = (float)fit->radius,
                            .falloff = fit->flat ? 0 : (float)(1 / (fit->radius * fit->radius)),
                            .unit = (float)unit,
-                           .turn_margin = (float)(2 * fit->margin.turn * fit->margin.turn),
-                           .shift_margin = (float)(2 * fit->margin.shift * fit->margin.shift)};
+                           .turn_margin = (float)(slack * fit->margin.turn * fit->margin.turn),
+                           .shift_margin = (float)(slack * fit->margin.shift * fit->margin.shift)};
     mat3 rotation = mat_scale(mat_of_quat(fit->pose.rotation), fit->pose.scale);
     for (size_t i = 0; i < 3; i++)
         vec_store_floats(rotation.row[i], model.motion.rotation + 3 * i);
