@@ -185,7 +185,7 @@ typedef struct aoresp_options {
     uint32_t reserved; /* must be 0 */
     double axis[3];    /* with AORESP_AXIS; of any length but 0 */
     /* NULL, or room for each match's distance from its model, or if it has none from the strongest
-     * or the best guess. NaN for a row that is skipped, and when there is no pose at all. It costs
+     * or the best guess. NaN for a row that is skipped, and after AORESP_DEGENERATE. It costs
      * one more pass, and is for aoresp_estimate() alone. */
     float *residuals;
     /* Up to AORESP_MAX_CANDIDATES, for aoresp_get_candidate(). The search then looks further. */
@@ -236,8 +236,8 @@ AORESP_API size_t aoresp_model_count(const aoresp_context *context);
 /* The models, by falling total weight of their inliers. NULL past the last one. */
 AORESP_API const aoresp_model *aoresp_get_model(const aoresp_context *context, size_t index);
 
-/* After AORESP_NO_CONSENSUS, the best candidate, which may well be wrong. NULL otherwise, and if no
- * candidate has as many inliers as it takes to fix one. */
+/* After AORESP_NO_CONSENSUS, the best candidate, which may well be wrong. There always is one, and
+ * its `inliers` may say that it is worthless. NULL after any other status. */
 AORESP_API const aoresp_model *aoresp_get_best_guess(const aoresp_context *context);
 
 /* The best distinct poses, whatever the status, for a check of your own such as ICP: up to

@@ -162,6 +162,11 @@ static bool refine(stage_t *s, double bound, engine_t *engine, double *pairs, re
     return true;
 }
 
+static bool is_worth_refining(const problem_t *problem, const results_t *results)
+{
+    return results->models[0].inliers >= minimal_set(problem) && !results->cause.code;
+}
+
 /* Far from the origin, a coarse bound hides all but that the points are in one spot. Were they
  * meant to move freely? */
 static bool try_as_rigid(const problem_t *problem, engine_t *engine, const arrays_t *arrays,
@@ -184,7 +189,7 @@ static bool try_as_rigid(const problem_t *problem, engine_t *engine, const array
                                            : (cause_t){.code = AORESP_WARNING_NEEDS_TRANSLATION,
                                                        .inliers = (double)rigid->models[0].inliers};
         results->cause.own_inliers = 0, results->cause.needs_translation = true;
-        results->outcome = AORESP_NO_CONSENSUS, results->count = 0;
+        results->outcome = AORESP_NO_CONSENSUS, results->count = 1;
     }
     free(rigid);
     return !failed(problem->fault);
@@ -214,7 +219,7 @@ bool aoresp__solve_finely(problem_t *problem, engine_t *engine, const arrays_t *
     bool going = aoresp__resize(problem->fault, &pairs, 6 * sizeof(double) * problem->count) &&
                  solve_with(problem, options, engine, arrays, results);
     problem->progress = 0.9;
-    while (going && options.noise_bound > wanted && results->count > 0 && !results->cause.code) {
+    while (going && options.noise_bound > wanted && is_worth_refining(problem, results)) {
         options.noise_bound = higher(options.noise_bound / REFINEMENT, wanted);
         going = refine(&stage, options.noise_bound, engine, pairs, results);
     }

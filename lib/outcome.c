@@ -44,7 +44,7 @@ static void explain_chance(const problem_t *problem, const results_t *results)
             ? "Check the noise bound, and that row i matches row i"
             : "Check the noise bound and the translation, and that row i matches row i";
     const char *axis = problem->kind.has_axis ? ". The axis may be wrong too" : "";
-    if (results->count == 0)
+    if (results->models[0].inliers < minimal_set(problem))
         aoresp__fail(
             problem->fault, AORESP_NO_CONSENSUS,
             "no model stands out from chance: none fits even the %zu matches that fix one. %s%s",

@@ -90,8 +90,7 @@ static bool solve(job_t job, fitted_t *fitted, results_t *results, bool *too_fin
     if (!has_enough_rows(problem, results->skipped) || !check_kind(job, &probe, fitted, results) ||
         !keep_candidates(job, &leads, results))
         return false;
-    bool has_pose = results->outcome == AORESP_OK || fixes_a_pose(problem, fitted->fits);
-    results->count = has_pose ? fitted->count : 0;
+    results->count = fitted->count;
     for (size_t k = 0; k < results->count; k++)
         results->models[k] = aoresp__finish_model(problem, &fitted->fits[k]);
     return !has_flag(problem, AORESP_KEEP_VOTES) ||
@@ -124,8 +123,7 @@ bool aoresp__solve_arrays(problem_t *problem, engine_t *engine, const arrays_t *
                   solve(job, &fitted, results, too_fine);
     aoresp__finish_input(job.input);
     if (solved && !*too_fine && problem->options.residuals)
-        write_residuals(job, arrays, &fitted,
-                        results->count > 0 && results->outcome != AORESP_DEGENERATE);
+        write_residuals(job, arrays, &fitted, results->outcome != AORESP_DEGENERATE);
     return !failed(problem->fault);
 }
 

@@ -71,6 +71,8 @@ gives 0 'true model 1: 0\.0' estimate --truth two.json --models 3 two.npy
 gives 0 '^{"status": "ok", "matches": 2000, "skipped": 0, "device": ".*"time_ms": .*"stddev_deg"' \
     estimate --json pairs.txt
 gives 1 '"no_consensus".*"models": \[\], "best_guess": {"rotation"' estimate --json noise.npy
+printf '1 0 0 0 5 0\n0 2 0 9 0 0\n0 0 3 1 1 0\n' >hopeless.txt
+gives 1 '"best_guess": {"rotation".*"inliers": 0,' estimate --json hopeless.txt
 gives 1 '"degenerate".*"models": \[\]}' estimate --json --plot line.png line.npy
 "$aoresp" generate --matches 150000 --outliers 0.997 faint.npy # large, with a vote worth sharing
 estimate --json faint.npy | no_time >all-threads

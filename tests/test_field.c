@@ -232,19 +232,25 @@ START_TEST(a_tie_is_ambiguous_until_both_are_asked_for)
 }
 END_TEST
 
-START_TEST(a_best_guess_has_a_minimal_set_of_inliers_or_is_absent)
+START_TEST(no_consensus_always_has_a_best_guess)
 {
-    size_t absent = 0;
+    size_t worthless = 0;
     for (uint64_t seed = 0; seed < 20; seed++) {
         ck_assert_int_eq(solve(context_in(_i), scene_from(even_recipe(3 + seed * seed, 0, 1, seed)),
                                WITH(.flags = AORESP_DIRECTIONS)),
                          AORESP_NO_CONSENSUS);
         const aoresp_model *guess = aoresp_get_best_guess(context_in(_i));
-        ck_assert(!guess || guess->inliers >= 2);
+        ck_assert_ptr_nonnull(guess);
+        mat3 rotation = rotation_of(guess);
+        ck_assert_double_eq_tol(mat_trace(mat_product(rotation, mat_transpose(rotation))), 3, 1e-9);
         ck_assert_ptr_null(strstr(aoresp_message(context_in(_i)), "translation"));
-        absent += !guess;
+        if (guess->inliers < 2) {
+            ck_assert_double_eq_tol(guess->stddev, PI, 1e-9);
+            assert_contains(aoresp_message(context_in(_i)), "none fits even the 2 matches");
+            worthless++;
+        }
     }
-    ck_assert(absent > 0 && absent < 20);
+    ck_assert(worthless > 0 && worthless < 20);
 }
 END_TEST
 
@@ -278,5 +284,5 @@ void add_tests(TCase *tests)
     add_in_main_shapes(tests, a_direction_that_is_trusted_far_less_still_fixes_the_turn);
     add_in_main_shapes(tests, points_that_least_squares_fits_are_all_kept);
     add_in_main_shapes(tests, a_tie_is_ambiguous_until_both_are_asked_for);
-    add_in_main_shapes(tests, a_best_guess_has_a_minimal_set_of_inliers_or_is_absent);
+    add_in_main_shapes(tests, no_consensus_always_has_a_best_guess);
 }

@@ -167,3 +167,15 @@ def test_votes_and_the_profile_survive_pickling():
     assert votes.angles.argmax() * 2 - 179 == pytest.approx(np.degrees(copy.model.angle), abs=2)
     assert "refit" in copy.stage_seconds
     np.testing.assert_array_equal(copy.labels, result.labels)
+
+
+@pytest.mark.parametrize("bound", [0.01, 1e-9, "auto"])
+@pytest.mark.parametrize("motion", [{}, {"rigid": True}, {"scale": True}])
+def test_no_consensus_always_has_a_best_guess(bound, motion):
+    sources, targets = np.random.default_rng(1).normal(size=(2, 20, 6, 3))
+    results = aoresp.estimate_many(sources, targets, bound, **motion)
+    declined = [result for result in results if result.status == "no_consensus"]
+    assert len(declined) >= 18
+    for result in declined:
+        assert np.linalg.det(result.best_guess.rotation) == pytest.approx(1)
+        assert np.isfinite(result.best_guess.transform).all()
