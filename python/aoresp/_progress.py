@@ -1,46 +1,45 @@
 """Carries exceptions, Ctrl-C among them, out of a running estimate."""
 
-import signal
-import threading
-from collections.abc import Callable
-from types import FrameType
+import ctypes
+from collections.abc import Callable, Generator
+from types import GeneratorType
 
 from . import _native
 
+# Python raises KeyboardInterrupt as soon as it runs again. On entering a function, that is outside
+# any `try`, and ctypes would drop it. A generator resumes inside its `try`, so the callback is the
+# generator's `send`, and no signal handler has to be replaced.
+_SEND = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.py_object, ctypes.c_double)(GeneratorType.send)
+_CALLBACK = ctypes.cast(_SEND, _native.Progress)
+
 
 class Progress:
-    """A context manager that cancels the estimate with these options once an exception is pending.
-
-    Python would raise KeyboardInterrupt on entering the callback, where ctypes drops it. So for
-    the length of the call the handler of SIGINT is wrapped, and what it raises is kept.
-    """
+    """A context manager that cancels the call with these options once an exception is pending."""
 
     def __init__(self, report: Callable[[float], object] | None, options: _native.Options) -> None:
-        self._report = report
         self._pending: BaseException | None = None
-        self._handler: Callable[[int, FrameType | None], object] | None = None
-        options.progress = _native.Progress(self._on_progress)
+        self._listener = self._listen(report)
+        next(self._listener)
+        options.progress, options.progress_user = _CALLBACK, id(self._listener)
 
-    def _guard(self, function: Callable[..., object] | None, *arguments: object) -> None:
+    def _listen(self, report: Callable[[float], object] | None) -> Generator[bool, float, None]:
+        """Is sent each fraction, and answers whether to cancel."""
         try:
-            if function:
-                function(*arguments)
+            while True:
+                fraction = yield False
+                if report:
+                    report(fraction)
+        except GeneratorExit:
+            raise
         except BaseException as error:
             self._pending = error
-
-    def _on_progress(self, _user: int | None, fraction: float) -> bool:
-        self._guard(self._report, fraction)
-        return self._pending is not None
+        while True:
+            yield True
 
     def __enter__(self) -> "Progress":
-        handler = signal.getsignal(signal.SIGINT)
-        if callable(handler) and threading.current_thread() is threading.main_thread():
-            self._handler = handler
-            signal.signal(signal.SIGINT, lambda *arguments: self._guard(handler, *arguments))
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._handler:
-            signal.signal(signal.SIGINT, self._handler)
+        self._listener.close()
         if self._pending:
             raise self._pending
