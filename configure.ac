@@ -54,15 +54,19 @@ AC_ARG_ENABLE([inline],
 AC_ARG_VAR([CLANG], [the compiler of the inline kernels: clang 14 or later])
 AC_ARG_VAR([CLANGFLAGS], [its flags, such as a target or sanitizers])
 AC_CHECK_PROGS([CLANG], [clang])
+AS_IF([test "x$cross_compiling" = xyes], [CLANGFLAGS="--target=$host $CLANGFLAGS"])
 have_inline=no
 AS_IF([test "x$enable_inline" != xno], [
   AC_MSG_CHECKING([whether clang compiles the inline kernels])
   AS_IF([test -n "$CLANG" && $SHELL "$srcdir/build-aux/inline-kernels" "$CLANG" "$srcdir" baseline \
            conftest.o $CLANGFLAGS -fsyntax-only >&AS_MESSAGE_LOG_FD 2>&1], [have_inline=yes])
   AC_MSG_RESULT([$have_inline])
+  AS_IF([test -n "$CLANG"],
+    [why="$CLANG does not compile the inline kernels for $host: config.log has its errors"],
+    [why="the inline device needs clang 14 or later (Debian: clang)"])
   AS_CASE([$have_inline,$enable_inline],
-    [no,yes], [AC_MSG_ERROR([the inline device needs clang 14 or later (Debian: clang)])],
-    [no,*], [AC_MSG_WARN([no clang 14 or later: building for OpenCL alone, so small calls will be slow])])])
+    [no,yes], [AC_MSG_ERROR([$why])],
+    [no,*], [AC_MSG_WARN([$why. Building for OpenCL alone, so small calls will be slow.])])])
 AS_IF([test $have_inline = yes],
   [AC_DEFINE([HAVE_INLINE])
    AS_CASE([$host_cpu], [x86_64],

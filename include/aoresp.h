@@ -10,8 +10,10 @@
  * The simplest use is aoresp_create(), aoresp_estimate() and aoresp_get_model().
  *
  * The library never prints, exits or aborts, and contexts share no state. A context serves one
- * thread at a time, and any number of contexts may work at once. OpenCL drivers do not survive
- * fork(), so in the child of a process that used one, all estimates run inline.
+ * thread at a time, and any number of contexts may work at once. Each starts helper threads when a
+ * call first needs them. They take no signals, sleep when idle and end with the context. A call
+ * leaves the floating-point state as it was, and the signal handlers too unless a driver is named.
+ * A context works on in a forked child, but OpenCL drivers do not, so there it runs inline.
  *
  * Structs that you allocate start with their size: zero them, then set `size` to their sizeof. Zero
  * is the default of every other field. Structs that the library hands out may grow at their end, so
@@ -86,8 +88,8 @@ typedef struct aoresp_context aoresp_context;
 
 /* Makes a context. Keep it: its buffers and compiled kernels serve all later estimates.
  *
- * With `device` NULL or "", small estimates run inline, on the calling thread. Large ones go to the
- * best OpenCL device, which is opened when it is first needed, or run inline if there is none.
+ * With `device` NULL or "", large estimates go to the best GPU if there is one, which is opened
+ * when it is first needed. All others run inline, on as many cores as their work is worth.
  * Otherwise `device`, or else $AORESP_DEVICE, names the one that runs everything: "inline",
  * "opencl" for the best OpenCL device, an index, "gpu", "cpu" or part of a name in any case. That
  * is opened at once, and compiling its kernels takes far longer than an estimate.
@@ -107,7 +109,7 @@ AORESP_API const char *aoresp_message(const aoresp_context *context);
  * Valid as long as the context. */
 AORESP_API const char *aoresp_device_name(const aoresp_context *context);
 
-/* If the last estimate was meant for an OpenCL device but ran inline, on one core: why. Else "".
+/* If the last estimate was meant for a GPU or a named device, but had to run inline: why. Else "".
  * Valid as long as the context. */
 AORESP_API const char *aoresp_fallback_reason(const aoresp_context *context);
 
@@ -190,6 +192,14 @@ typedef struct aoresp_options {
     float *residuals;
     /* Up to AORESP_MAX_CANDIDATES, for aoresp_get_candidate(). The search then looks further. */
     uint64_t max_candidates;
+    /* The most threads that run the inline kernels, the caller's among them. 0 means the cores that
+     * the process may use, going by its affinity and its container's quota. No result depends on
+     * it. */
+    uint64_t threads;
+    /* Seconds after which the search ends with the best so far: see AORESP_WARNING_TIME_LIMIT. The
+     * call returns within twice this, plus one pass over the rows, once its device is open. 0 means
+     * none. */
+    double time_limit;
 } aoresp_options;
 
 /* Finds up to max_models models. Needs at least 2 usable matches, or 3 with AORESP_RIGID, and one
@@ -251,7 +261,10 @@ typedef enum aoresp_warning_code {
     /* With AORESP_NO_CONSENSUS: that kind of motion fits far more of the matches. */
     AORESP_WARNING_NEEDS_TRANSLATION = 2,
     AORESP_WARNING_NEEDS_SCALE = 3,
-    AORESP_WARNING_MIRRORED = 4
+    AORESP_WARNING_MIRRORED = 4,
+    /* With any outcome: the time limit left work undone. A pose that the search was not yet sure of
+     * is only the best guess. It comes after any other warning. */
+    AORESP_WARNING_TIME_LIMIT = 5
 } aoresp_warning_code;
 
 typedef struct aoresp_warning {
@@ -317,9 +330,10 @@ typedef struct aoresp_summary {
     aoresp_model model; /* the strongest; all 0 if there is none */
 } aoresp_summary;
 
-/* Solves `count` problems with the same options, on up to `threads` threads, or with 0 on all
- * cores. Each gets the results that aoresp_estimate() would give it, and one that fails stops no
- * other. Those that go to an OpenCL device run there in turn.
+/* Solves `count` problems with the same options, on up to `threads` threads in all, or with 0 on as
+ * many as the options say. Each gets the results that aoresp_estimate() would give it, with a time
+ * limit of its own, and one that fails stops no other. Small ones run side by side, and large ones
+ * in turn.
  *
  * `summaries` is NULL, or has room for one for each problem. The size of the first element of each
  * array serves for all. The options cannot ask for residuals, votes or a profile. Their progress

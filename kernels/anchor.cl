@@ -265,8 +265,9 @@ INLINE float follow_guide(local team_t *team, global const guide_t *guide, trial
  * each, with its score for the whole pool. An inlier of the team's best would only find that again,
  * and for a rotation so would a near miss. Without a report, the pool is the plan's rows. */
 TEAM_KERNEL void anchor(global float *columns, uint stride, global const report_t *report,
-                        kind_t kind, anchoring_t plan, uint first, uint end, global guide_t *guide,
-                        global float *scratch, global candidate_t *candidates)
+                        kind_t kind, anchoring_t plan, uint first, uint end, uint run,
+                        global guide_t *guide, global float *scratch,
+                        global candidate_t *candidates)
 {
     local team_t team;
     pool_t pool = {columns, stride, report ? report->count : plan.rows};
@@ -278,7 +279,7 @@ TEAM_KERNEL void anchor(global float *columns, uint stride, global const report_
     if (!skips(guide != 0))
         given = follow_guide(&team, guide, &t);
     t.least += WINDOW_SHARE * given;
-    uint run = (end - first + team_count() - 1) / team_count(), begin = first + team_number() * run;
+    uint begin = first + team_number() * run;
     uint row = (plan.first + begin) % max(pool.count, 1u);
     uint k = begin;
     end = min(begin + run, end);

@@ -4,7 +4,6 @@
 
 #pragma OPENCL EXTENSION cl_khr_fp64 : enable
 
-#define INLINE_DEVICE
 #define READS_DOUBLES
 
 #define BUILT_IN static inline __attribute__((always_inline, overloadable, unused))
@@ -78,22 +77,22 @@ BUILT_IN ulong popcount(ulong x)
 {
     return __builtin_popcountl(x);
 }
-/* There is one thread. */
+/* Teams may run on several threads. As in OpenCL, these order nothing else. */
 BUILT_IN void atomic_add(global uint *p, uint x)
 {
-    *p += x;
+    __atomic_fetch_add(p, x, __ATOMIC_RELAXED);
 }
 BUILT_IN uint atomic_inc(global uint *p)
 {
-    return (*p)++;
+    return __atomic_fetch_add(p, 1, __ATOMIC_RELAXED);
 }
 BUILT_IN void atomic_xchg(global uint *p, uint x)
 {
-    *p = x;
+    __atomic_store_n(p, x, __ATOMIC_RELAXED);
 }
 BUILT_IN void atomic_max(global uint *p, uint x)
 {
-    *p = max(*p, x);
+    __atomic_fetch_max(p, x, __ATOMIC_RELAXED);
 }
 BUILT_IN float3 fabs(float3 v)
 {

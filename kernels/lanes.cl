@@ -127,7 +127,7 @@ enum { CACHE_LINE = 64 };
 /* Asks for a line of memory, into the first cache or the second. It need not exist. */
 INLINE void ask_for(global const void *at, long bytes_on, bool first_cache)
 {
-#ifdef __x86_64__
+#if defined(__x86_64__) || defined(__aarch64__)
     /* NOLINTNEXTLINE(performance-no-int-to-ptr): the one way out of an address space */
     const char *flat = (const char *)((ulong)at + bytes_on);
     if (first_cache)

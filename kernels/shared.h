@@ -271,21 +271,4 @@ typedef struct {
     uint32_t first_bad; /* a row of the input, or UINT32_MAX */
 } weight_survey_t;
 
-/* A bundle and its buffers fill the 1024 bytes of arguments that every device takes. */
-enum {
-    BUNDLE_WORDS = 192,
-    BUNDLE_CODES = 128,
-    BUNDLE_BUFFERS = 16,
-    BUNDLE_ARGUMENTS = 20, /* of one launch, with its number of teams */
-    BUNDLE_WRITE = 255     /* in place of a kernel: writes as many words as it has teams */
-};
-
-/* The launches for bundle.cl. Each has these codes: the number of its arguments, or 0 after the
- * last launch; its kernel; and the place of each argument, of which the first is its number of
- * teams. A place is an index into `words`, or BUNDLE_WORDS plus the number of a buffer. */
-typedef struct {
-    uint32_t words[BUNDLE_WORDS];
-    uint8_t codes[BUNDLE_CODES];
-} __attribute__((aligned(8))) bundle_t;
-
 #endif

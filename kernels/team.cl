@@ -233,8 +233,8 @@ INLINE uint2 part_of(uint count, uint part, uint parts)
     return (uint2)(min(part * rows, count), min(part * rows + rows, count));
 }
 
-/* A CPU's driver deals the teams out evenly, and then waits for its slowest core. So there a launch
- * has a team for each core, and they take numbered jobs until none is left. The last to ask sets
+/* Where each team needs memory of its own, a CPU's launch has one for each core, and they take
+ * numbered jobs until none is left. The last to ask sets
  * the counter back to 0. */
 INLINE uint take_job(global uint *counter, uint jobs, uint teams)
 {

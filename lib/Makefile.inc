@@ -5,12 +5,12 @@ KERNEL_FILES = \
 	kernels/bricks.cl kernels/clump.cl kernels/vote.cl kernels/peaks.cl kernels/pick.cl \
 	kernels/angle.cl kernels/gather.cl kernels/polish.cl kernels/spin.cl kernels/anchor.cl \
 	kernels/rank.cl kernels/overlap.cl kernels/judge.cl kernels/chance.cl kernels/account.cl \
-	kernels/pass.cl kernels/plain.cl kernels/refit.cl kernels/bundle.cl
+	kernels/pass.cl kernels/plain.cl kernels/refit.cl
 KERNEL_CALLS = kernels/calls.h lib/device/kernels.def build-aux/call-kernels
 EXTRA_DIST += $(KERNEL_FILES) kernels/calls.h kernels/inline.h
 CLEANFILES += lib/kernel_files.c lib/inline-*.o
 
-lib/kernel_files.c: $(KERNEL_FILES) $(KERNEL_CALLS) build-aux/embed-kernels
+lib/kernel_files.c: $(KERNEL_FILES) build-aux/embed-kernels
 	$(AM_V_GEN)$(MKDIR_P) lib && \
 	$(SHELL) $(srcdir)/build-aux/embed-kernels $(srcdir) $(KERNEL_FILES) >$@.tmp && mv $@.tmp $@
 
@@ -25,11 +25,13 @@ lib/inline-avx512.lo lib/inline-avx2.lo lib/inline-baseline.lo: $(KERNEL_FILES) 
 # The self-test and the tests link this one, to reach the stages.
 noinst_LTLIBRARIES = lib/libcore.la
 lib_libcore_la_SOURCES = \
-	lib/base/algebra.h lib/base/counts.h lib/base/fault.c lib/base/fault.h lib/base/sized.c \
-	lib/base/sized.h lib/context.c lib/context.h lib/device/backend.h lib/device/device.c \
-	lib/device/device.h lib/device/inline.c lib/device/kernels.def lib/device/opencl/buffer.c \
-	lib/device/opencl/bundle.c lib/device/opencl/choose.c lib/device/opencl/open.c \
-	lib/device/opencl/opencl.h lib/device/opencl/program.c lib/device/opencl/queue.c \
+	lib/base/algebra.h lib/base/cores.c lib/base/counts.h lib/base/fault.c lib/base/fault.h \
+	lib/base/float_state.h lib/base/sized.c lib/base/sized.h lib/base/threads.c \
+	lib/base/threads.h lib/base/watch.c lib/base/watch.h lib/context.c lib/context.h \
+	lib/device/backend.h lib/device/device.c lib/device/device.h lib/device/inline.c \
+	lib/device/kernels.def lib/device/opencl/buffer.c lib/device/opencl/choose.c \
+	lib/device/opencl/cpu_drivers.c lib/device/opencl/open.c lib/device/opencl/opencl.h \
+	lib/device/opencl/process.c lib/device/opencl/program.c lib/device/opencl/queue.c \
 	lib/engine.c lib/engine.h lib/estimate.c lib/fine.c lib/input/buffers.c lib/input/copies.c \
 	lib/input/extent.c lib/input/extent.h lib/input/frame.c lib/input/host.c lib/input/input.c \
 	lib/input/input.h lib/input/problem.c lib/input/problem.h lib/input/rows.h lib/kept.c \

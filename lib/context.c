@@ -40,7 +40,8 @@ static aoresp_status allocate(aoresp_context **context)
     *context = calloc(1, sizeof **context);
     if (!*context)
         return AORESP_ERROR_MEMORY;
-    (*context)->problem.fault = &(*context)->fault;
+    (*context)->problem.fault = (*context)->watch.fault = &(*context)->fault;
+    (*context)->problem.watch = &(*context)->watch;
     return AORESP_OK;
 }
 
@@ -49,7 +50,9 @@ aoresp_status aoresp__create(aoresp_context **context, const char *device, shape
     aoresp_status status = allocate(context);
     if (status != AORESP_OK)
         return status;
+    fenv_t callers = enter_default_fenv();
     aoresp__open_engines(&(*context)->engines, &(*context)->fault, device, shape);
+    fesetenv(&callers);
     return (*context)->fault.status;
 }
 
@@ -63,28 +66,22 @@ aoresp_status aoresp_create_on_queue(aoresp_context **context, cl_command_queue 
     aoresp_status status = allocate(context);
     if (status != AORESP_OK)
         return status;
+    fenv_t callers = enter_default_fenv();
     aoresp__open_engines_on_queue(&(*context)->engines, &(*context)->fault, queue);
+    fesetenv(&callers);
     return (*context)->fault.status;
-}
-
-static void free_context(aoresp_context *context)
-{
-    aoresp__close_engines(&context->engines);
-    aoresp__empty_shelf(&context->shelf);
-    free(context->results.vote_storage.block);
-    free(context->helpers.block);
-    free(context);
 }
 
 void aoresp_destroy(aoresp_context *context)
 {
     if (!context)
         return;
-    aoresp_context **helpers = context->helpers.block;
-    for (size_t k = 0; k < context->helpers.bytes / sizeof(aoresp_context *); k++)
-        if (helpers[k])
-            free_context(helpers[k]);
-    free_context(context);
+    fenv_t callers = enter_default_fenv();
+    aoresp__close_engines(&context->engines);
+    aoresp__empty_shelf(&context->shelf);
+    free(context->results.vote_storage.block);
+    free(context);
+    fesetenv(&callers);
 }
 
 bool aoresp__begin_call(aoresp_context *context)
@@ -94,6 +91,7 @@ bool aoresp__begin_call(aoresp_context *context)
     clear_results(&context->fault, &context->results);
     aoresp__empty_shelf(&context->shelf);
     context->selected_device = NULL;
+    context->watch.callers_floats = enter_default_floats();
     return true;
 }
 
@@ -165,7 +163,7 @@ const aoresp_model *aoresp_get_candidate(const aoresp_context *context, size_t i
 const aoresp_warning *aoresp_get_warning(const aoresp_context *context, size_t index)
 {
     const results_t *results = results_of(context);
-    return index == 0 && results->warning.code ? &results->warning : NULL;
+    return index < results->warning_count ? &results->warnings[index] : NULL;
 }
 
 double aoresp_noise_bound(const aoresp_context *context)

@@ -7,21 +7,34 @@
 
 struct aoresp_context {
     fault_t fault;
+    watch_t watch;
     engines_t engines;
     problem_t problem;
     results_t results;
     shelf_t shelf;               /* the results of aoresp_estimate_many() */
     const char *selected_device; /* ran the problem that is selected, if one is */
-    room_t helpers;              /* the contexts of that call's other threads, as pointers */
 };
 
-/* Drops the last call's results. False if the context is NULL or never opened. */
+/* Drops the last call's results, and sets the default floating-point state. False if the context is
+ * NULL or never opened. */
 bool aoresp__begin_call(aoresp_context *context);
 
 /* The status after that. A context that never opened keeps saying why. */
 static inline aoresp_status refusal(const aoresp_context *context)
 {
     return context ? context->fault.status : AORESP_ERROR_ARGUMENT;
+}
+
+static inline size_t thread_limit_of(const aoresp_options *options)
+{
+    return options->threads < MAX_THREADS ? (size_t)options->threads : MAX_THREADS;
+}
+
+/* Ends a call that has begun, and returns its status. */
+static inline aoresp_status end_call(aoresp_context *context)
+{
+    restore_floats(context->watch.callers_floats);
+    return context->fault.status;
 }
 
 /* aoresp_estimate(), once the call has begun and the results are cleared. */

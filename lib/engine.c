@@ -2,10 +2,14 @@
 
 #include <stdlib.h>
 
-static void wire(engine_t *engine, fault_t *fault)
+static void wire(engines_t *engines, fault_t *fault)
 {
-    engine->device.fault = fault;
-    engine->input.device = engine->work.device = &engine->device;
+    engine_t *both[] = {&engines->built_in, &engines->opencl};
+    for (size_t k = 0; k < 2; k++) {
+        both[k]->device.fault = fault;
+        both[k]->device.threads = &engines->threads;
+        both[k]->input.device = both[k]->work.device = &both[k]->device;
+    }
 }
 
 static const char *setting(const char *name)
@@ -23,8 +27,7 @@ static bool name_engine(engines_t *engines, engine_t *engine, bool opened)
 bool aoresp__open_engines(engines_t *engines, fault_t *fault, const char *request, shape_t shape)
 {
     engine_t *built_in = &engines->built_in, *opencl = &engines->opencl;
-    wire(built_in, fault);
-    wire(opencl, fault);
+    wire(engines, fault);
     request = request && *request ? request : setting("AORESP_DEVICE");
     if (aoresp__names_inline(request))
         return name_engine(engines, built_in, aoresp__open_inline(&built_in->device, request));
@@ -32,42 +35,42 @@ bool aoresp__open_engines(engines_t *engines, fault_t *fault, const char *reques
                     setting("AORESP_KERNEL_DIR");
     if (!aoresp__has_inline() || (is_named && !aoresp__driver_is_lost()))
         return name_engine(engines, opencl, aoresp__open_opencl(&opencl->device, request, shape));
+    if (is_named) /* in a forked child, and so in vain */
+        engines->named = opencl;
     engines->last = aoresp__open_inline(&built_in->device, NULL) ? built_in : NULL;
     return engines->last != NULL;
 }
 
 bool aoresp__open_engines_on_queue(engines_t *engines, fault_t *fault, cl_command_queue queue)
 {
-    wire(&engines->built_in, fault);
-    wire(&engines->opencl, fault);
+    wire(engines, fault);
     return name_engine(engines, &engines->opencl,
                        aoresp__open_queue(&engines->opencl.device, queue));
 }
 
-/* Tried once for each context. */
-static bool open_on_first_need(engines_t *engines)
+static void seek_gpu(engines_t *engines)
 {
     device_t *device = &engines->opencl.device;
-    if (!aoresp__driver_is_here(&engines->no_opencl))
-        return false;
-    if (!device->backend && !failed(&engines->no_opencl)) {
-        fault_t *fault = device->fault;
-        device->fault = &engines->no_opencl;
-        aoresp__open_opencl(device, NULL, SHAPE_DEFAULT);
-        device->fault = fault;
-    }
-    return device->backend != NULL;
+    fault_t *fault = device->fault;
+    device->fault = &engines->no_opencl;
+    aoresp__open_gpu(device);
+    device->fault = fault;
+    engines->sought_gpu = true;
 }
 
-engine_t *aoresp__route(engines_t *engines, const problem_t *problem)
+engine_t *aoresp__route(engines_t *engines, bool is_large)
 {
-    engine_t *built_in = &engines->built_in;
-    bool wanted = wants_opencl(engines, &problem->options, problem->count);
-    engines->fell_back = wanted && !open_on_first_need(engines);
-    if (wanted && !engines->fell_back)
-        return engines->last = &engines->opencl;
+    engine_t *built_in = &engines->built_in, *opencl = &engines->opencl;
+    bool wanted = engines->named ? engines->named == opencl : is_large;
+    if (wanted && !engines->named && !engines->sought_gpu)
+        seek_gpu(engines);
+    bool can_run = wanted && (engines->named || opencl->device.backend) &&
+                   aoresp__driver_is_here(&engines->no_opencl);
+    engines->fell_back = wanted && !can_run && failed(&engines->no_opencl);
+    if (can_run)
+        return engines->last = opencl;
     if (!aoresp__has_inline()) {
-        *problem->fault = engines->no_opencl;
+        *built_in->device.fault = engines->no_opencl;
         return NULL;
     }
     if (!built_in->device.backend && !aoresp__open_inline(&built_in->device, NULL))
@@ -102,6 +105,7 @@ static void close_engine(engine_t *engine)
 
 void aoresp__close_engines(engines_t *engines)
 {
+    aoresp__end_threads(&engines->threads);
     close_engine(&engines->built_in);
     close_engine(&engines->opencl);
 }

@@ -3,6 +3,13 @@
 #include "context.h"
 #include "solve.h"
 
+static void apply_limits(aoresp_context *context)
+{
+    const aoresp_options *o = &context->problem.options;
+    context->engines.threads.limit = thread_limit_of(o);
+    aoresp__start_watch(&context->watch, o->progress, o->progress_user, o->time_limit);
+}
+
 static aoresp_status finish(aoresp_context *context, engine_t *engine, bool too_fine)
 {
     problem_t *problem = &context->problem;
@@ -18,7 +25,7 @@ static aoresp_status finish(aoresp_context *context, engine_t *engine, bool too_
                          : ", or rigid mode if the origin is arbitrary");
     if (context->fault.status == AORESP_ERROR_MEMORY)
         aoresp__empty_engine(engine);
-    if (aoresp__report_progress(problem, 1))
+    if (aoresp__report_progress(problem->watch, 1))
         aoresp__explain(problem, &context->results);
     return context->fault.status;
 }
@@ -34,9 +41,12 @@ aoresp_status aoresp__estimate(aoresp_context *context, const aoresp_problem *ca
              aoresp__copy_points(&context->fault, "target", &arrays.sides[TARGET], call->target) &&
              aoresp__pose_problem(problem, options, arrays.sides[SOURCE].count,
                                   arrays.sides[TARGET].count);
-    engine_t *engine = posed ? aoresp__route(&context->engines, problem) : NULL;
+    engine_t *engine =
+        posed ? aoresp__route(&context->engines, is_large(&problem->options, problem->count))
+              : NULL;
     if (!engine || !aoresp__begin_profile(&engine->device, has_flag(problem, AORESP_PROFILE)))
         return context->fault.status;
+    apply_limits(context);
     if (aoresp__solve_arrays(problem, engine, &arrays, &context->results, &too_fine) && too_fine &&
         problem->has_doubles)
         aoresp__solve_finely(problem, engine, &arrays, &context->results);
@@ -49,8 +59,10 @@ aoresp_status aoresp_estimate(aoresp_context *context, const aoresp_points *sour
 {
     aoresp_problem call = {.source = source, .target = target, .weights = weights};
     call.labels = labels;
-    return aoresp__begin_call(context) ? aoresp__estimate(context, &call, options)
-                                       : refusal(context);
+    if (!aoresp__begin_call(context))
+        return refusal(context);
+    aoresp__estimate(context, &call, options);
+    return end_call(context);
 }
 
 aoresp_status aoresp_estimate_cl(aoresp_context *context, const aoresp_cl_points *source,
@@ -63,7 +75,9 @@ aoresp_status aoresp_estimate_cl(aoresp_context *context, const aoresp_cl_points
     engine_t *engine = aoresp__route_buffers(&context->engines);
     if (!engine || !aoresp__take_device_input(&context->problem, &engine->input, source, target,
                                               weights, options, labels))
-        return context->fault.status;
+        return end_call(context);
+    apply_limits(context);
     aoresp__solve_buffers(&context->problem, engine, &context->results, &too_fine);
-    return finish(context, engine, too_fine);
+    finish(context, engine, too_fine);
+    return end_call(context);
 }

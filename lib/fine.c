@@ -124,11 +124,10 @@ static void grow_model(const stage_t *s, aoresp_model *model)
 static bool solve_with(const problem_t *asked, aoresp_options options, engine_t *engine,
                        const arrays_t *arrays, results_t *results)
 {
-    problem_t problem = {.fault = asked->fault};
+    problem_t problem = {.fault = asked->fault, .watch = asked->watch};
     bool too_fine = false;
     if (!aoresp__pose_problem(&problem, &options, asked->count, asked->count))
         return false;
-    problem.progress = asked->progress;
     return aoresp__solve_arrays(&problem, engine, arrays, results, &too_fine) &&
            (!too_fine || aoresp__fail(asked->fault, AORESP_ERROR_ARGUMENT,
                                       "the noise bound %g is finer than points of such mixed sizes "
@@ -165,6 +164,15 @@ static bool refine(stage_t *s, double bound, engine_t *engine, double *pairs, re
 static bool is_worth_refining(const problem_t *problem, const results_t *results)
 {
     return results->models[0].inliers >= minimal_set(problem) && !results->cause.code;
+}
+
+/* What holds only within a coarser bound than was asked for is just a guess. */
+static bool withdraw(const problem_t *problem, const arrays_t *arrays, results_t *results)
+{
+    results->outcome = AORESP_NO_CONSENSUS, results->count = 1;
+    for (size_t row = 0; arrays->labels && row < problem->count; row++)
+        arrays->labels[row] = -1;
+    return true;
 }
 
 /* Far from the origin, a coarse bound hides all but that the points are in one spot. Were they
@@ -218,15 +226,18 @@ bool aoresp__solve_finely(problem_t *problem, engine_t *engine, const arrays_t *
     void *pairs = NULL;
     bool going = aoresp__resize(problem->fault, &pairs, 6 * sizeof(double) * problem->count) &&
                  solve_with(problem, options, engine, arrays, results);
-    problem->progress = 0.9;
-    while (going && options.noise_bound > wanted && is_worth_refining(problem, results)) {
+    while (going && options.noise_bound > wanted && is_worth_refining(problem, results) &&
+           !aoresp__is_out_of_time(problem->watch, 0)) {
         options.noise_bound = higher(options.noise_bound / REFINEMENT, wanted);
         going = refine(&stage, options.noise_bound, engine, pairs, results);
     }
     free(pairs);
+    if (problem->watch->cut_short && options.noise_bound > wanted)
+        return going && withdraw(problem, arrays, results);
     results->noise_bound = wanted;
     if (going && results->outcome != AORESP_OK &&
-        !has_flag(problem, AORESP_RIGID | AORESP_DIRECTIONS))
+        !has_flag(problem, AORESP_RIGID | AORESP_DIRECTIONS) &&
+        !aoresp__is_out_of_time(problem->watch, 0))
         return try_as_rigid(problem, engine, arrays, results);
     return going;
 }

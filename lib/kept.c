@@ -7,7 +7,8 @@ struct kept {
     aoresp_status status, outcome;
     double noise_bound;
     size_t count, candidate_count, skipped;
-    aoresp_warning warning; /* its message is NULL if it is the fault's */
+    size_t warning_count;
+    aoresp_warning warnings[MAX_WARNINGS]; /* a message is NULL if it is the fault's */
     const char *device;
     aoresp_model models[]; /* then the candidates, then the fault's message */
 };
@@ -40,10 +41,13 @@ kept_t *aoresp__keep(const fault_t *fault, const results_t *results, const char 
                      .count = count,
                      .candidate_count = candidates,
                      .skipped = results->skipped,
-                     .warning = results->warning,
+                     .warning_count = results->warning_count,
                      .device = device};
-    if (kept->warning.message == fault->message)
-        kept->warning.message = NULL;
+    for (size_t k = 0; k < kept->warning_count; k++) {
+        kept->warnings[k] = results->warnings[k];
+        if (kept->warnings[k].message == fault->message)
+            kept->warnings[k].message = NULL;
+    }
     memcpy(kept->models, results->models, count * sizeof(aoresp_model));
     memcpy(kept->models + count, results->candidates, candidates * sizeof(aoresp_model));
     memcpy(kept->models + count + candidates, fault->message, text);
@@ -69,9 +73,8 @@ const char *aoresp__restore(const kept_t *kept, fault_t *fault, results_t *resul
     results->count = kept->count;
     results->candidate_count = kept->candidate_count;
     results->skipped = kept->skipped;
-    results->warning = kept->warning;
-    if (!kept->warning.message)
-        results->warning.message = fault->message;
+    for (const aoresp_warning *w = kept->warnings; w < kept->warnings + kept->warning_count; w++)
+        warn(results, w->code, w->name, w->message ? w->message : fault->message);
     memcpy(results->models, kept->models, kept->count * sizeof(aoresp_model));
     memcpy(results->candidates, kept->models + kept->count,
            kept->candidate_count * sizeof(aoresp_model));

@@ -1,18 +1,14 @@
-/* Many problems in one call. Threads share out those that run inline, each with a context of its
- * own. The calling thread then takes those of the OpenCL device in turn. */
-#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for sched_getaffinity() */
-#include <pthread.h>
-#include <sched.h>
-#include <signal.h>
+/* Many problems in one call. Threads share out the small ones, each with a context of its own that
+ * starts no further thread. The calling thread then takes the others in turn, with all threads or
+ * on their OpenCL device. */
 #include <stdatomic.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "base/sized.h"
 #include "context.h"
 
-/* Starting a thread costs about as much as a few of the easiest problems. */
-enum { MAX_THREADS = 256, ROWS_FOR_A_THREAD = 2048, STACK_BYTES = 4 << 20 };
+/* A helper's context costs about as much as a few dozen of the easiest problems. */
+enum { ROWS_FOR_A_THREAD = 2048 };
 
 /* A callback may have to take an interpreter's lock, so it hears of this many rows at a time. */
 enum { ROWS_FOR_A_REPORT = 1 << 14 };
@@ -31,7 +27,7 @@ typedef struct {
     batch_t *batch;
     aoresp_context *context;
     size_t unreported_rows;
-    pthread_t thread;
+    size_t threads; /* for each problem */
 } worker_t;
 
 static aoresp_problem problem_at(const batch_t *batch, size_t index)
@@ -49,9 +45,10 @@ static size_t rows_of(const aoresp_problem *problem)
     return source && source->size >= SIZE_UP_TO(aoresp_points, count) ? source->count : 0;
 }
 
-static bool is_for_opencl(const batch_t *batch, const aoresp_problem *problem)
+static bool goes_in_turn(const batch_t *batch, const aoresp_problem *problem)
 {
-    return wants_opencl(&batch->context->engines, &batch->options, rows_of(problem));
+    const engines_t *engines = &batch->context->engines;
+    return engines->named == &engines->opencl || is_large(&batch->options, rows_of(problem));
 }
 
 static int on_progress(void *user, double fraction)
@@ -93,10 +90,15 @@ static void solve_one(worker_t *worker, const aoresp_problem *problem, size_t in
     options.residuals = problem->residuals;
     options.progress = options.progress ? on_progress : NULL;
     options.progress_user = worker;
+    options.threads = worker->threads;
     worker->unreported_rows += rows_of(problem);
     clear_results(&context->fault, &context->results);
     aoresp__estimate(context, problem, &options);
-    kept_t *kept = aoresp__keep(&context->fault, &context->results, aoresp_device_name(context));
+    /* A helper's context ends with the call, and its device has the name of the caller's own. */
+    const char *device = context == batch->context
+                             ? aoresp_device_name(context)
+                             : batch->context->engines.built_in.device.info.name;
+    kept_t *kept = aoresp__keep(&context->fault, &context->results, device);
     batch->context->shelf.kept[index] = kept;
     if (!kept)
         aoresp__fail_unkept(&context->fault);
@@ -105,85 +107,60 @@ static void solve_one(worker_t *worker, const aoresp_problem *problem, size_t in
     batch->done++;
 }
 
-static void *solve_inline(void *user)
+static void solve_small(worker_t *worker)
 {
-    worker_t *worker = user;
     batch_t *batch = worker->batch;
     for (size_t index = batch->next++; index < batch->count && !batch->cancelled;
          index = batch->next++) {
         aoresp_problem problem = problem_at(batch, index);
-        if (!is_for_opencl(batch, &problem))
+        if (!goes_in_turn(batch, &problem))
             solve_one(worker, &problem, index);
     }
-    return NULL;
 }
 
-static size_t usable_cores(void)
+/* The work gets done without a helper that gets no context. */
+static void take_part(void *user, size_t thread)
 {
-#ifdef __linux__
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
-        return (size_t)CPU_COUNT(&allowed);
-#endif
-    long online = sysconf(_SC_NPROCESSORS_ONLN);
-    return online > 0 ? (size_t)online : 1;
+    batch_t *batch = user;
+    worker_t worker = {.batch = batch, .context = batch->context, .threads = 1};
+    if (thread == 0 ||
+        aoresp_create(&worker.context, batch->context->engines.built_in.device.info.name) ==
+            AORESP_OK) {
+        if (thread > 0)
+            aoresp__begin_call(worker.context);
+        solve_small(&worker);
+    }
+    if (thread > 0)
+        aoresp_destroy(worker.context);
 }
 
-static size_t threads_for(const batch_t *batch, size_t wanted)
+/* The threads that the small problems can keep busy. */
+static size_t useful_threads(const batch_t *batch)
 {
     size_t problems = 0, rows = 0;
-    wanted = smaller(wanted ? wanted : usable_cores(), MAX_THREADS);
-    for (size_t k = 0; k < batch->count && (problems < wanted || rows < wanted * ROWS_FOR_A_THREAD);
-         k++) {
+    for (size_t k = 0;
+         k < batch->count && smaller(problems, rows / ROWS_FOR_A_THREAD) < MAX_THREADS; k++) {
         aoresp_problem problem = problem_at(batch, k);
-        if (!is_for_opencl(batch, &problem))
+        if (!goes_in_turn(batch, &problem))
             problems++, rows += rows_of(&problem);
     }
-    return larger(1, smaller(smaller(wanted, problems), rows / ROWS_FOR_A_THREAD));
+    return smaller(problems, rows / ROWS_FOR_A_THREAD);
 }
 
-/* Returns how many started. The work gets done without those that did not. */
-static size_t start_helpers(batch_t *batch, worker_t *helpers, size_t wanted)
+static void solve_all(batch_t *batch, size_t limit)
 {
-    aoresp_context *context = batch->context;
-    fault_t ignored = {0};
-    pthread_attr_t attributes;
-    if (wanted == 0 ||
-        !aoresp__make_room(&ignored, &context->helpers, wanted * sizeof(aoresp_context *), true) ||
-        pthread_attr_init(&attributes) != 0)
-        return 0;
-    pthread_attr_setstacksize(&attributes, STACK_BYTES);
-    /* The program's signals stay with its own threads. */
-    sigset_t all, before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    const char *device = context->engines.built_in.device.info.name;
-    size_t count = 0;
-    for (aoresp_context **own = context->helpers.block; count < wanted; count++, own++) {
-        if (!*own && aoresp_create(own, device) != AORESP_OK) {
-            aoresp_destroy(*own);
-            *own = NULL;
-        }
-        helpers[count] = (worker_t){.batch = batch, .context = *own};
-        if (!*own ||
-            pthread_create(&helpers[count].thread, &attributes, solve_inline, &helpers[count]) != 0)
-            break;
-    }
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    pthread_attr_destroy(&attributes);
-    return count;
-}
-
-static void solve_all(batch_t *batch, size_t threads)
-{
-    worker_t caller = {.batch = batch, .context = batch->context}, helpers[MAX_THREADS];
-    size_t started = start_helpers(batch, helpers, threads_for(batch, threads) - 1);
-    solve_inline(&caller);
-    for (size_t k = 0; k < started; k++)
-        pthread_join(helpers[k].thread, NULL);
+    threads_t *threads = &batch->context->engines.threads;
+    threads->limit = limit ? limit : thread_limit_of(&batch->options);
+    worker_t caller = {.batch = batch, .context = batch->context, .threads = threads->limit};
+    size_t count = useful_threads(batch);
+    if (count > 1)
+        aoresp__run_together(threads, smaller(count, aoresp__thread_limit(threads)), take_part,
+                             batch);
+    else
+        solve_small(&caller);
     for (size_t k = 0; batch->done < batch->count && k < batch->count && !batch->cancelled; k++) {
         aoresp_problem problem = problem_at(batch, k);
-        if (is_for_opencl(batch, &problem))
+        if (goes_in_turn(batch, &problem))
             solve_one(&caller, &problem, k);
     }
 }
@@ -217,14 +194,14 @@ aoresp_status aoresp_estimate_many(aoresp_context *context, const aoresp_problem
         .context = context, .problems = problems, .summaries = summaries, .count = count};
     if (!check_batch(&context->fault, &batch, options) ||
         !aoresp__open_shelf(&context->fault, &context->shelf, count))
-        return context->fault.status;
+        return end_call(context);
     solve_all(&batch, threads);
     clear_results(&context->fault, &context->results);
-    if (batch.cancelled ||
-        (batch.options.progress && batch.options.progress(batch.options.progress_user, 1))) {
-        aoresp__empty_shelf(&context->shelf);
+    aoresp__start_watch(&context->watch, batch.options.progress, batch.options.progress_user, 0);
+    if (batch.cancelled)
         aoresp__fail(&context->fault, AORESP_ERROR_CANCELLED,
                      "the progress callback cancelled the estimates");
-    }
-    return context->fault.status;
+    if (!aoresp__report_progress(&context->watch, 1))
+        aoresp__empty_shelf(&context->shelf);
+    return end_call(context);
 }

@@ -32,7 +32,7 @@ static void explain_cause(const problem_t *problem, results_t *results)
                  "fits %llu: %s%s%s",
                  motion, cause->inliers, problem->count, (unsigned long long)cause->own_inliers,
                  advice, also, more);
-    results->warning = (aoresp_warning){cause->code, name, problem->fault->message};
+    warn(results, cause->code, name, problem->fault->message);
 }
 
 static void explain_chance(const problem_t *problem, const results_t *results)
@@ -61,6 +61,11 @@ void aoresp__explain(const problem_t *problem, results_t *results)
 {
     if (results->cause.code)
         explain_cause(problem, results);
+    else if (results->outcome == AORESP_NO_CONSENSUS && problem->watch->cut_short)
+        aoresp__fail(problem->fault, AORESP_NO_CONSENSUS,
+                     "no model was certain within the time limit of %g s. The best guess has %llu "
+                     "inliers: check it against other data, or allow more time",
+                     problem->watch->limit, (unsigned long long)results->models[0].inliers);
     else if (results->outcome == AORESP_NO_CONSENSUS)
         explain_chance(problem, results);
     else if (results->outcome == AORESP_DEGENERATE)
@@ -70,8 +75,11 @@ void aoresp__explain(const problem_t *problem, results_t *results)
                      problem->kind.has_axis ? " along the axis" : "",
                      problem->kind.has_axis ? "" : "give the axis if it is known, ");
     else if (results->rival_share >= AMBIGUOUS_SHARE)
-        results->warning = (aoresp_warning){
-            AORESP_WARNING_AMBIGUOUS, "ambiguous",
-            "a distinct pose that was not returned fits about as well: ask for candidates and "
-            "check them against other data, or for more models if several bodies move"};
+        warn(results, AORESP_WARNING_AMBIGUOUS, "ambiguous",
+             "a distinct pose that was not returned fits about as well: ask for candidates and "
+             "check them against other data, or for more models if several bodies move");
+    if (problem->watch->cut_short)
+        warn(results, AORESP_WARNING_TIME_LIMIT, "time_limit",
+             "the time limit ended the work early, so a better or a further model may have been "
+             "missed: allow more time to be sure");
 }

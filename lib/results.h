@@ -4,6 +4,8 @@
 
 #include "search/cause.h"
 
+enum { MAX_WARNINGS = 2 }; /* one about the answer, and one about the time */
+
 typedef struct {
     aoresp_status outcome;
     double noise_bound;
@@ -11,7 +13,8 @@ typedef struct {
     size_t candidate_count, skipped;
     double rival_share;
     cause_t cause;
-    aoresp_warning warning; /* has the code 0 if there is none */
+    size_t warning_count;
+    aoresp_warning warnings[MAX_WARNINGS];
     aoresp_votes votes;
     room_t vote_storage;
     aoresp_model models[AORESP_MAX_MODELS], candidates[AORESP_MAX_CANDIDATES];
@@ -23,10 +26,16 @@ static inline void clear_results(fault_t *fault, results_t *results)
     results->count = results->candidate_count = results->skipped = 0;
     results->noise_bound = 0;
     results->votes = (aoresp_votes){0};
-    results->warning.code = 0;
+    results->warning_count = 0;
 }
 
-/* outcome.c. Puts the outcome into words: the fault's status and message, and the warning. */
+static inline void warn(results_t *results, aoresp_warning_code code, const char *name,
+                        const char *message)
+{
+    results->warnings[results->warning_count++] = (aoresp_warning){code, name, message};
+}
+
+/* outcome.c. Puts the outcome into words: the fault's status and message, and the warnings. */
 void aoresp__explain(const problem_t *problem, results_t *results);
 
 #endif

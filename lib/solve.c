@@ -29,7 +29,7 @@ static bool fixes_a_pose(const problem_t *problem, const fit_t *fit)
     return fit->sums[SUM_INLIERS] >= (double)minimal_set(problem);
 }
 
-/* Takes the models back, if another kind of motion explains far more. */
+/* Takes the models back, if another kind of motion explains far more, or still may. */
 static bool check_kind(job_t job, const probe_t *probe, fitted_t *fitted, results_t *results)
 {
     bool has_model = results->outcome == AORESP_OK;
@@ -37,7 +37,7 @@ static bool check_kind(job_t job, const probe_t *probe, fitted_t *fitted, result
     for (size_t k = 0; k < fitted->count; k++)
         inliers += fitted->fits[k].sums[SUM_INLIERS];
     if (!aoresp__find_cause(job, probe, has_model, inliers, &results->cause) ||
-        !results->cause.code)
+        !(results->cause.code || (has_model && results->cause.is_open)))
         return !failed(job.problem->fault);
     results->outcome = AORESP_NO_CONSENSUS;
     fitted->count = 1;
@@ -52,6 +52,8 @@ static bool keep_candidates(job_t job, const leads_t *leads, results_t *results)
                        results->candidate_count < job.problem->options.max_candidates;
          k++) {
         fit_t fit;
+        if (k > 0 && aoresp__is_overdue(job.problem->watch))
+            break;
         if (!aoresp__refit(job, k < first ? &leads->leads[k] : &leads->candidates[k - first], 1, 0,
                            &fit))
             return false;
@@ -67,7 +69,7 @@ static bool solve(job_t job, fitted_t *fitted, results_t *results, bool *too_fin
     problem_t *problem = job.problem;
     leads_t leads;
     probe_t probe;
-    if (!aoresp__report_progress(problem, 0) ||
+    if (!aoresp__report_progress(problem->watch, 0) ||
         !aoresp__survey_weights(problem, job.input, job.work) ||
         !(has_flag(problem, AORESP_AUTO_BOUND) ? aoresp__search_with_any_bound(job, &leads)
                                                : aoresp__search(job, NULL, &leads)))

@@ -77,8 +77,15 @@ gives 1 '"degenerate".*"models": \[\]}' estimate --json --plot line.png line.npy
 "$aoresp" generate --matches 150000 --outliers 0.997 faint.npy # large, with a vote worth sharing
 estimate --json faint.npy | no_time >all-threads
 holds grep -q '"status": "ok"' all-threads
-with POCL_MAX_PTHREAD_COUNT=1 estimate --json faint.npy | no_time >one-thread
+estimate --json --threads 1 faint.npy | no_time >one-thread
 holds cmp all-threads one-thread
+estimate --json --device opencl faint.npy | no_time >all-threads
+with POCL_MAX_PTHREAD_COUNT=1 estimate --json --device opencl faint.npy | no_time >one-thread
+holds cmp all-threads one-thread
+gives 1 '"warnings": \[{"code": "time_limit".*"best_guess"' estimate --json --time-limit 1e-9 faint.npy
+holds grep -q 'no model was certain within the time limit' err
+gives 2 'threads needs a whole number from 1' estimate --threads 0 pairs.txt
+gives 2 'time-limit must be from' estimate --time-limit 0 pairs.txt
 
 # Scale, axis, candidates and warnings
 "$aoresp" generate --matches 500 --outliers 0.5 --shape cloud --scale 40 --axis 0,0,1 --truth scaled.json scaled.npy
@@ -161,8 +168,7 @@ with OCL_ICD_VENDORS="$work/no-drivers" with LD_LIBRARY_PATH="$work/nvidia" "$ao
 holds grep -q 'nvidia.icd' err
 if estimate --device inline pairs.txt >out 2>err; then
     gives 0 ' on inline:' with OCL_ICD_VENDORS="$work/no-drivers" estimate pairs.txt
-    holds with OCL_ICD_VENDORS="$work/no-drivers" estimate --vote-all --repeat 2 two.npy >out 2>err
-    holds test "$(lines 'ran on one core.*no OpenCL driver' err)" -eq 1
+    gives 0 ' on inline:' with OCL_ICD_VENDORS="$work/no-drivers" estimate --vote-all two.npy
 else
     holds grep -q 'no inline device' err
 fi

@@ -3,7 +3,7 @@
 #include "spy.h"
 
 #include <dlfcn.h>
-#include <stdbool.h>
+#include <stdio.h>
 #include <string.h>
 
 spy_t spy;
@@ -31,11 +31,19 @@ cl_int clGetPlatformIDs(cl_uint room, cl_platform_id *ids, cl_uint *count)
 cl_int clGetPlatformInfo(cl_platform_id id, cl_platform_info what, size_t size, void *value,
                          size_t *used)
 {
+    if (spy.poses_as_gpu && what == CL_PLATFORM_NAME) {
+        snprintf(value, size, "Stand-in");
+        return CL_SUCCESS;
+    }
     return PASS(clGetPlatformInfo, id, what, size, value, used);
 }
 
 cl_int clGetDeviceInfo(cl_device_id id, cl_device_info what, size_t size, void *value, size_t *used)
 {
+    if (spy.poses_as_gpu && what == CL_DEVICE_TYPE) {
+        *(cl_device_type *)value = CL_DEVICE_TYPE_GPU;
+        return CL_SUCCESS;
+    }
     if (!spy.fakes)
         return PASS(clGetDeviceInfo, id, what, size, value, used);
     const fake_device_t *fake = (const fake_device_t *)id;
@@ -52,8 +60,10 @@ cl_int clGetDeviceInfo(cl_device_id id, cl_device_info what, size_t size, void *
 cl_int clGetDeviceIDs(cl_platform_id platform, cl_device_type type, cl_uint room, cl_device_id *ids,
                       cl_uint *count)
 {
+    spy.device_listings++;
     if (!spy.fakes)
-        return REAL(clGetDeviceIDs)(platform, type, room, ids, count);
+        return REAL(clGetDeviceIDs)(platform, spy.poses_as_gpu ? CL_DEVICE_TYPE_ALL : type, room,
+                                    ids, count);
     for (*count = 0; *count < spy.fake_count && *count < room; ++*count)
         ids[*count] = (cl_device_id)&spy.fakes[*count];
     return CL_SUCCESS;

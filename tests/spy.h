@@ -2,6 +2,8 @@
 #ifndef AORESP_TESTS_SPY_H
 #define AORESP_TESTS_SPY_H
 
+#include <stdbool.h>
+
 #include "aoresp_cl.h"
 
 /* A device that is only listed. One of the type 0 fails every query. */
@@ -13,6 +15,8 @@ typedef struct {
 typedef struct {
     fake_device_t *fakes; /* listed in place of the real devices */
     cl_uint fake_count;
+    bool poses_as_gpu; /* the real platform and its devices do */
+    long device_listings;
     long calls;
     long failing_call; /* counted from 1; 0 for none */
     long live_objects;

@@ -1,5 +1,8 @@
 #include "support.h"
 
+#include <sys/wait.h>
+#include <unistd.h>
+
 #include "context.h"
 
 enum { MAX_HELD = 256 };
@@ -18,16 +21,34 @@ aoresp_context *context_in(int shape)
                        {"opencl", SHAPE_DEFAULT},      {"opencl", SHAPE_CPU_8},
                        {"opencl", SHAPE_CPU_16},       {"inline", SHAPE_DEFAULT},
                        {"inline:avx2", SHAPE_DEFAULT}, {"inline:baseline", SHAPE_DEFAULT}};
+    const char *only = getenv("AORESP_TEST_DEVICE");
     if (!contexts[shape])
-        aoresp__create(&contexts[shape], kinds[shape].device, kinds[shape].shape);
+        aoresp__create(&contexts[shape], only ? only : kinds[shape].device, kinds[shape].shape);
     bool is_open = contexts[shape] && contexts[shape]->engines.last;
     if (!is_open && shape >= INLINE_BEST && strstr(aoresp_message(contexts[shape]), " has no "))
-        shape = BY_SIZE;
+        shape = BY_DEFAULT;
     if (!contexts[shape])
         aoresp_create(&contexts[shape], NULL);
     ck_assert_msg(contexts[shape] && contexts[shape]->engines.last, "%s",
                   aoresp_message(contexts[shape]));
     return contexts[shape];
+}
+
+void assert_in_a_child(bool (*holds)(const void *argument), const void *argument)
+{
+    pid_t child = fork();
+    if (child == 0) {
+        alarm(300); /* a wait for a thread that is gone would never end */
+        _exit(!holds(argument));
+    }
+    int status = -1;
+    waitpid(child, &status, 0);
+    ck_assert_int_eq(status, 0);
+}
+
+bool ran_inline(const aoresp_context *context)
+{
+    return strncmp(aoresp_device_name(context), "inline:", 7) == 0;
 }
 
 scene_t *scene_from(recipe_t recipe)

@@ -11,13 +11,21 @@
 
 #define LENGTH(array) ((int)(sizeof(array) / sizeof *(array)))
 
+#ifdef __has_feature
+#define IS_SANITIZED (__has_feature(address_sanitizer) || __has_feature(thread_sanitizer))
+#elif defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define IS_SANITIZED 1
+#else
+#define IS_SANITIZED 0
+#endif
+
 void add_tests(TCase *tests);
 
 /* Contexts that last for the whole program. The first is as aoresp_create() makes it by default,
- * and so is inline on all but large scenes. The next four are OpenCL. The last three are inline,
+ * and so is inline unless there is a GPU. The next four are OpenCL. The last three are inline,
  * where the build has that and the processor has the instructions. */
 enum {
-    BY_SIZE,
+    BY_DEFAULT,
     GPU_SHAPE,
     OWN_SHAPE,
     LANES_8,
@@ -30,10 +38,15 @@ enum {
 aoresp_context *context_in(int shape);
 
 /* Each adds a test that runs once for each shape as _i: by default and in both OpenCL shapes, or in
- * those two alone. */
+ * those two alone. With $AORESP_TEST_DEVICE, as where there is no driver, that stands for all. */
 enum { MAIN_SHAPES = OWN_SHAPE + 1 };
-#define add_in_main_shapes(tests, test) tcase_add_loop_test(tests, test, BY_SIZE, MAIN_SHAPES)
+#define add_in_main_shapes(tests, test) tcase_add_loop_test(tests, test, BY_DEFAULT, MAIN_SHAPES)
 #define add_on_opencl(tests, test) tcase_add_loop_test(tests, test, GPU_SHAPE, MAIN_SHAPES)
+
+/* Runs a function in a forked child, and asserts that it returns true. */
+void assert_in_a_child(bool (*holds)(const void *argument), const void *argument);
+
+bool ran_inline(const aoresp_context *context);
 
 /* Scenes and blocks last until the test ends. */
 scene_t *scene_from(recipe_t recipe);

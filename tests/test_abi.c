@@ -32,6 +32,8 @@ START_TEST(structs_that_the_caller_fills)
     AT(aoresp_options, axis, 88);
     AT(aoresp_options, residuals, 112);
     AT(aoresp_options, max_candidates, 120);
+    AT(aoresp_options, threads, 128);
+    AT(aoresp_options, time_limit, 136);
     AT(aoresp_problem, source, 8);
     AT(aoresp_problem, target, 16);
     AT(aoresp_problem, weights, 24);
@@ -111,7 +113,8 @@ START_TEST(constants)
                                    {AORESP_WARNING_AMBIGUOUS, 1},
                                    {AORESP_WARNING_NEEDS_TRANSLATION, 2},
                                    {AORESP_WARNING_NEEDS_SCALE, 3},
-                                   {AORESP_WARNING_MIRRORED, 4}};
+                                   {AORESP_WARNING_MIRRORED, 4},
+                                   {AORESP_WARNING_TIME_LIMIT, 5}};
     for (int i = 0; i < LENGTH(pairs); i++)
         ck_assert_int_eq(pairs[i][0], pairs[i][1]);
 }

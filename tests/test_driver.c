@@ -152,31 +152,6 @@ START_TEST(the_input_crosses_the_bus_once_and_the_waits_are_few)
 }
 END_TEST
 
-/* A profile times each kernel, and so launches them one by one. The last scene's second round
- * writes more than a bundle holds. */
-START_TEST(bundles_spare_launches_and_change_no_bit)
-{
-    const recipe_t recipes[] = {even_recipe(200000, 1, 0.9, 3), even_recipe(200000, 1, 0.99, 3),
-                                rigid_recipe(1000, 1, 0.9, 3), rigid_recipe(3000, 10, 0.1, 3)};
-    aoresp_context *context = context_in(LANES_8);
-    for (int i = 0; i < LENGTH(recipes); i++) {
-        const scene_t *scene = scene_from(recipes[i]);
-        size_t last = recipes[i].models - 1;
-        aoresp_options options =
-            WITH(.max_models = last ? 12 : 1, .flags = recipes[i].moved ? AORESP_RIGID : 0);
-        spy.launches = 0;
-        assert_solves(context, scene, options, 0.5);
-        long launches = spy.launches;
-        aoresp_model bundled = *aoresp_get_model(context, last);
-        spy.launches = 0;
-        options.flags |= AORESP_PROFILE;
-        solve(context, scene, options);
-        ck_assert_int_gt(spy.launches, 2 * launches);
-        assert_same_model(&bundled, aoresp_get_model(context, last));
-    }
-}
-END_TEST
-
 START_TEST(the_workspace_stays_within_its_stated_size)
 {
     aoresp_context *context = context_in(_i);
@@ -206,6 +181,5 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, nothing_is_reserved_for_weights_or_labels_that_the_call_lacks);
     add_on_opencl(tests, a_warm_call_allocates_nothing_however_hard_it_is);
     add_on_opencl(tests, the_input_crosses_the_bus_once_and_the_waits_are_few);
-    tcase_add_test(tests, bundles_spare_launches_and_change_no_bit);
     add_on_opencl(tests, the_workspace_stays_within_its_stated_size);
 }

@@ -260,9 +260,9 @@ START_TEST(a_few_exact_points_fit_under_a_fine_bound)
         scene_t *scene = scene_from(rigid_recipe(4, 1, 0, seed));
         for (size_t row = 0; row < 4; row++)
             set_inlier(scene, row, (vec3){row % 2 ? 4 : -4, row / 2 ? 4 : -4, 0}, (vec3){0});
-        assert_solves(context_in(BY_SIZE), scene, WITH(.flags = AORESP_RIGID, .noise_bound = 4e-4),
-                      0.001);
-        ck_assert_uint_eq(aoresp_get_model(context_in(BY_SIZE), 0)->inliers, 4);
+        assert_solves(context_in(BY_DEFAULT), scene,
+                      WITH(.flags = AORESP_RIGID, .noise_bound = 4e-4), 0.001);
+        ck_assert_uint_eq(aoresp_get_model(context_in(BY_DEFAULT), 0)->inliers, 4);
     }
 }
 END_TEST

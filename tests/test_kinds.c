@@ -112,8 +112,9 @@ START_TEST(a_lucky_first_sample_does_not_fix_the_bound)
         scene_t scene;
         recipe_t recipe = even_recipe(20000, 1, 0.99, seed);
         ck_assert(make_scene(&recipe, &scene));
-        assert_solves(context_in(BY_SIZE), &scene, WITH(.flags = AORESP_AUTO_BOUND), 0.5);
-        ck_assert_double_eq_tol(aoresp_noise_bound(context_in(BY_SIZE)) / recipe.noise, 4.1, 1.5);
+        assert_solves(context_in(BY_DEFAULT), &scene, WITH(.flags = AORESP_AUTO_BOUND), 0.5);
+        ck_assert_double_eq_tol(aoresp_noise_bound(context_in(BY_DEFAULT)) / recipe.noise, 4.1,
+                                1.5);
         free_scene(&scene);
     }
 }

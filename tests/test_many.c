@@ -49,7 +49,7 @@ static void assert_same_results(const aoresp_context *a, const aoresp_context *b
 START_TEST(each_result_is_that_of_a_single_call)
 {
     batch_t *batch = mixed_batch();
-    aoresp_context *context = context_in(BY_SIZE), *single = NULL;
+    aoresp_context *context = context_in(BY_DEFAULT), *single = NULL;
     aoresp_options options =
         options_for(batch->scenes[0], WITH(.max_models = 2, .max_candidates = 2));
     ck_assert_int_eq(aoresp_create(&single, NULL), AORESP_OK);
@@ -96,17 +96,17 @@ START_TEST(the_callback_cancels_the_rest)
     aoresp_options options =
         options_for(batch->scenes[0], WITH(.progress = cancel, .progress_user = &fraction));
     ck_assert_int_eq(
-        aoresp_estimate_many(context_in(BY_SIZE), batch->problems, COUNT, &options, 1, NULL),
+        aoresp_estimate_many(context_in(BY_DEFAULT), batch->problems, COUNT, &options, 1, NULL),
         AORESP_ERROR_CANCELLED);
     ck_assert(fraction > 0 && fraction < 1);
-    ck_assert_int_eq(aoresp_select_problem(context_in(BY_SIZE), 0), AORESP_ERROR_ARGUMENT);
+    ck_assert_int_eq(aoresp_select_problem(context_in(BY_DEFAULT), 0), AORESP_ERROR_ARGUMENT);
 }
 END_TEST
 
 START_TEST(a_bad_call_is_refused_as_a_whole)
 {
     batch_t *batch = mixed_batch();
-    aoresp_context *context = context_in(BY_SIZE);
+    aoresp_context *context = context_in(BY_DEFAULT);
     aoresp_options options = options_for(batch->scenes[0], DEFAULTS);
     ck_assert_int_eq(aoresp_estimate_many(context, NULL, 0, &options, 0, NULL), AORESP_OK);
     ck_assert_int_eq(aoresp_estimate_many(context, NULL, 1, &options, 0, NULL),

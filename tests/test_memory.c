@@ -132,10 +132,10 @@ START_TEST(input_larger_than_a_buffer_or_the_device_goes_through_in_chunks)
     bool in_turn = _i >= MAIN_SHAPES;
     setenv("AORESP_MAX_CHUNK_BYTES", "50000", 1);
     setenv("AORESP_MAX_INPUT_BYTES", in_turn ? "200000" : "", 1);
-    ck_assert_int_eq(aoresp__create(&chunked,
-                                    shape == BY_SIZE && aoresp__has_inline() ? "inline" : "opencl",
-                                    shape == GPU_SHAPE ? SHAPE_GPU : SHAPE_DEFAULT),
-                     AORESP_OK);
+    ck_assert_int_eq(
+        aoresp__create(&chunked, shape == BY_DEFAULT && aoresp__has_inline() ? "inline" : "opencl",
+                       shape == GPU_SHAPE ? SHAPE_GPU : SHAPE_DEFAULT),
+        AORESP_OK);
     unsetenv("AORESP_MAX_CHUNK_BYTES");
     unsetenv("AORESP_MAX_INPUT_BYTES");
     static const struct {

@@ -36,8 +36,7 @@ static int solve(aoresp_context *context, const settings_t *s, answer_t *answer)
     }
     meter_clear(&meter);
     if (answer->status >= 0 && *aoresp_fallback_reason(context))
-        complain(0, "this large job ran on one core, without OpenCL: %s",
-                 aoresp_fallback_reason(context));
+        complain(0, "this job ran inline, and not on the GPU: %s", aoresp_fallback_reason(context));
     size_t warm_ups = calls > 1;
     answer->milliseconds = 1e3 * median_of(times + warm_ups, calls - warm_ups);
     free(times);
@@ -65,10 +64,12 @@ static int deliver(const settings_t *s, const answer_t *answer)
         return status;
     if (s->transform)
         complain(0, "%s was not written, since there is no model", s->transform);
-    /* A warning without a model is the message itself. */
-    return aoresp_get_warning(answer->context, 0)
+    /* A warning that names the cause is the message itself. */
+    const char *message = aoresp_message(answer->context);
+    warning = aoresp_get_warning(answer->context, 0);
+    return warning && strcmp(warning->message, message) == 0
                ? EXIT_NO_MODEL
-               : complain(EXIT_NO_MODEL, "%s", aoresp_message(answer->context));
+               : complain(EXIT_NO_MODEL, "%s", message);
 }
 
 static int run(const settings_t *s, const matches_t *matches, answer_t *answer)

@@ -34,6 +34,8 @@ static const char HELP[] =
     "  --min-inlier-share S  the weakest model worth searching for (default 0.0005)\n"
     "  --seed N              chooses the samples (default 0)\n"
     "  --device SPEC         inline, an index, gpu, cpu or part of a name\n"
+    "  --threads N           at most N (default: the cores that the process may use)\n"
+    "  --time-limit SECONDS  end the search then, with the best so far\n"
     "Output:\n"
     "  --json                JSON in place of the report\n"
     "  --candidates K        also list the K best distinct poses, whatever the verdict\n"
@@ -66,6 +68,8 @@ enum {
     OPT_MIN_SHARE,
     OPT_SEED,
     OPT_DEVICE,
+    OPT_THREADS,
+    OPT_TIME_LIMIT,
     OPT_JSON,
     OPT_LABELS,
     OPT_RESIDUALS,
@@ -102,6 +106,8 @@ static const struct option OPTIONS[] = {
     {"repeat", required_argument, NULL, OPT_REPEAT},
     {"by-name", no_argument, NULL, OPT_BY_NAME},
     {"residuals", required_argument, NULL, OPT_RESIDUALS},
+    {"threads", required_argument, NULL, OPT_THREADS},
+    {"time-limit", required_argument, NULL, OPT_TIME_LIMIT},
     {"help", no_argument, NULL, 'h'},
     /* Abbreviations that later options would have made ambiguous. */
     {"s", required_argument, NULL, OPT_SEED},
@@ -135,6 +141,10 @@ static bool take_option(void *settings, int option, const char *name, const char
         return option_number(name, value, 0.0001, 1, &o->min_inlier_share);
     case OPT_SEED:
         return option_whole(name, value, 0, UINT64_MAX, &o->seed);
+    case OPT_THREADS:
+        return option_whole(name, value, 1, UINT32_MAX, &o->threads);
+    case OPT_TIME_LIMIT:
+        return option_number(name, value, 1e-9, INFINITY, &o->time_limit);
     case OPT_REPEAT:
         return option_whole(name, value, 1, 1000000, &s->repeat);
     default:

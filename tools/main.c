@@ -1,10 +1,7 @@
-#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for sched_getaffinity() */
 #include <errno.h>
-#include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "cli.h"
 
@@ -49,24 +46,8 @@ static int dispatch(int argc, char **argv)
     return EXIT_FOUND;
 }
 
-/* Linux keeps a young process's threads on one core at first, which is all of a short run. PoCL can
- * pin its nth thread to the nth core. That is right only if it has a thread for each, and may use
- * them all. */
-static void spread_driver_threads(void)
-{
-#ifdef __linux__
-    cpu_set_t allowed;
-    if (!getenv("POCL_MAX_PTHREAD_COUNT") && !getenv("POCL_CPU_MAX_CU_COUNT") &&
-        !getenv("POCL_MAX_COMPUTE_UNITS") && sched_getaffinity(0, sizeof allowed, &allowed) == 0 &&
-        CPU_COUNT(&allowed) == sysconf(_SC_NPROCESSORS_CONF))
-        setenv("POCL_AFFINITY", "1", 0);
-#endif
-}
-
 int main(int argc, char **argv)
 {
-    spread_driver_threads();
-
     /* A closed pipe and a file size limit then come as failed writes, which are reported. PoCL's
      * compiler installs handlers of its own, so the signals are blocked and not just ignored. */
     sigset_t blocked;

@@ -11,7 +11,8 @@ struct backend {
     void (*write)(device_t *device, void *handle, const void *host, size_t bytes);
     void (*read)(device_t *device, void *handle, size_t offset, void *host, size_t bytes);
     /* Returns the kernel's seconds if the device is profiling. */
-    double (*launch)(device_t *device, kernel_id kernel, size_t teams, const argument_t *arguments);
+    double (*launch)(device_t *device, kernel_id kernel, size_t teams, double cost,
+                     const argument_t *arguments);
     void (*send)(device_t *device, void *handle, const void *host, size_t bytes);
     /* The rest may be NULL. */
     void (*await_sent)(device_t *device);

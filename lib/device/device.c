@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "backend.h"
+#include "base/counts.h"
 
 const char *aoresp__kernel_name(kernel_id kernel)
 {
@@ -40,7 +41,7 @@ void aoresp__close_device(device_t *device)
 {
     if (device->backend && device->backend->close)
         device->backend->close(device);
-    *device = (device_t){.fault = device->fault};
+    *device = (device_t){.fault = device->fault, .threads = device->threads};
 }
 
 static void create(device_t *device, buffer_t *buffer, const void *host, size_t bytes,
@@ -98,11 +99,22 @@ void aoresp__await_sent(device_t *device)
         device->backend->await_sent(device);
 }
 
-void aoresp__launch(device_t *device, kernel_id kernel, size_t teams, const argument_t *arguments)
+size_t aoresp__cores_for(device_t *device, double cost)
+{
+    const double least_share = 15000; /* several times what it costs to call a thread in */
+    if (cost < 2 * least_share)
+        return 1;
+    size_t cores =
+        device->is_inline ? aoresp__thread_limit(device->threads) : device->info.compute_units;
+    return larger(1, smaller(cores, (size_t)(cost / least_share)));
+}
+
+void aoresp__launch(device_t *device, kernel_id kernel, size_t teams, double cost,
+                    const argument_t *arguments)
 {
     if (teams == 0 || failed(device->fault))
         return;
-    double seconds = device->backend->launch(device, kernel, teams, arguments);
+    double seconds = device->backend->launch(device, kernel, teams, cost, arguments);
     if (device->profiling) {
         device->stages[kernel].launches++;
         device->stages[kernel].seconds += seconds;

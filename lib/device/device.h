@@ -5,6 +5,7 @@
 
 #include "aoresp_cl.h"
 #include "base/fault.h"
+#include "base/threads.h"
 #include "shared.h"
 
 typedef enum {
@@ -18,7 +19,7 @@ typedef enum {
 typedef enum { SHAPE_DEFAULT = 0, SHAPE_GPU = 1, SHAPE_CPU_8 = 8, SHAPE_CPU_16 = 16 } shape_t;
 
 typedef struct {
-    uint32_t size, is_buffer;
+    uint32_t size;
     const void *value;
 } argument_t;
 
@@ -28,15 +29,9 @@ typedef struct {
     bool is_view;
 } buffer_t;
 
-/* Runs all teams of a kernel that was compiled at build time. */
-typedef void inline_kernels_t(uint32_t kernel, const argument_t *arguments, uint32_t teams);
-
-/* Launches that are held back, to go to the driver as one. */
-typedef struct {
-    bundle_t list;
-    cl_mem buffers[BUNDLE_BUFFERS];
-    size_t word_count, code_count, buffer_count;
-} held_t;
+/* Runs one team of a kernel that was compiled at build time. */
+typedef void inline_kernels_t(uint32_t kernel, const argument_t *arguments, uint32_t team,
+                              uint32_t teams);
 
 typedef struct {
     fault_t *fault;
@@ -49,9 +44,9 @@ typedef struct {
     size_t max_buffer; /* bytes in one chunk of input */
     size_t max_input;  /* bytes of input that may be copied to the device at once */
     bool profiling;
-    bool bundling; /* see aoresp__begin_bundle() */
     aoresp_stage stages[KERNEL_COUNT];
     inline_kernels_t *inline_kernels;
+    threads_t *threads; /* that share out the inline device's teams */
     struct {
         cl_device_id id;
         cl_context context;
@@ -59,8 +54,6 @@ typedef struct {
         cl_event sent; /* the last transfer on the side queue, until it is awaited */
         cl_program program;
         cl_kernel kernels[KERNEL_COUNT];
-        cl_kernel bundle; /* in the CPU shape */
-        held_t held;
     } cl;
 } device_t;
 
@@ -79,6 +72,9 @@ bool aoresp__driver_is_here(fault_t *fault);
  * kind of device. */
 bool aoresp__open_inline(device_t *device, const char *request);
 bool aoresp__open_opencl(device_t *device, const char *request, shape_t shape);
+/* The best GPU. False without a fault if there is none. It starts no driver of a CPU, and leaves
+ * the program's signal handlers as they were. */
+bool aoresp__open_gpu(device_t *device);
 bool aoresp__open_queue(device_t *device, cl_command_queue queue);
 void aoresp__close_device(device_t *device);
 
@@ -103,31 +99,25 @@ void aoresp__await_sent(device_t *device);
 bool aoresp__accept_buffer(device_t *device, cl_mem handle, const char *name, double bytes,
                            bool written);
 
-#define ARG(lvalue) ((argument_t){sizeof(lvalue), false, &(lvalue)})
-#define ARG_UINT(value) ((argument_t){sizeof(uint32_t), false, &(uint32_t){(uint32_t)(value)}})
-#define ARG_MEM(handle) ((argument_t){sizeof(void *), true, &(handle)})
-#define ARG_LOCAL(bytes) ((argument_t){(uint32_t)(bytes), false, NULL})
+#define ARG(lvalue) ((argument_t){sizeof(lvalue), &(lvalue)})
+#define ARG_UINT(value) ((argument_t){sizeof(uint32_t), &(uint32_t){(uint32_t)(value)}})
+#define ARG_MEM(handle) ((argument_t){sizeof(void *), &(handle)})
+#define ARG_LOCAL(bytes) ((argument_t){(uint32_t)(bytes), NULL})
 #define ARG_BUFFER(buffer) ARG_MEM((buffer).handle)
 
-/* Queues `teams` teams of a kernel. */
-#define LAUNCH(device, kernel, teams, ...)                                                         \
-    aoresp__launch(device, kernel, teams, (const argument_t[]){__VA_ARGS__, {0}})
+/* Queues `teams` teams of a kernel. `cost` is about how many nanoseconds one core takes for them
+ * all, from which follows how many of the inline device's threads share them. */
+#define SHARE(device, kernel, teams, cost, ...)                                                    \
+    aoresp__launch(device, kernel, teams, cost, (const argument_t[]){__VA_ARGS__, {0}})
 
-void aoresp__launch(device_t *device, kernel_id kernel, size_t teams, const argument_t *arguments);
+/* The same for a launch that is never worth a second thread. */
+#define LAUNCH(device, kernel, teams, ...) SHARE(device, kernel, teams, 0, __VA_ARGS__)
 
-/* Says that the launches up to the next read or wait are brief. An OpenCL device in the CPU shape
- * then runs them on one core, and spares its driver all but one. Their buffers must last till then.
- */
-static inline void aoresp__begin_bundle(device_t *device)
-{
-    device->bundling = device->cl.bundle && !device->profiling;
-}
+void aoresp__launch(device_t *device, kernel_id kernel, size_t teams, double cost,
+                    const argument_t *arguments);
 
-/* The cores that share the next launch. */
-static inline size_t cores_of(const device_t *device)
-{
-    return device->bundling || device->info.compute_units == 0 ? 1 : device->info.compute_units;
-}
+/* The cores of a CPU that work of this cost is worth. It must never decide a result. */
+size_t aoresp__cores_for(device_t *device, double cost);
 
 /* Sets the queued work going, so that the host can do something else meanwhile. */
 void aoresp__start(device_t *device);

@@ -1,11 +1,17 @@
 /* The inline device: the CPU shape of the kernels, compiled at build time for each instruction set
- * by build-aux/inline-kernels, and run on the calling thread. */
+ * by build-aux/inline-kernels. The calling thread runs them, with helpers where a launch is worth
+ * it. */
+#define _DEFAULT_SOURCE /* NOLINT(bugprone-reserved-identifier): for madvise() */
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include "backend.h"
+#include "base/counts.h"
+#include "base/watch.h"
 
 static void *create(device_t *device, const void *host, size_t bytes, bool writable)
 {
@@ -17,10 +23,18 @@ static void *create(device_t *device, const void *host, size_t bytes, bool writa
     return memory;
 }
 
+/* free() keeps even large blocks in the arena of the thread that asked for them, so their pages are
+ * first given back to the system. */
 static void release(const buffer_t *buffer)
 {
-    if (!buffer->is_view)
-        free(buffer->handle);
+    enum { LARGE = 128 << 10 };
+    if (buffer->is_view)
+        return;
+    if (buffer->bytes >= LARGE) {
+        size_t page = (size_t)sysconf(_SC_PAGESIZE), lead = page - (uintptr_t)buffer->handle % page;
+        madvise((char *)buffer->handle + lead, (buffer->bytes - lead) / page * page, MADV_DONTNEED);
+    }
+    free(buffer->handle);
 }
 
 static void copy_in(device_t *device, void *handle, const void *host, size_t bytes)
@@ -36,14 +50,34 @@ static void copy_out(device_t *device, void *handle, size_t offset, void *host, 
         memcpy(host, (char *)handle + offset, bytes);
 }
 
-static double launch(device_t *device, kernel_id kernel, size_t teams, const argument_t *arguments)
+typedef struct {
+    inline_kernels_t *kernels;
+    uint32_t kernel, teams;
+    const argument_t *arguments;
+    atomic_uint next_team;
+} launch_t;
+
+static void run_teams(void *user, size_t thread)
 {
-    struct timespec start, end;
-    bool timed = device->profiling && timespec_get(&start, TIME_UTC);
-    device->inline_kernels(kernel, arguments, (uint32_t)teams);
-    return timed && timespec_get(&end, TIME_UTC)
-               ? (double)(end.tv_sec - start.tv_sec) + 1e-9 * (double)(end.tv_nsec - start.tv_nsec)
-               : 0;
+    launch_t *l = user;
+    (void)thread;
+    for (uint32_t team = l->next_team++; team < l->teams; team = l->next_team++)
+        l->kernels(l->kernel, l->arguments, team, l->teams);
+}
+
+static double launch(device_t *device, kernel_id kernel, size_t teams, double cost,
+                     const argument_t *arguments)
+{
+    double start = device->profiling ? aoresp__seconds() : 0;
+    size_t cores = teams > 1 ? smaller(teams, aoresp__cores_for(device, cost)) : 1;
+    if (cores > 1)
+        aoresp__run_together(
+            device->threads, cores, run_teams,
+            &(launch_t){device->inline_kernels, kernel, (uint32_t)teams, arguments, 0});
+    else
+        for (uint32_t team = 0; team < teams; team++)
+            device->inline_kernels(kernel, arguments, team, (uint32_t)teams);
+    return device->profiling ? aoresp__seconds() - start : 0;
 }
 
 static const struct backend INLINE_BACKEND = {.create = create,

@@ -38,6 +38,8 @@ static bool check_values(fault_t *fault, const aoresp_options *o)
     if (o->max_candidates > AORESP_MAX_CANDIDATES)
         return REFUSE("%llu candidates are too many: ask for at most %d",
                       (unsigned long long)o->max_candidates, AORESP_MAX_CANDIDATES);
+    if (!(o->time_limit >= 0))
+        return REFUSE("the time limit is %g: give a number of seconds, or none", o->time_limit);
     if ((unsigned)o->method > AORESP_METHOD_JOINT)
         return REFUSE("method %d is unknown: use one of AORESP_METHOD_*", (int)o->method);
     if (o->flags & ~(uint32_t)KNOWN_FLAGS || o->reserved)
@@ -149,7 +151,8 @@ bool aoresp__pose_problem(problem_t *problem, const aoresp_options *options, siz
 {
     fault_t *fault = problem->fault;
     aoresp_options *o = &problem->options;
-    *problem = (problem_t){.fault = fault, .count = source_count, .scale = 1};
+    *problem =
+        (problem_t){.fault = fault, .watch = problem->watch, .count = source_count, .scale = 1};
     if (!aoresp__check_options(fault, o, options))
         return false;
     problem->kind = (kind_t){.rigid = has_flag(problem, AORESP_RIGID),
@@ -165,14 +168,4 @@ bool aoresp__pose_problem(problem_t *problem, const aoresp_options *options, siz
     problem->order = scattered_order(problem);
     aoresp__set_bound(problem, o->noise_bound);
     return true;
-}
-
-bool aoresp__report_progress(problem_t *problem, double fraction)
-{
-    const aoresp_options *o = &problem->options;
-    problem->progress = higher(problem->progress, fraction);
-    if (!failed(problem->fault) && o->progress && o->progress(o->progress_user, problem->progress))
-        aoresp__fail(problem->fault, AORESP_ERROR_CANCELLED,
-                     "the progress callback cancelled the call");
-    return !failed(problem->fault);
 }

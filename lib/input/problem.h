@@ -4,7 +4,7 @@
 
 #include "base/algebra.h"
 #include "base/counts.h"
-#include "base/fault.h"
+#include "base/watch.h"
 #include "shared.h"
 
 enum { SOURCE, TARGET };
@@ -15,6 +15,7 @@ enum { SOURCE, TARGET };
 /* One call's options, checked and with the defaults filled in. */
 typedef struct {
     fault_t *fault;
+    watch_t *watch;
     aoresp_options options;
     size_t count;
     kind_t kind;
@@ -28,7 +29,6 @@ typedef struct {
      * the device's origin, and how far they reach. */
     double radius, distance, span;
     double source_distance;
-    double progress; /* the highest fraction reported */
 } problem_t;
 
 static inline bool has_flag(const problem_t *problem, uint32_t flag)
@@ -36,7 +36,7 @@ static inline bool has_flag(const problem_t *problem, uint32_t flag)
     return (problem->options.flags & flag) != 0;
 }
 
-/* Is it worth a driver's launches and waits? One core reads 2^17 matches in the time that those
+/* Is it worth a GPU's launches and waits? One core reads 2^17 matches in the time that those
  * take, and a vote of every match is far more work. */
 static inline bool is_large(const aoresp_options *options, size_t count)
 {
@@ -79,8 +79,5 @@ static inline size_t next_row(sampling_t sampling, size_t row)
     row += sampling.step;
     return row < sampling.total ? row : row - sampling.total;
 }
-
-/* Calls the progress callback. False if the call has failed or is cancelled. */
-bool aoresp__report_progress(problem_t *problem, double fraction);
 
 #endif

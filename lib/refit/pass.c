@@ -46,12 +46,14 @@ bool aoresp__refit_pass(job_t job, fit_t *fits, size_t count, uint32_t gathers)
     for (size_t c = 0; c < input->chunk_count; c++) {
         chunk_t chunk = aoresp__chunk(input, c, false);
         size_t own = blocks_of(chunk.span.count, input->block_rows);
-        LAUNCH(work->device, KERNEL_REFIT, teams_for(work, own * teams_per_block),
-               ARG_MEM(chunk.source), ARG_MEM(chunk.target), ARG_MEM(chunk.weights),
-               ARG(chunk.span), ARG(input->frame), ARG(job.problem->kind.rigid), ARG(models[0]),
-               ARG_BUFFER(work->models), ARG_UINT(count), ARG(input->block_rows), ARG(gathers),
-               ARG_MEM(chunk.labels), ARG_BUFFER(work->row_marks), ARG_BUFFER(work->sums),
-               ARG_UINT(blocks), ARG_BUFFER(work->counter));
+        double cost = (1.0 + (double)count) * chunk.span.count /
+                      (gathers & (PASS_THIN | PASS_MARKED) ? THINNING : 1);
+        SHARE(work->device, KERNEL_REFIT, teams_for(work, own * teams_per_block, cost), cost,
+              ARG_MEM(chunk.source), ARG_MEM(chunk.target), ARG_MEM(chunk.weights), ARG(chunk.span),
+              ARG(input->frame), ARG(job.problem->kind.rigid), ARG(models[0]),
+              ARG_BUFFER(work->models), ARG_UINT(count), ARG(input->block_rows), ARG(gathers),
+              ARG_MEM(chunk.labels), ARG_BUFFER(work->row_marks), ARG_BUFFER(work->sums),
+              ARG_UINT(blocks), ARG_BUFFER(work->counter));
         blocks += own;
         if (gathers & PASS_LABELS && !(gathers & PASS_DEFER)) /* another pass follows that one */
             aoresp__chunk_is_labelled(input, c, gathers & PASS_LAST);

@@ -94,7 +94,9 @@ static void start_wide(job_t job, sieve_t sieve, fit_t *fit)
     const double near_enough = 0.1; /* in bounds: it need only find the basin */
     fit_t wide = *fit;
     wide.radius = 2;
-    for (int pass = 0; pass < MAX_STEPS && aoresp__sieved_pass(job, &sieve, &wide, 1, 0); pass++) {
+    for (int pass = 0; pass < MAX_STEPS && !aoresp__is_overdue(job.problem->watch) &&
+                       aoresp__sieved_pass(job, &sieve, &wide, 1, 0);
+         pass++) {
         step_t step = aoresp__step(job.problem, &wide);
         if (step.is_negligible)
             break;
@@ -147,12 +149,15 @@ static void iterate(job_t job, sieve_t sieve, fit_t *fits, size_t count, uint32_
 {
     for (int pass = 1;
          aoresp__sieved_pass(job, &sieve, fits, count, labelling) && pass < MAX_PASSES; pass++) {
-        bool settled = pass > MAX_STEPS || step_fits(job.problem, fits, count);
+        if (count == 1 && aoresp__is_overdue(job.problem->watch))
+            return;
+        bool settled = pass > MAX_STEPS || aoresp__is_overdue(job.problem->watch) ||
+                       step_fits(job.problem, fits, count);
         for (size_t k = 0; k < count && pass == 1; k++)
             settled &= review_weights(&fits[k]);
         if ((sort_fits(fits, count) && settled) ||
             (job.problem->count > SHORT_INPUT &&
-             !aoresp__report_progress(job.problem, 0.9 + 0.1 * pass / MAX_PASSES)))
+             !aoresp__report_progress(job.problem->watch, 0.9 + 0.1 * pass / MAX_PASSES)))
             return;
     }
 }

@@ -133,7 +133,7 @@ static bool climb_down(job_t job, leads_t *leads)
         leads->outcome == AORESP_OK)
         return !failed(problem->fault);
     leads_t other;
-    for (size_t rung = 1; rung < rungs; rung++) {
+    for (size_t rung = 1; rung < rungs && !aoresp__is_out_of_time(problem->watch, 0); rung++) {
         if (!use_bound(job,
                        rung < RUNGS ? LADDER[rung] * problem->radius : LADDER[0] * problem->span) ||
             !aoresp__search(job, NULL, &other))

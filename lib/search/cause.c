@@ -76,9 +76,8 @@ void aoresp__queue_probe(job_t job, const leads_t *leads, probe_t *probe)
         work->pool_state.sampling.step != problem->order.step)
         aoresp__sample(job.input, work, scattered_rows(problem, rows), 0);
     work->pool_state = (pool_state_t){0};
-    aoresp__begin_bundle(work->device);
     aoresp__write(work->device, &work->found, &probe->guide, sizeof probe->guide);
-    aoresp__try_anchors(work, wider_kind(problem, SLIVER_SCALE), plan, &work->found);
+    aoresp__try_anchors(work, wider_kind(problem, SLIVER_SCALE), plan, &work->found, NULL);
     aoresp__read(work->device, &work->found, offsetof(guide_t, gain), &probe->gain,
                  sizeof probe->gain);
 }
@@ -117,7 +116,7 @@ static void try_kind(job_t job, kind_t kind, const candidate_t *hint, double inl
     const problem_t *asked = job.problem;
     problem_t wider = *asked;
     double needed = far_more_than(asked, inliers), share = needed / (double)asked->count;
-    if (share > 1 || failed(asked->fault))
+    if (share > 1 || failed(asked->fault) || aoresp__is_out_of_time(asked->watch, 0))
         return;
     wider.kind = kind;
     wider.options.flags &= ~(uint32_t)AORESP_VOTE_ALL;
@@ -125,8 +124,6 @@ static void try_kind(job_t job, kind_t kind, const candidate_t *hint, double inl
     wider.options.max_models = 1, wider.options.max_candidates = 0;
     wider.options.min_inlier_share =
         higher(higher(share, asked->options.min_inlier_share), SHORT_SEARCH);
-    wider.progress = higher(asked->progress, 0.9);
-    job.problem->progress = wider.progress;
     job.problem = &wider;
     leads_t leads;
     if (wider.count < minimal_set(&wider) || !aoresp__search(job, hint, &leads) ||
@@ -155,5 +152,6 @@ bool aoresp__find_cause(job_t job, const probe_t *probe, bool has_model, double 
     if (scaled.most_scale != plain.most_scale)
         try_kind(job, scaled, has_model ? &best : NULL, higher(inliers, cause->inliers), cause);
     cause->own_inliers = inliers;
+    cause->is_open = problem->watch->cut_short;
     return !failed(problem->fault);
 }

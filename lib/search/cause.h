@@ -8,6 +8,7 @@ typedef struct {
     aoresp_warning_code code;    /* 0 if there is no such motion */
     double inliers, own_inliers; /* of that motion, and of the kind that was asked for */
     double scale;
+    bool is_open;                        /* the time ran out before it was known */
     bool needs_scale, needs_translation; /* too, where it is mirrored */
 } cause_t;
 

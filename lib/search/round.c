@@ -2,7 +2,7 @@
 
 #include "effort.h"
 
-enum { VOTE_SEEDS = 64, ANCHOR_SEEDS = 31, RIVALS = 24 };
+enum { VOTE_SEEDS = 64, ANCHOR_SEEDS = 31, RIVALS = 24, FEW_ANCHORS = 32 };
 _Static_assert(1 + MAX_CARRIED + VOTE_SEEDS + ANCHOR_SEEDS <= MAX_SEEDS, "too many seeds");
 
 static slots_t take_slots(size_t *used, size_t count)
@@ -70,8 +70,9 @@ static void vote_about_anchors(job_t job, const round_t *round, size_t *seeds)
 {
     workspace_t *work = job.work;
     size_t room = ANCHOR_SEEDS + (round->effort == 0 ? VOTE_SEEDS : 0);
-    aoresp__try_anchors(work, job.problem->kind, round->anchors, NULL);
-    aoresp__rank(work, &work->anchored, round->anchors.count, &work->seeds,
+    size_t tried =
+        aoresp__try_anchors(work, job.problem->kind, round->anchors, NULL, job.problem->watch);
+    aoresp__rank(work, &work->anchored, tried, &work->seeds,
                  take_slots(seeds, smaller(round->peaks, room)),
                  round->pool.even ? SAME_MODEL : SAME_POSE);
 }
@@ -151,8 +152,9 @@ bool aoresp__run_round(job_t job, const round_t *round, memory_t *memory, heard_
 {
     workspace_t *work = job.work;
     candidate_t half_turn;
-    if (aoresp__is_brief(round))
-        aoresp__begin_bundle(work->device);
+    watch_t *watch = job.problem->watch;
+    double start = watch->limit > 0 ? aoresp__seconds() : 0;
+    bool was_cut = watch->cut_short;
     size_t seeds = carry_over(work, round, memory);
     if (round->disc_tiles)
         vote_by_axis_and_angle(job, round, &seeds);
@@ -170,6 +172,8 @@ bool aoresp__run_round(job_t job, const round_t *round, memory_t *memory, heard_
     if (!aoresp__wait(work->device))
         return false;
     hear_findings(job, round, heard);
+    heard->seconds = watch->limit > 0 ? aoresp__seconds() - start : 0;
+    heard->is_partial = watch->cut_short && (!was_cut || round->anchors.count > FEW_ANCHORS);
     return !failed(job.problem->fault);
 }
 

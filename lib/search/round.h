@@ -18,7 +18,9 @@ typedef struct {
 } memory_t;
 
 typedef struct {
-    size_t count; /* of the findings that hold a candidate */
+    double seconds;  /* that the round took, if there is a time limit */
+    bool is_partial; /* which has cut it short */
+    size_t count;    /* of the findings that hold a candidate */
     verdict_t verdicts[MAX_FINDINGS];
     report_t report;
 } heard_t;

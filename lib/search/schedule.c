@@ -333,13 +333,6 @@ bool aoresp__could_look_closer(const problem_t *problem, const round_t *round,
              round->tried >= smaller(DEEP_ANCHORS, anchor_limit(problem, report->count)));
 }
 
-bool aoresp__is_brief(const round_t *round)
-{
-    enum { ANCHOR_ROWS = 1 << 17 }; /* anchors times rows, which take about as long as that vote */
-    return round->effort <= SECOND_EFFORT && round->pool.sampling.count <= WHOLE_ROWS &&
-           (size_t)round->anchors.count * round->anchors.rows <= ANCHOR_ROWS;
-}
-
 double aoresp__effort_spent(const problem_t *problem, const round_t *round)
 {
     const double search_share = 0.9; /* the refit takes the rest */

@@ -50,9 +50,6 @@ double aoresp__reach(const problem_t *problem, const round_t *round, const repor
 bool aoresp__could_look_closer(const problem_t *problem, const round_t *round,
                                const report_t *report);
 
-/* Would a CPU's driver take about as long to share the round out as one core takes to run it? */
-bool aoresp__is_brief(const round_t *round);
-
 /* The share of the longest search that is done after this round. */
 double aoresp__effort_spent(const problem_t *problem, const round_t *round);
 

@@ -87,7 +87,7 @@ static bool is_certain(search_t *s, size_t k)
     s->news.close = !whole && (s->heard.verdicts[k].kind == VERDICT_LINE ||
                                undecided_above(&s->heard, k) >= room ||
                                (rival < s->heard.count && is_close(problem, &s->heard, k, rival)));
-    return !s->news.close && !s->news.clumped && !s->news.contested &&
+    return !s->heard.is_partial && !s->news.close && !s->news.clumped && !s->news.contested &&
            lead_of(s, k) >= aoresp__reach(problem, &s->round, report);
 }
 
@@ -168,10 +168,15 @@ static bool goes_on(search_t *s)
     if (s->news.wanted == 0 || s->news.found_count == MAX_FINDINGS ||
         (!claimed && !s->news.clumped && !s->news.contested &&
          aoresp__is_last_round(problem, &s->round, &s->heard.report)) ||
-        !aoresp__report_progress(problem, aoresp__effort_spent(problem, &s->round)))
+        !aoresp__report_progress(problem->watch, aoresp__effort_spent(problem, &s->round)))
         return false;
-    s->round =
+    round_t next =
         aoresp__next_round(problem, s->job.work->device, &s->round, &s->heard.report, s->news);
+    /* Anchors watch the time themselves, but a vote cannot be cut short. */
+    double growth = next.effort / higher(s->round.effort, FIRST_EFFORT);
+    if (aoresp__is_out_of_time(problem->watch, growth * s->heard.seconds))
+        return false;
+    s->round = next;
     return true;
 }
 

@@ -6,10 +6,10 @@ void aoresp__vote_angles(problem_t *problem, input_t *input, workspace_t *work, 
 {
     size_t parts = parts_of(work, pool.sampling.count, GPU_TEAM, GPU_TEAMS / larger(axes, 1));
     aoresp__clear(work, &work->histograms, axes * ANGLE_BINS);
-    for (size_t ballot = 0; ballot < aoresp__ballot_count(problem, pool); ballot++) {
-        aoresp__draw_ballot(problem, input, work, pool, ballot);
-        LAUNCH(work->device, KERNEL_VOTE_ANGLE, axes * parts, ARGS_POOL(work),
-               ARG_BUFFER(work->axes), ARG_UINT(parts), ARG(unit), ARG_BUFFER(work->histograms));
+    for (size_t ballot = 0; aoresp__draw_ballot(problem, input, work, pool, ballot); ballot++) {
+        SHARE(work->device, KERNEL_VOTE_ANGLE, axes * parts,
+              (double)(axes * work->pool_state.sampling.count), ARGS_POOL(work),
+              ARG_BUFFER(work->axes), ARG_UINT(parts), ARG(unit), ARG_BUFFER(work->histograms));
     }
 }
 

@@ -18,10 +18,11 @@ void aoresp__judge(workspace_t *work, kind_t kind, hearing_t hearing, report_t *
     LAUNCH(device, KERNEL_JUDGE, hearing.count, ARGS_POOL(work), ARG(kind),
            ARG_BUFFER(work->ranked), ARG_UINT(hearing.claimers), ARG_UINT(hearing.counted),
            ARG_BUFFER(work->scratch));
-    LAUNCH(device, KERNEL_CHANCE, teams, ARGS_POOL(work), ARG_BUFFER(work->sample),
-           ARG(work->pool_state.sampling.count), ARG(kind.rigid), ARG_BUFFER(work->found),
-           ARG(work->pool_state.found_count), ARG_UINT(parts), ARG_UINT(hearing.pairs),
-           ARG_BUFFER(work->chances));
+    SHARE(device, KERNEL_CHANCE, teams,
+          (double)(hearing.count * larger(hearing.pairs / 2, work->pool_state.sampling.count)),
+          ARGS_POOL(work), ARG_BUFFER(work->sample), ARG(work->pool_state.sampling.count),
+          ARG(kind.rigid), ARG_BUFFER(work->found), ARG(work->pool_state.found_count),
+          ARG_UINT(parts), ARG_UINT(hearing.pairs), ARG_BUFFER(work->chances));
     aoresp__read(device, &work->report, 0, report,
                  offsetof(report_t, findings) + hearing.count * sizeof(finding_t));
     aoresp__read(device, &work->chances, 0, work->host_sums.block, teams * sizeof(chance_t));

@@ -25,8 +25,9 @@ void aoresp__weigh_overlap(workspace_t *work, const buffer_t *candidates, size_t
     uint32_t bits = clear_marks(work, rows);
     mark(work, &work->pool, work->report.handle, smaller(rows, OVERLAP_SOURCES), FINE_CELL, bits);
     mark(work, &work->pool, work->report.handle, smaller(rows, OVERLAP_SOURCES), COARSE_CELL, bits);
-    LAUNCH(work->device, KERNEL_OVERLAP, count, ARGS_POOL(work), ARG_UINT(bits - SURFACE_BITS),
-           ARG_BUFFER(work->clumps), ARG_BUFFER(work->marks), ARG_BUFFER(*candidates));
+    SHARE(work->device, KERNEL_OVERLAP, count, 3.0 * (double)(count * smaller(rows, OVERLAP_ROWS)),
+          ARGS_POOL(work), ARG_UINT(bits - SURFACE_BITS), ARG_BUFFER(work->clumps),
+          ARG_BUFFER(work->marks), ARG_BUFFER(*candidates));
 }
 
 void aoresp__cover(workspace_t *work, size_t rows)

@@ -15,8 +15,8 @@ void aoresp__polish(workspace_t *work, kind_t kind, size_t count)
             LAUNCH(work->device, KERNEL_GATHER, count * parts, ARGS_POOL(work),
                    ARG_BUFFER(work->seeds), ARG_UINT(parts), ARG_UINT(only_count),
                    ARG_BUFFER(work->parts), ARG_BUFFER(work->scratch));
-        LAUNCH(work->device, KERNEL_POLISH, count, ARGS_POOL(work), ARG(kind),
-               ARG_BUFFER(work->seeds), ARG_UINT(parts), ARG_UINT(again), ARG_BUFFER(work->parts),
-               ARG_BUFFER(work->scratch));
+        SHARE(work->device, KERNEL_POLISH, count, (double)count * (1000 + (double)rows),
+              ARGS_POOL(work), ARG(kind), ARG_BUFFER(work->seeds), ARG_UINT(parts), ARG_UINT(again),
+              ARG_BUFFER(work->parts), ARG_BUFFER(work->scratch));
     }
 }

@@ -32,10 +32,10 @@ static void launch_sample(const input_t *input, workspace_t *work, const chunk_t
                           sampling_t sampling, size_t first)
 {
     size_t block = work->device->shape == SHAPE_GPU ? GPU_SAMPLE_BLOCK : CPU_SAMPLE_BLOCK;
-    LAUNCH(work->device, KERNEL_SAMPLE, blocks_of(sampling.count - first, block),
-           ARG_MEM(chunk->source), ARG_MEM(chunk->target), ARG_MEM(chunk->weights),
-           ARG(chunk->span), ARG(input->frame), ARG(sampling), ARG_UINT(first), ARG_UINT(block),
-           ARG_BUFFER(work->sample), ARG(work->stride));
+    SHARE(work->device, KERNEL_SAMPLE, blocks_of(sampling.count - first, block),
+          8.0 * (double)(sampling.count - first), ARG_MEM(chunk->source), ARG_MEM(chunk->target),
+          ARG_MEM(chunk->weights), ARG(chunk->span), ARG(input->frame), ARG(sampling),
+          ARG_UINT(first), ARG_UINT(block), ARG_BUFFER(work->sample), ARG(work->stride));
 }
 
 void aoresp__sample(input_t *input, workspace_t *work, sampling_t sampling, size_t first)
@@ -67,11 +67,11 @@ static void weigh_clumps(workspace_t *work, size_t rows)
     size_t parts = parts_of(work, rows, GPU_TEAM, GPU_TEAMS / CLUMP_TABLES);
     if (parts > 1)
         aoresp__clear(work, &work->clumps, (size_t)CLUMP_TABLES << bits);
-    LAUNCH(work->device, KERNEL_COUNT_CLUMPS, CLUMP_TABLES * parts, ARGS_POOL(work), ARG(bits),
-           ARG_BUFFER(work->clumps));
-    LAUNCH(work->device, KERNEL_WEIGH_CLUMPS,
-           blocks_of(rows, work->device->shape == SHAPE_GPU ? GPU_TEAM : CPU_CLUMP_BLOCK),
-           ARGS_POOL(work), ARG(bits), ARG_BUFFER(work->clumps));
+    SHARE(work->device, KERNEL_COUNT_CLUMPS, CLUMP_TABLES * parts, 4.0 * (double)rows,
+          ARGS_POOL(work), ARG(bits), ARG_BUFFER(work->clumps));
+    SHARE(work->device, KERNEL_WEIGH_CLUMPS,
+          blocks_of(rows, work->device->shape == SHAPE_GPU ? GPU_TEAM : CPU_CLUMP_BLOCK),
+          4.0 * (double)rows, ARGS_POOL(work), ARG(bits), ARG_BUFFER(work->clumps));
 }
 
 static void screen(const problem_t *problem, workspace_t *work, pool_state_t pool)
@@ -113,10 +113,14 @@ size_t aoresp__ballot_count(const problem_t *problem, pool_state_t pool)
     return in_slices ? blocks_of(problem->count, aoresp__pool_capacity(problem)) : 1;
 }
 
-void aoresp__draw_ballot(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
+bool aoresp__draw_ballot(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
                          size_t ballot)
 {
     enum { SLICES_PER_WAIT = 8 }; /* so that a long vote can be cancelled */
+    if (ballot == aoresp__ballot_count(problem, pool) ||
+        (ballot > 0 && problem->watch->limit > 0 &&
+         (!aoresp__wait(work->device) || aoresp__is_out_of_time(problem->watch, 0))))
+        return false;
     if (has_flag(problem, AORESP_VOTE_ALL) && pool.sampling.count < problem->count) {
         size_t rows = aoresp__pool_capacity(problem), first = ballot * rows;
         pool.sampling = (sampling_t){(uint32_t)first, 1, (uint32_t)problem->count,
@@ -124,9 +128,10 @@ void aoresp__draw_ballot(problem_t *problem, input_t *input, workspace_t *work, 
         pool.even = true; /* a slice is no fair sample to count neighbours in */
         if (problem->options.progress && (ballot + 1) % SLICES_PER_WAIT == 0 &&
             aoresp__wait(work->device))
-            aoresp__report_progress(problem, 0.9 * (double)first / (double)problem->count);
+            aoresp__report_progress(problem->watch, 0.9 * (double)first / (double)problem->count);
     }
     aoresp__draw_pool(problem, input, work, pool);
+    return true;
 }
 
 /* The host cannot see the points, so it reads back a small sample of them. */

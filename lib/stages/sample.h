@@ -30,7 +30,8 @@ void aoresp__draw_pool(const problem_t *problem, input_t *input, workspace_t *wo
 
 /* A vote goes over `ballots` pools: the round's own, or with vote-all each slice of the input. */
 size_t aoresp__ballot_count(const problem_t *problem, pool_state_t pool);
-void aoresp__draw_ballot(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
+/* False past the last one, or if the time has run out. */
+bool aoresp__draw_ballot(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
                          size_t ballot);
 
 /* The first three arguments of every kernel that reads the pool. */

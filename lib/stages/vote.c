@@ -54,12 +54,16 @@ void aoresp__merge_votes(workspace_t *work, grid_t grid, size_t copies)
            ARG_UINT(copies));
 }
 
-/* A vote costs as much as four cells of a copy do to clear and merge, and waking a core as much as
- * 2^15 votes. Votes are integers, so the number of copies cannot change their sum. */
-static size_t copies_for(const workspace_t *work, grid_t grid, size_t rows)
+/* A vote costs as much as four cells of a copy do to clear and merge. */
+size_t aoresp__useful_copies(grid_t grid, size_t rows)
 {
-    size_t worthwhile = rows * grid.steps / (grid.cells / 4 + (1 << 15)),
-           copies = larger(1, smaller(cores_of(work->device), worthwhile));
+    return larger(1, smaller(4 * rows * grid.steps / grid.cells, MAX_THREADS));
+}
+
+/* Votes are integers, so the number of copies cannot change their sum. */
+static size_t copies_for(const workspace_t *work, grid_t grid, size_t rows, double cost)
+{
+    size_t copies = teams_for(work, aoresp__useful_copies(grid, rows), cost);
     while (grid_words(grid, copies) > work->vote_words && copies > 1)
         copies--;
     return copies;
@@ -71,16 +75,16 @@ void aoresp__vote(problem_t *problem, input_t *input, workspace_t *work, pool_st
     size_t ballots = aoresp__ballot_count(problem, pool);
     size_t rows = ballots > 1 ? aoresp__pool_capacity(problem) : pool.sampling.count;
     bool gpu = work->device->shape == SHAPE_GPU;
-    size_t copies = gpu ? 0 : copies_for(work, grid, rows),
+    double cost = (double)rows * grid.steps;
+    size_t copies = gpu ? 0 : copies_for(work, grid, rows, cost),
            teams = gpu ? smaller(GPU_TEAMS, blocks_of(rows, GPU_TEAM)) : copies,
            nearby = gpu && grid.cells <= NEARBY_CELLS ? grid.cells : 1;
     if (gpu)
         aoresp__clear(work, &work->votes, grid.cells + GRID_OVERREAD);
-    for (size_t ballot = 0; ballot < ballots; ballot++) {
-        aoresp__draw_ballot(problem, input, work, pool, ballot);
-        LAUNCH(work->device, KERNEL_VOTE, teams, ARGS_POOL(work), ARG(grid), ARG_UINT(ballot == 0),
-               ARG_BUFFER(work->votes), ARG_BUFFER(work->counter),
-               ARG_LOCAL(nearby * sizeof(uint32_t)));
+    for (size_t ballot = 0; aoresp__draw_ballot(problem, input, work, pool, ballot); ballot++) {
+        SHARE(work->device, KERNEL_VOTE, teams, cost, ARGS_POOL(work), ARG(grid),
+              ARG_UINT(ballot == 0), ARG_BUFFER(work->votes), ARG_BUFFER(work->counter),
+              ARG_LOCAL(nearby * sizeof(uint32_t)));
     }
     work->vote_copies = copies;
     if (copies > 1 && !grid.bricks)

@@ -21,6 +21,8 @@ static inline size_t grid_words(grid_t grid, size_t copies)
     return grid.bricks ? grid.copies_at + copies * (grid.carries_at + grid.brick_cells)
                        : larger(copies, 1) * grid.copies_at;
 }
+/* The most copies, one for each core, that the votes of so many rows pay for. */
+size_t aoresp__useful_copies(grid_t grid, size_t rows);
 /* Sets a plain grid to the sum of those copies. */
 void aoresp__merge_votes(workspace_t *work, grid_t grid, size_t copies);
 /* Leaves the grid at the start of the buffer of votes. A CPU's bricks stay in their copies. */
@@ -36,8 +38,10 @@ void aoresp__vote_angles(problem_t *problem, input_t *input, workspace_t *work, 
 void aoresp__pick_angles(workspace_t *work, size_t axes, slots_t slots);
 
 /* anchor.c. Leaves a candidate for each of the plan's anchors in the buffer `anchored`. They are
- * rows of the pool, or with a `guide` rows of the sample. */
-void aoresp__try_anchors(workspace_t *work, kind_t kind, anchoring_t plan, const buffer_t *guide);
+ * rows of the pool, or with a `guide` rows of the sample. Returns how many it tried, which is
+ * fewer if a `watch` runs out of time. */
+size_t aoresp__try_anchors(workspace_t *work, kind_t kind, anchoring_t plan, const buffer_t *guide,
+                           watch_t *watch);
 size_t aoresp__most_anchor_teams(const workspace_t *work);
 
 #endif

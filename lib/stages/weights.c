@@ -10,8 +10,8 @@ bool aoresp__survey_weights(problem_t *problem, input_t *input, workspace_t *wor
     for (size_t c = 0; c < input->chunk_count; c++) {
         chunk_t chunk = aoresp__chunk(input, c, true);
         size_t teams = blocks_of(chunk.span.count, input->block_rows);
-        LAUNCH(work->device, KERNEL_SURVEY_WEIGHTS, teams, ARG_MEM(chunk.weights), ARG(chunk.span),
-               ARG(input->block_rows), ARG_BUFFER(work->sums), ARG_UINT(blocks));
+        SHARE(work->device, KERNEL_SURVEY_WEIGHTS, teams, chunk.span.count, ARG_MEM(chunk.weights),
+              ARG(chunk.span), ARG(input->block_rows), ARG_BUFFER(work->sums), ARG_UINT(blocks));
         blocks += teams;
     }
     const weight_survey_t *surveys = work->host_sums.block;

@@ -15,9 +15,9 @@ static size_t finest_tiles(size_t count)
 /* Room for any one vote: the finest that this many matches get, or the picture's. */
 static size_t vote_words(const device_t *device, size_t count)
 {
-    bool gpu = device->shape == SHAPE_GPU;
-    size_t ball = grid_words(aoresp__grid(finest_tiles(count), true, 1),
-                             gpu ? 0 : larger(1, device->info.compute_units));
+    grid_t finest = aoresp__grid(finest_tiles(count), true, 1);
+    size_t ball =
+        grid_words(finest, device->shape == SHAPE_GPU ? 0 : aoresp__useful_copies(finest, count));
     return larger(smaller(ball, VOTE_WORDS), grid_words(aoresp__grid(MAX_DISC_TILES, false, 1), 1));
 }
 

@@ -64,9 +64,10 @@ static inline size_t parts_of(const workspace_t *work, size_t rows, size_t part_
 }
 
 /* The teams for a kernel that on a CPU takes its jobs from the workspace's counter. */
-static inline size_t teams_for(const workspace_t *work, size_t jobs)
+static inline size_t teams_for(const workspace_t *work, size_t jobs, double cost)
 {
-    return work->device->shape == SHAPE_GPU ? jobs : smaller(jobs, cores_of(work->device));
+    return work->device->shape == SHAPE_GPU ? jobs
+                                            : smaller(jobs, aoresp__cores_for(work->device, cost));
 }
 
 /* Queues the zeroing of a buffer's first 32-bit words. */

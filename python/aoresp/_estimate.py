@@ -10,7 +10,7 @@ from . import _native
 from ._arrays import address, as_weights, take_points
 from ._context import Context, context_for, fail
 from ._native import library
-from ._options import Bound, Method, make_options
+from ._options import Bound, Method, make_options, set_limits
 from ._progress import Progress
 from ._reading import read_result
 from ._result import Result
@@ -37,6 +37,8 @@ def estimate(
     vote_all: bool = False,
     min_inlier_share: float | None = None,
     seed: int = 0,
+    threads: int | None = None,
+    time_limit: float | None = None,
     keep_votes: bool = False,
     profile: bool = False,
     progress: Callable[[float], object] | None = None,
@@ -60,6 +62,9 @@ def estimate(
         vote_all: let every match vote, in place of a sample that grows as needed.
         min_inlier_share: the weakest model worth searching for; by default 0.0005.
         seed: chooses the samples.
+        threads: at most this many; by default the cores that the process may use.
+        time_limit: seconds after which the search ends with the best so far, and the warning
+            "time_limit".
         keep_votes: fill in `Result.votes`.
         profile: fill in `Result.stage_seconds`.
         progress: called with a fraction from 0 to 1. What it raises ends the estimate.
@@ -81,6 +86,8 @@ def estimate(
         min_inlier_share,
         seed,
     )
+    if threads is not None or time_limit is not None:
+        set_limits(options, threads, time_limit)
     if keep_votes or profile:
         options.flags |= _native.KEEP_VOTES * bool(keep_votes) | _native.PROFILE * bool(profile)
     source, described_source = take_points(source, "source")

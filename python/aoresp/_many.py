@@ -14,7 +14,7 @@ from . import _native
 from ._batch import Batch, Stack
 from ._context import Context, context_for, fail
 from ._native import library, text
-from ._options import Bound, Method, make_options, whole
+from ._options import Bound, Method, make_options, set_limits
 from ._progress import Progress
 from ._reading import STATUSES, model_of, read_result
 from ._result import Doubles, Result
@@ -133,6 +133,7 @@ def estimate_many(
     min_inlier_share: float | None = None,
     seed: int = 0,
     threads: int | None = None,
+    time_limit: float | None = None,
     progress: Callable[[float], object] | None = None,
     device: Context | str | int | None = None,
 ) -> Results:
@@ -141,7 +142,8 @@ def estimate_many(
     Args:
         sources, targets: B x N x 3, or lists of arrays of any lengths.
         weights: B x N, or a list.
-        threads: at most this many; by default one for each core.
+        threads: at most this many in all.
+        time_limit: for each problem.
 
     A problem with bad input raises nothing, and stops no other. Its result has the status
     "bad_argument", and the cause as its message.
@@ -160,7 +162,7 @@ def estimate_many(
         min_inlier_share,
         seed,
     )
-    threads = 0 if threads is None else whole(threads, "threads", 1, 32)
+    set_limits(options, threads, time_limit)
     batch = Batch(sources, targets, weights, residuals)
     summaries: NDArray[Any] = np.zeros(len(batch.problems), _SUMMARY)
     summaries["size"][:1] = _SUMMARY.itemsize
@@ -174,7 +176,7 @@ def estimate_many(
                     batch.problems.ctypes.data,
                     len(summaries),
                     ctypes.addressof(options),
-                    threads,
+                    0,
                     summaries.ctypes.data,
                 )
         finally:

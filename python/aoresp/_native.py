@@ -66,6 +66,8 @@ class Options(ctypes.Structure):
         ("axis", c_double * 3),
         ("residuals", c_void_p),
         ("max_candidates", c_uint64),
+        ("threads", c_uint64),
+        ("time_limit", c_double),
     )
 
 

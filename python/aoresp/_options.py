@@ -25,6 +25,15 @@ def whole(value: int, name: str, low: int, bits: int) -> int:
     raise InputError(f"{name} is {value}: give a whole number from {low}, below 2**{bits}")
 
 
+def set_limits(options: _native.Options, threads: int | None, time_limit: float | None) -> None:
+    if threads is not None:
+        options.threads = whole(threads, "threads", 1, 32)
+    if time_limit is not None:
+        options.time_limit = _arrays.as_number(time_limit, "time_limit")
+        if options.time_limit == 0:
+            raise InputError("time_limit is 0: give a number of seconds, or None")
+
+
 def make_options(
     noise_bound: Bound,
     models: int,

@@ -28,7 +28,7 @@ Status = Literal[
 
 
 class Notice(NamedTuple):
-    """A warning: "ambiguous", "needs_translation", "needs_scale" or "mirrored", and what to do."""
+    """A warning, such as "ambiguous", "needs_scale" or "time_limit", and what to do."""
 
     code: str
     message: str

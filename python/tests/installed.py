@@ -10,9 +10,9 @@ import aoresp
 bare = sys.argv[1] == "bare"
 for count in 200, 200_000:
     source, target, rotation, _ = make(count, inliers=0.9)
-    result = aoresp.estimate(source, target, BOUND)
+    result = aoresp.estimate(source, target, BOUND, device=None if bare else "opencl")
     assert_near(result.rotation, rotation)
-    assert result.device.startswith("inline") == (bare or count == 200)
+    assert result.device.startswith("inline") == bare
 if bare:
     loaders = [
         line for line in Path("/proc/self/maps").read_text().splitlines() if "libOpenCL" in line

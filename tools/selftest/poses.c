@@ -103,7 +103,8 @@ bool check_anchor(rig_t *rig)
     if (!draw(rig, rig->whole))
         return false;
     size_t rows = smaller(ROWS, rig->report.count), found = 0;
-    aoresp__try_anchors(rig->work, kind, (anchoring_t){0, ANCHORS, ROWS, 0, 0.05f, 0.01f, 0}, NULL);
+    aoresp__try_anchors(rig->work, kind, (anchoring_t){0, ANCHORS, ROWS, 0, 0.05f, 0.01f, 0}, NULL,
+                        NULL);
     const candidate_t *got = fetch(rig, &rig->work->anchored, ANCHORS * sizeof *got);
     for (size_t k = 0; got && k < ANCHORS; k++) {
         if (k >= rig->report.count) {

@@ -1,11 +1,10 @@
 /* Lists the OpenCL devices and picks one. */
 #include <ctype.h>
-#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
+#include "base/float_state.h"
 #include "base/sized.h"
 #include "opencl.h"
 
@@ -17,62 +16,68 @@ typedef struct {
     cl_platform_id platform_ids[MAX_PLATFORMS];
 } device_list_t;
 
-/* The process that started a driver, or 0. With the lock below, the library's only global. */
-static atomic_long driver_process;
-
-void aoresp__claim_driver(void)
+static bool list_platforms(fault_t *fault, device_list_t *list)
 {
-    atomic_compare_exchange_strong(&driver_process, &(long){0}, (long)getpid());
-}
-
-bool aoresp__driver_is_lost(void)
-{
-    long process = atomic_load(&driver_process);
-    return process != 0 && process != (long)getpid();
-}
-
-bool aoresp__driver_is_here(fault_t *fault)
-{
-    return !aoresp__driver_is_lost() ||
-           aoresp__fail(fault, AORESP_ERROR_NO_DEVICE,
-                        "OpenCL was started before this process was forked, and cannot work in it: "
-                        "start workers afresh, or fork before the first large estimate");
+    list->count = list->platforms = 0;
+    cl_int code = clGetPlatformIDs(MAX_PLATFORMS, list->platform_ids, &list->platforms);
+    list->platforms = list->platforms < MAX_PLATFORMS ? list->platforms : MAX_PLATFORMS;
+    return code == PLATFORM_NOT_FOUND || aoresp__check(fault, code, "clGetPlatformIDs");
 }
 
 /* A platform that cannot list its devices is passed over: one broken driver must not hide the
  * others. */
-static bool ask_platforms(fault_t *fault, device_list_t *list)
+static void add_devices(device_list_t *list, cl_device_type type)
 {
-    cl_platform_id *platforms = list->platform_ids;
-    list->count = list->platforms = 0;
-    cl_int code = clGetPlatformIDs(MAX_PLATFORMS, platforms, &list->platforms);
-    if (code == PLATFORM_NOT_FOUND)
-        return true;
-    if (!aoresp__check(fault, code, "clGetPlatformIDs"))
-        return false;
-    for (cl_uint p = 0; p < list->platforms && p < MAX_PLATFORMS && list->count < MAX_DEVICES;
-         p++) {
+    aoresp__claim_driver();
+    for (cl_uint p = 0; p < list->platforms && list->count < MAX_DEVICES; p++) {
         cl_uint room = MAX_DEVICES - list->count, found = 0;
-        if (clGetDeviceIDs(platforms[p], CL_DEVICE_TYPE_ALL, room, list->ids + list->count,
-                           &found) == CL_SUCCESS)
+        if (clGetDeviceIDs(list->platform_ids[p], type, room, list->ids + list->count, &found) ==
+            CL_SUCCESS)
             list->count += found < room ? found : room;
     }
-    return true;
 }
 
 /* A driver starts when it is first asked for its devices, and PoCL 3 hands a second thread devices
- * that are only half set up. */
+ * that are only half set up. Hence the lock. */
 static bool list_devices(fault_t *fault, device_list_t *list)
 {
     if (!aoresp__driver_is_here(fault))
         return false;
-    aoresp__claim_driver();
-    static atomic_flag listing_lock = ATOMIC_FLAG_INIT;
-    while (atomic_flag_test_and_set(&listing_lock))
-        continue;
-    bool listed = ask_platforms(fault, list);
-    atomic_flag_clear(&listing_lock);
+    fenv_t callers = enter_default_fenv();
+    aoresp__lock_listing();
+    bool listed = list_platforms(fault, list);
+    if (listed)
+        add_devices(list, CL_DEVICE_TYPE_ALL);
+    aoresp__unlock_listing();
+    fesetenv(&callers);
     return listed;
+}
+
+static void drop_cpu_platforms(device_list_t *list)
+{
+    cl_uint kept = 0;
+    for (cl_uint p = 0; p < list->platforms; p++) {
+        char name[1024] = "";
+        clGetPlatformInfo(list->platform_ids[p], CL_PLATFORM_NAME, sizeof name, name, NULL);
+        if (!aoresp__is_cpu_platform(name))
+            list->platform_ids[kept++] = list->platform_ids[p];
+    }
+    list->platforms = kept;
+}
+
+/* If listing the platforms loads no library, other code has loaded their drivers already. */
+static void list_gpus(fault_t *fault, device_list_t *list)
+{
+    aoresp__lock_listing();
+    size_t libraries = aoresp__loaded_libraries();
+    if (list_platforms(fault, list)) {
+        bool is_fresh = aoresp__loaded_libraries() > libraries;
+        drop_cpu_platforms(list);
+        if (list->platforms > 0 && aoresp__driver_is_here(fault) &&
+            (is_fresh || aoresp__may_share_driver(fault)))
+            add_devices(list, CL_DEVICE_TYPE_GPU);
+    }
+    aoresp__unlock_listing();
 }
 
 bool aoresp__describe(fault_t *fault, cl_device_id id, aoresp_device_info *info)
@@ -158,7 +163,7 @@ static bool fits_request(const aoresp_device_info *info, const char *request)
 
 static bool has_pocl(const device_list_t *list)
 {
-    for (cl_uint p = 0; p < list->platforms && p < MAX_PLATFORMS; p++) {
+    for (cl_uint p = 0; p < list->platforms; p++) {
         char name[1024] = "";
         clGetPlatformInfo(list->platform_ids[p], CL_PLATFORM_NAME, sizeof name, name, NULL);
         if (strstr(name, "Portable Computing Language"))
@@ -192,6 +197,21 @@ static int merit_of(fault_t *fault, cl_device_id id, aoresp_device_info *info)
     /* OpenCL 2 deprecates this query, so it may fail on a sound device. */
     clGetDeviceInfo(id, CL_DEVICE_HOST_UNIFIED_MEMORY, sizeof shares_memory, &shares_memory, NULL);
     return shares_memory ? 2 : 3;
+}
+
+bool aoresp__choose_gpu(fault_t *fault, cl_device_id *id)
+{
+    device_list_t list;
+    list_gpus(fault, &list);
+    int best = 1;
+    for (cl_uint i = 0; i < list.count; i++) {
+        fault_t passed_over = {0};
+        aoresp_device_info info;
+        int merit = merit_of(&passed_over, list.ids[i], &info);
+        if (merit > best)
+            best = merit, *id = list.ids[i];
+    }
+    return best > 1;
 }
 
 bool aoresp__choose_device(fault_t *fault, const char *request, cl_device_id *id)

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/float_state.h"
+
 bool aoresp__check(fault_t *fault, cl_int code, const char *call)
 {
     switch (code) {
@@ -82,11 +84,9 @@ static bool prepare(device_t *device, shape_t shape)
            choose_shape(device, shape) && plan_memory(device) && aoresp__build_kernels(device);
 }
 
-static bool open_device(device_t *device, const char *request, shape_t shape)
+static bool open_chosen(device_t *device, shape_t shape)
 {
     cl_int code = CL_SUCCESS;
-    if (!aoresp__choose_device(device->fault, request, &device->cl.id))
-        return false;
     device->cl.context = clCreateContext(NULL, 1, &device->cl.id, NULL, NULL, &code);
     if (!aoresp__check(device->fault, code, "clCreateContext"))
         return false;
@@ -136,7 +136,27 @@ static bool end_opening(device_t *device, bool opened)
 
 bool aoresp__open_opencl(device_t *device, const char *request, shape_t shape)
 {
-    return end_opening(device, open_device(device, request, shape));
+    return end_opening(device, aoresp__choose_device(device->fault, request, &device->cl.id) &&
+                                   open_chosen(device, shape));
+}
+
+static void open_gpu(void *user)
+{
+    device_t *device = user;
+    end_opening(device, aoresp__choose_gpu(device->fault, &device->cl.id) &&
+                            open_chosen(device, SHAPE_DEFAULT));
+}
+
+/* Some loaders start every driver, to sort them by their devices. So the signals need sparing even
+ * though we ask no CPU's driver. */
+bool aoresp__open_gpu(device_t *device)
+{
+    if (aoresp__has_only_cpu_drivers())
+        return false;
+    fenv_t before = enter_default_fenv();
+    aoresp__sparing_signals(open_gpu, device);
+    fesetenv(&before);
+    return device->backend != NULL;
 }
 
 bool aoresp__open_queue(device_t *device, cl_command_queue queue)

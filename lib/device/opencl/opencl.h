@@ -7,14 +7,22 @@
 /* queue.c */
 extern const struct backend aoresp__opencl_backend;
 
-/* bundle.c. Each adds to what is held, and is false if there is no room. */
-bool aoresp__hold(held_t *held, uint8_t kernel, size_t teams, const argument_t *arguments);
-bool aoresp__hold_write(held_t *held, cl_mem buffer, const void *host, size_t bytes);
-/* Fills in the 2 + BUNDLE_BUFFERS arguments of the kernel that runs it all. */
-void aoresp__bundle_arguments(held_t *held, argument_t *arguments);
-
-/* choose.c. Notes that this process has started a driver. */
+/* process.c. Notes that this process has started a driver. */
 void aoresp__claim_driver(void);
+/* Is it safe to use a driver that other code has loaded? If not, with a fault. */
+bool aoresp__may_share_driver(fault_t *fault);
+size_t aoresp__loaded_libraries(void);
+void aoresp__lock_listing(void);
+void aoresp__unlock_listing(void);
+/* Runs the function, and puts back the signal handlers that it replaced. */
+void aoresp__sparing_signals(void (*run)(void *user), void *user);
+
+/* cpu_drivers.c. The second loads no driver, and is false if it cannot tell. */
+bool aoresp__is_cpu_platform(const char *name);
+bool aoresp__has_only_cpu_drivers(void);
+
+/* choose.c. The first is false without a fault if there is no GPU. */
+bool aoresp__choose_gpu(fault_t *fault, cl_device_id *id);
 bool aoresp__choose_device(fault_t *fault, const char *request, cl_device_id *id);
 bool aoresp__describe(fault_t *fault, cl_device_id id, aoresp_device_info *info);
 
@@ -32,7 +40,5 @@ typedef struct {
 
 /* The files of kernels/, in the order in which they are compiled. Ends with a NULL name. */
 extern const kernel_file_t aoresp__kernel_files[];
-/* What goes round them in the CPU shape: see kernels/calls.h. */
-extern const kernel_file_t aoresp__calls_before, aoresp__calls_after;
 
 #endif

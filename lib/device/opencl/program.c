@@ -50,15 +50,13 @@ static bool append_source(fault_t *fault, text_t *text, const kernel_file_t *fil
                               : append(fault, text, file->text, file->length));
 }
 
-static bool gather_source(fault_t *fault, shape_t shape, text_t *text)
+static bool gather_source(fault_t *fault, text_t *text)
 {
     const char *folder = getenv("AORESP_KERNEL_DIR");
-    if (shape != SHAPE_GPU && !append_source(fault, text, &aoresp__calls_before, NULL))
-        return false;
     for (const kernel_file_t *file = aoresp__kernel_files; file->name; file++)
         if (!append_source(fault, text, file, folder))
             return false;
-    return shape == SHAPE_GPU || append_source(fault, text, &aoresp__calls_after, NULL);
+    return true;
 }
 
 static bool fail_with_log(device_t *device)
@@ -82,7 +80,7 @@ static bool compile(device_t *device)
 {
     text_t text = {0};
     cl_int code = CL_SUCCESS;
-    if (gather_source(device->fault, device->shape, &text)) {
+    if (gather_source(device->fault, &text)) {
         const char *source = text.bytes;
         device->cl.program =
             clCreateProgramWithSource(device->cl.context, 1, &source, &text.length, &code);
@@ -143,5 +141,5 @@ bool aoresp__build_kernels(device_t *device)
         if (!create_kernel(device, aoresp__kernel_name(k), &device->cl.kernels[k]) ||
             !fits_device(device, k))
             return false;
-    return device->shape == SHAPE_GPU || create_kernel(device, "bundle", &device->cl.bundle);
+    return true;
 }

@@ -1,6 +1,4 @@
 /* The one place where OpenCL's buffers are made and moved, and its kernels launched. */
-#include <string.h>
-
 #include "opencl.h"
 
 static void *create(device_t *device, const void *host, size_t bytes, bool writable)
@@ -32,8 +30,11 @@ static double seconds_of(device_t *device, cl_event event)
     return aoresp__check(device->fault, code, "timing a kernel") ? 1e-9 * (double)(end - start) : 0;
 }
 
-static double enqueue(device_t *device, cl_kernel handle, size_t teams, const argument_t *arguments)
+static double launch(device_t *device, kernel_id kernel, size_t teams, double cost,
+                     const argument_t *arguments)
 {
+    (void)cost; /* the driver shares out the teams */
+    cl_kernel handle = device->cl.kernels[kernel];
     for (cl_uint i = 0; arguments[i].size; i++)
         if (!aoresp__check(device->fault,
                            clSetKernelArg(handle, i, arguments[i].size, arguments[i].value),
@@ -49,45 +50,8 @@ static double enqueue(device_t *device, cl_kernel handle, size_t teams, const ar
     return queued && device->profiling ? seconds_of(device, event) : 0;
 }
 
-/* Whatever else goes on the queue comes after this. A fault drops what is held. */
-static void enqueue_held(device_t *device)
-{
-    held_t *held = &device->cl.held;
-    if (held->word_count == 0)
-        return;
-    if (held->code_count > 0 && !failed(device->fault)) {
-        argument_t arguments[2 + BUNDLE_BUFFERS];
-        aoresp__bundle_arguments(held, arguments);
-        enqueue(device, device->cl.bundle, 1, arguments);
-    }
-    memset(held, 0, sizeof *held);
-}
-
-static void end_bundle(device_t *device)
-{
-    enqueue_held(device);
-    device->bundling = false;
-}
-
-static double launch(device_t *device, kernel_id kernel, size_t teams, const argument_t *arguments)
-{
-    if (!device->bundling)
-        return enqueue(device, device->cl.kernels[kernel], teams, arguments);
-    if (!aoresp__hold(&device->cl.held, (uint8_t)kernel, teams, arguments)) {
-        enqueue_held(device);
-        if (!aoresp__hold(&device->cl.held, (uint8_t)kernel, teams, arguments))
-            aoresp__fail(device->fault, AORESP_ERROR_BUILD,
-                         "kernel %s has too many arguments for a bundle",
-                         aoresp__kernel_name(kernel));
-    }
-    return 0;
-}
-
 static void copy_in(device_t *device, void *handle, const void *host, size_t bytes)
 {
-    if (device->bundling && aoresp__hold_write(&device->cl.held, handle, host, bytes))
-        return;
-    enqueue_held(device);
     aoresp__check(
         device->fault,
         clEnqueueWriteBuffer(device->cl.queue, handle, CL_FALSE, 0, bytes, host, 0, NULL, NULL),
@@ -96,7 +60,6 @@ static void copy_in(device_t *device, void *handle, const void *host, size_t byt
 
 static void copy_out(device_t *device, void *handle, size_t offset, void *host, size_t bytes)
 {
-    end_bundle(device);
     aoresp__check(
         device->fault,
         clEnqueueReadBuffer(device->cl.queue, handle, CL_FALSE, offset, bytes, host, 0, NULL, NULL),
@@ -121,7 +84,6 @@ static void await_sent(device_t *device)
 {
     if (!device->cl.sent)
         return;
-    enqueue_held(device);
     if (failed(device->fault) ||
         !aoresp__check(device->fault,
                        clEnqueueBarrierWithWaitList(device->cl.queue, 1, &device->cl.sent, NULL),
@@ -133,13 +95,11 @@ static void await_sent(device_t *device)
 
 static void flush(device_t *device)
 {
-    enqueue_held(device);
     aoresp__check(device->fault, clFlush(device->cl.queue), "clFlush");
 }
 
 static void finish(device_t *device)
 {
-    end_bundle(device);
     /* If the wait fails, work may still be running on the caller's memory: try once more. */
     if (!aoresp__check(device->fault, clFinish(device->cl.queue), "clFinish"))
         clFinish(device->cl.queue);
@@ -165,8 +125,6 @@ static void close_device(device_t *device)
     for (int k = 0; k < KERNEL_COUNT; k++)
         if (device->cl.kernels[k])
             clReleaseKernel(device->cl.kernels[k]);
-    if (device->cl.bundle)
-        clReleaseKernel(device->cl.bundle);
     if (device->cl.program)
         clReleaseProgram(device->cl.program);
     if (device->cl.side_queue)
