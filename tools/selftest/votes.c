@@ -120,12 +120,12 @@ bool check_vote(rig_t *rig)
 {
     if (!draw(rig, rig->whole))
         return false;
-    for (int run = 0; run < 3; run++) {
+    for (int run = 0; run < 4; run++) {
         bool ball = run > 0;
         grid_t grid = aoresp__grid(TILES, ball, rig->count);
-        if (run == 2) {
+        if (run >= 2) { /* one or two of the first votes overflow a byte, and the second 16 bits */
             aoresp__lay_in_bricks(&grid);
-            grid.unit = 200; /* one or two such votes overflow a byte */
+            grid.unit = run == 2 ? 200 : 70000;
         }
         double *wanted = hold(rig, grid.cells * sizeof *wanted);
         for (size_t i = 0; wanted && i < rig->report.count; i++)
@@ -154,6 +154,23 @@ bool check_clear(rig_t *rig)
     return got;
 }
 
+/* The search for peaks adds up a CPU's bricks a slab at a time. A ball of one slab stays whole. */
+static bool check_merged_bricks(rig_t *rig)
+{
+    grid_t grid = aoresp__grid(SLAB_TILES, true, 1);
+    aoresp__lay_in_bricks(&grid);
+    const uint32_t *words = fill_two_copies(rig, grid, 2);
+    aoresp__pick_peaks(rig->work, grid, &rig->work->seeds, (slots_t){0, 1});
+    const uint32_t *got = words ? fetch(rig, &rig->work->votes, grid.cells * sizeof *got) : NULL;
+    for (size_t i = 0; got && i < grid.cells; i++)
+        if (!expect_near(rig, "a cell in bricks", got[i],
+                         (double)in_bricks(grid, words + grid_words(grid, 0), i) +
+                             in_bricks(grid, words + grid_words(grid, 1), i),
+                         0))
+            return false;
+    return got;
+}
+
 bool check_merge(rig_t *rig)
 {
     grid_t grid = aoresp__grid(1 + rig->count % 2, true, 1);
@@ -163,7 +180,7 @@ bool check_merge(rig_t *rig)
     for (size_t i = 0; got && i < grid.cells; i++)
         if (!expect_near(rig, "a cell", got[i], (double)words[i] + words[grid.copies_at + i], 0))
             return false;
-    return got;
+    return got && (rig->device->shape == SHAPE_GPU || check_merged_bricks(rig));
 }
 
 /* The votes in a cube, or a square, of `size` cells from `cell` on. */
