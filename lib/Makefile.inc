@@ -1,13 +1,17 @@
 # In the order in which they are compiled, as one program.
 KERNEL_FILES = \
-	kernels/shared.h kernels/lanes.cl kernels/team.cl kernels/geometry.cl kernels/input.cl \
-	kernels/weights.cl kernels/pool.cl kernels/sample.cl kernels/screen.cl kernels/ballot.cl \
-	kernels/bricks.cl kernels/clump.cl kernels/vote.cl kernels/peaks.cl kernels/pick.cl \
-	kernels/angle.cl kernels/gather.cl kernels/polish.cl kernels/spin.cl kernels/anchor.cl \
-	kernels/rank.cl kernels/overlap.cl kernels/judge.cl kernels/chance.cl kernels/account.cl \
-	kernels/pass.cl kernels/plain.cl kernels/refit.cl
-KERNEL_CALLS = kernels/calls.h lib/device/kernels.def build-aux/call-kernels
-EXTRA_DIST += $(KERNEL_FILES) kernels/calls.h kernels/inline.h
+	kernels/shared.h \
+	kernels/base/lanes.cl kernels/base/team.cl kernels/base/geometry.cl kernels/base/input.cl \
+	kernels/base/pool.cl kernels/base/clear.cl \
+	kernels/pool/weights.cl kernels/pool/sample.cl kernels/pool/screen.cl kernels/pool/clump.cl \
+	kernels/votes/cells.cl kernels/votes/bricks.cl kernels/votes/vote.cl kernels/votes/peaks.cl \
+	kernels/votes/pick.cl kernels/votes/angle.cl \
+	kernels/polish/gather.cl kernels/polish/polish.cl \
+	kernels/anchors/spin.cl kernels/anchors/anchor.cl \
+	kernels/judge/rank.cl kernels/judge/overlap.cl kernels/judge/judge.cl kernels/judge/chance.cl \
+	kernels/refit/sums.cl kernels/refit/pass.cl kernels/refit/plain.cl kernels/refit/refit.cl
+INLINE_FILES = kernels/inline/builtins.h kernels/inline/calls.h
+EXTRA_DIST += $(KERNEL_FILES) $(INLINE_FILES)
 CLEANFILES += lib/kernel_files.c lib/inline-*.o
 
 lib/kernel_files.c: $(KERNEL_FILES) build-aux/embed-kernels
@@ -15,8 +19,8 @@ lib/kernel_files.c: $(KERNEL_FILES) build-aux/embed-kernels
 	$(SHELL) $(srcdir)/build-aux/embed-kernels $(srcdir) $(KERNEL_FILES) >$@.tmp && mv $@.tmp $@
 
 # Position-independent code serves the static library too, so each object is both of libtool's kinds.
-lib/inline-avx512.lo lib/inline-avx2.lo lib/inline-baseline.lo: $(KERNEL_FILES) kernels/inline.h \
-		$(KERNEL_CALLS) build-aux/inline-kernels
+lib/inline-avx512.lo lib/inline-avx2.lo lib/inline-baseline.lo: $(KERNEL_FILES) $(INLINE_FILES) \
+		lib/device/kernels.def build-aux/call-kernels build-aux/inline-kernels
 	$(AM_V_GEN)$(MKDIR_P) lib && name=$$(basename $@ .lo) && \
 	$(SHELL) $(srcdir)/build-aux/inline-kernels '$(CLANG)' $(srcdir) $${name#inline-} lib/$$name.o \
 		$(WERROR) $(CLANGFLAGS) && \

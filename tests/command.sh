@@ -176,12 +176,12 @@ gives 3 'no OpenCL device matches "abacus"' with AORESP_DEVICE=abacus estimate p
 gives 3 'no OpenCL device matches "99"' estimate --device 99 pairs.txt
 gives 3 'cannot read .*shared.h' with AORESP_KERNEL_DIR=no-drivers estimate pairs.txt
 cp -R "$kernels" edited && chmod -R u+w edited
-echo 'nonsense;' >>edited/vote.cl
+echo 'nonsense;' >>edited/votes/vote.cl
 gives 3 'vote.cl:[0-9]*:' with AORESP_KERNEL_DIR=edited estimate pairs.txt
 
 # The self-test passes, and fails when a kernel is wrong.
 gives 0 '^27 passed, 0 failed' "$aoresp" selftest --device 0
-sed 's/phasev start = {sqrt(1 - dip \* dip), -dip}/phasev start = {1, 0}/' "$kernels/vote.cl" >edited/vote.cl
+sed 's/phasev start = {sqrt(1 - dip \* dip), -dip}/phasev start = {1, 0}/' "$kernels/votes/vote.cl" >edited/votes/vote.cl
 with AORESP_KERNEL_DIR=edited "$aoresp" selftest --quick >out 2>err
 holds test $? -eq 3
 holds grep -q '^FAIL kernel: vote,' out

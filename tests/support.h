@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "scene.h"
+#include "common/scene.h"
 
 #define LENGTH(array) ((int)(sizeof(array) / sizeof *(array)))
 

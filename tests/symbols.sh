@@ -30,10 +30,15 @@ if [ -e $static ]; then
         fail_on_output 'global state'
 fi
 
-# Each folder of lib/ includes only from those below it.
-above=
-for folder in search refit stages input device base; do
-    [ -z "$above" ] || grep -rnE "#include \"(context|$above)[/.]" "$srcdir/lib/$folder" |
-        fail_on_output 'an include from above'
-    above=${above:+$above|}$folder
-done
+# Usage: in_layers FOLDER TOP LAYER... Each layer includes only from those after it.
+in_layers() {
+    folder=$1 above=$2
+    shift 2
+    for layer; do
+        grep -rnE "#include \"($above)[/.]" "$srcdir/$folder/$layer" | fail_on_output 'an include from above'
+        above="$above|$layer"
+    done
+}
+in_layers lib 'context|engine|solve|results' search refit stages input device base
+in_layers tools main commands bench selftest write read common
+grep -rn 'aoresp_[a-z]*(' "$srcdir/lib/base" | fail_on_output 'a public call from lib/base'

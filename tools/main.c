@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli.h"
+#include "commands/commands.h"
 
 static const char HELP[] =
     "Usage: aoresp COMMAND [OPTIONS]\n"

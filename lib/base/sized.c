@@ -27,7 +27,7 @@ bool aoresp__copy_sized(fault_t *fault, const char *name, void *ours, size_t our
             return aoresp__fail(
                 fault, AORESP_ERROR_ARGUMENT,
                 "%s sets a field that libaoresp %s does not know: update the library", name,
-                aoresp_version());
+                PACKAGE_VERSION);
     memset(ours, 0, our_size);
     memcpy(ours, theirs, size < our_size ? size : our_size);
     return true;

@@ -15,7 +15,7 @@ typedef enum {
     KERNEL_COUNT
 } kernel_id;
 
-/* A shape is known by its lanes: see kernels/team.cl. */
+/* A shape is known by its lanes: see kernels/base/team.cl. */
 typedef enum { SHAPE_DEFAULT = 0, SHAPE_GPU = 1, SHAPE_CPU_8 = 8, SHAPE_CPU_16 = 16 } shape_t;
 
 typedef struct {

@@ -45,7 +45,7 @@ static bool check_values(fault_t *fault, const aoresp_options *o)
     if (o->flags & ~(uint32_t)KNOWN_FLAGS || o->reserved)
         return REFUSE("the options set a flag or field that libaoresp %s does not know: zero the "
                       "struct before you fill it in",
-                      aoresp_version());
+                      PACKAGE_VERSION);
     return true;
 }
 

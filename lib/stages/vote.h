@@ -11,7 +11,7 @@ typedef struct {
 
 /* vote.c. `voters` is the most matches that can vote, which limits the size of one vote. */
 grid_t aoresp__grid(size_t tiles, bool ball, size_t voters);
-/* Gives a CPU's copies of the ball the form of kernels/bricks.cl, as a fine one has. */
+/* Gives a CPU's copies of the ball the form of kernels/votes/bricks.cl, as a fine one has. */
 void aoresp__lay_in_bricks(grid_t *ball);
 /* Finer cells than this would be empty. */
 double aoresp__tiles_for(double voters);

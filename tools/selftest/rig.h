@@ -3,9 +3,9 @@
 #ifndef AORESP_TOOLS_RIG_H
 #define AORESP_TOOLS_RIG_H
 
+#include "common/scene.h"
 #include "context.h"
 #include "refit/refit.h"
-#include "scene.h"
 #include "selftest.h"
 
 typedef struct {
@@ -53,7 +53,7 @@ candidate_t candidate_at(pose_t pose, double spread);
 vec3 lever_of(pose_t pose, vec3 source);
 vec3 residual_of(pose_t pose, vec3 source, vec3 target);
 
-/* As in kernels/clump.cl. */
+/* As in kernels/pool/clump.cl. */
 uint32_t hash_point(uint32_t hash, vec3 p);
 uint32_t hash_bits(uint32_t hash, uint32_t bits);
 

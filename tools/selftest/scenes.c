@@ -1,7 +1,7 @@
 /* Whole scenes, through the public interface. */
 #include <stdio.h>
 
-#include "scene.h"
+#include "common/scene.h"
 #include "selftest.h"
 
 typedef struct {

@@ -3,7 +3,7 @@
 #ifndef AORESP_TOOLS_OUTPUT_H
 #define AORESP_TOOLS_OUTPUT_H
 
-#include "cli.h"
+#include "common/cli.h"
 
 /* Refuses an output that is an input or another output, or that has no folder to go in. Entries of
  * both lists may be NULL. */

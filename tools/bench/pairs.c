@@ -7,7 +7,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "matches.h"
+#include "read/matches.h"
 #include "tally.h"
 
 typedef struct {

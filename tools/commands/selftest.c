@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "cli.h"
+#include "commands.h"
 #include "device/device.h"
 
 static const char HELP[] =

@@ -2,8 +2,8 @@
 #ifndef AORESP_TOOLS_TALLY_H
 #define AORESP_TOOLS_TALLY_H
 
-#include "cli.h"
-#include "scene.h"
+#include "common/cli.h"
+#include "common/scene.h"
 
 enum { MAX_STAGES = 32 };
 
@@ -42,7 +42,7 @@ int tally_end(bench_t *bench, tally_t *tally, int status);
 
 void tally_free(tally_t *tally);
 
-/* bench_pairs.c: one row for each set in a folder of real pairs. */
+/* pairs.c: one row for each set in a folder of real pairs. */
 int bench_pairs(bench_t *bench, const char *path);
 
 #endif

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "output.h"
+#include "write/output.h"
 
 static const char HELP[] =
     "Usage: aoresp estimate [OPTIONS] PAIRS\n"

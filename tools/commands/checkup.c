@@ -2,8 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "bench/tally.h"
+#include "commands.h"
 #include "device/device.h"
-#include "tally.h"
 
 static const char HELP[] =
     "Usage: aoresp checkup [--device SPEC] [--quick]\n"

@@ -37,18 +37,3 @@ INLINE void add_votes(global uint *grid, const uintv *cells, const uintv *votes)
     atomic_add(grid + *cells, *votes);
 #endif
 }
-
-INLINE void clear_cells(global uint *cells, uint count)
-{
-    uint i = member_row();
-    for (; i + LANES <= count; i += STEP)
-        storev((uintv)0, cells + i);
-    for (; i < count; i += TEAM)
-        cells[i] = 0;
-}
-
-TEAM_KERNEL void clear(global uint *cells, uint count)
-{
-    uint2 part = part_of(count, team_number(), team_count());
-    clear_cells(cells + part.x, part.y - part.x);
-}

@@ -2,11 +2,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "commands.h"
 #include "estimate_options.h"
-#include "json.h"
-#include "output.h"
-#include "plot.h"
-#include "residuals.h"
+#include "write/json.h"
+#include "write/output.h"
+#include "write/plot.h"
+#include "write/residuals.h"
 
 static int show_progress(void *meter, double fraction)
 {

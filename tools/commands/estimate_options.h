@@ -2,7 +2,7 @@
 #ifndef AORESP_TOOLS_ESTIMATE_OPTIONS_H
 #define AORESP_TOOLS_ESTIMATE_OPTIONS_H
 
-#include "matches.h"
+#include "read/matches.h"
 
 typedef struct {
     aoresp_options options;

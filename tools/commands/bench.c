@@ -1,5 +1,6 @@
 /* aoresp bench */
-#include "tally.h"
+#include "bench/tally.h"
+#include "commands.h"
 
 static const char HELP[] =
     "Usage: aoresp bench [OPTIONS] [EXPERIMENT...]\n"

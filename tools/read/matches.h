@@ -2,8 +2,8 @@
 #ifndef AORESP_TOOLS_MATCHES_H
 #define AORESP_TOOLS_MATCHES_H
 
-#include "cli.h"
-#include "read/read.h"
+#include "common/cli.h"
+#include "read.h"
 
 typedef struct {
     const char *source; /* the pairs, if there is no target */

@@ -2,8 +2,8 @@
 #ifndef AORESP_TOOLS_REPORT_H
 #define AORESP_TOOLS_REPORT_H
 
-#include "matches.h"
-#include "scene.h"
+#include "common/scene.h"
+#include "read/matches.h"
 
 typedef struct {
     const aoresp_context *context;

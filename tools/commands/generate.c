@@ -1,8 +1,9 @@
 /* aoresp generate */
 #include <string.h>
 
-#include "json.h"
-#include "output.h"
+#include "commands.h"
+#include "write/json.h"
+#include "write/output.h"
 
 static const char HELP[] =
     "Usage: aoresp generate [OPTIONS] PAIRS\n"
