@@ -20,7 +20,7 @@ enum {
     POOL_COLUMNS = 8,    /* source xyz, target xyz, the caller's weight, the clump weight */
     GATHER_ROWS = 4096,  /* matches that a team keeps near one pose; more add nothing to a fit */
     ANGLE_BINS = 180,    /* two degrees each */
-    MAX_FINDINGS = 64,   /* the most that are judged in one round, or accepted in all */
+    MAX_JUDGED = 64,     /* the most that are judged in one round, or accepted in all */
     TILE = 4,            /* cells along the edge of a tile, which holds at most one peak */
     GRID_BORDER = 5,     /* extra cells along a grid's edge, for the rim and the background */
     NEARBY_CELLS = 7680, /* 30 KiB, which leaves the driver room within a GPU's 32 KiB */
@@ -114,21 +114,15 @@ typedef struct {
     uint32_t home, near, scanned;
 } candidate_t;
 
-/* One launch of anchors: see anchor.cl. */
+/* Anchors to try: see anchors/run.cl. */
 typedef struct {
-    uint32_t first, count; /* the rows to try, going round the pool */
-    uint32_t rows;         /* the start of the pool that they are tried on */
-    uint32_t plain;        /* with a guide: past this many, only its inliers are tried */
-    float share;           /* of those rows, that the weakest model sought has */
-    float least;           /* the share below which a pose is dropped */
-    float fewest;          /* and the rows, however few the screen has left */
+    uint32_t first, count;    /* the rows to try, going round the pool */
+    uint32_t rows;            /* the start of the pool that they are tried on */
+    uint32_t plain;           /* for a probe: past this many, only the leader's inliers are tried */
+    float share;              /* of those rows, that the weakest model sought has */
+    float least;              /* the share below which a pose is dropped */
+    uint32_t begin, end, run; /* those of one launch, and how many each team takes */
 } anchoring_t;
-
-/* A model whose inliers are the anchors to try. */
-typedef struct {
-    candidate_t model;
-    uint32_t gain; /* the bits of a float: the most by which one of their poses outscored it */
-} guide_t;
 
 /* A stereographic accumulator: the unit disc of axes, or the unit ball of rotations. */
 typedef struct {
@@ -168,10 +162,9 @@ typedef struct {
     float squared_residuals; /* of the inliers */
     float near_misses;       /* rows from one bound to two away */
     float crowded; /* of the counted inliers, those with another of them within CROWD_RADIUS */
-    float typical_clump; /* the mean clump weight of the rows that it does not explain */
-    float line[6];       /* a point on the line that most inliers are near, and its direction */
+    float line[6]; /* a point on the line that most inliers are near, and its direction */
     support_t all, off_line;
-} finding_t;
+} evidence_t;
 
 /* What chance would give a candidate.  */
 enum {
@@ -221,7 +214,7 @@ typedef struct {
     float focus;         /* length of the mean source direction: 1 when all point one way */
     float background;    /* the highest under any peak that was picked */
     float last_score;    /* of the weakest peak that was picked */
-    finding_t findings[MAX_FINDINGS];
+    evidence_t evidence[MAX_JUDGED];
 } report_t;
 
 /* Sums of a weighted fit, with p = scale R (source - pivot), r = target - image - p and g = p x r.
@@ -254,15 +247,13 @@ typedef struct {
 
 /* What a refit pass does besides its sums.  */
 enum {
-    PASS_MARK_NEAR =
-        1, /* marks the rows that a step within the margin could leave near the model */
-    PASS_LABELS = 2,
-    PASS_NO_MODEL = 4,   /* every label is -1 */
-    PASS_THIN = 8,       /* reads only the first 1 / THINNING of each block */
-    PASS_DEFER = 16,     /* does not count, but marks, the rows within the margin of the bound */
-    PASS_MARKED = 32,    /* reads only the marked rows */
-    PASS_RESIDUALS = 64, /* writes floats in place of the labels: see aoresp_options */
-    PASS_LAST = 128,     /* for the host: no other pass follows, so the labels can start back */
+    PASS_LABELS = 1,
+    PASS_NO_MODEL = 2,   /* every label is -1 */
+    PASS_THIN = 4,       /* reads only the first 1 / THINNING of each block */
+    PASS_DEFER = 8,      /* does not count, but marks, the rows within the margin of the bound */
+    PASS_MARKED = 16,    /* reads only the marked rows */
+    PASS_RESIDUALS = 32, /* writes floats in place of the labels: see aoresp_options */
+    PASS_LAST = 64,      /* for the host: no other pass follows, so the labels can start back */
     THINNING = 16
 };
 

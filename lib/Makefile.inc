@@ -7,7 +7,8 @@ KERNEL_FILES = \
 	kernels/votes/cells.cl kernels/votes/bricks.cl kernels/votes/vote.cl kernels/votes/peaks.cl \
 	kernels/votes/pick.cl kernels/votes/angle.cl \
 	kernels/polish/gather.cl kernels/polish/polish.cl \
-	kernels/anchors/spin.cl kernels/anchors/anchor.cl \
+	kernels/anchors/spin.cl kernels/anchors/run.cl kernels/anchors/rotation.cl \
+	kernels/anchors/rigid.cl kernels/anchors/similarity.cl \
 	kernels/judge/rank.cl kernels/judge/overlap.cl kernels/judge/judge.cl kernels/judge/chance.cl \
 	kernels/refit/sums.cl kernels/refit/pass.cl kernels/refit/plain.cl kernels/refit/refit.cl
 INLINE_FILES = kernels/inline/builtins.h kernels/inline/calls.h
@@ -40,15 +41,16 @@ lib_libcore_la_SOURCES = \
 	lib/input/extent.c lib/input/extent.h lib/input/frame.c lib/input/host.c lib/input/input.c \
 	lib/input/input.h lib/input/problem.c lib/input/problem.h lib/input/rows.h lib/kept.c \
 	lib/kept.h lib/many.c lib/outcome.c lib/picture.c lib/picture.h lib/refit/fit.c \
-	lib/refit/fit.h lib/refit/pass.c lib/refit/refit.c lib/refit/refit.h lib/refit/sieve.c \
-	lib/refit/sieve.h lib/results.h lib/search/bound.c lib/search/bound.h lib/search/cause.c \
-	lib/search/cause.h lib/search/effort.c lib/search/effort.h lib/search/round.c \
-	lib/search/round.h lib/search/schedule.c lib/search/schedule.h lib/search/search.c \
-	lib/search/search.h lib/search/verdict.c lib/search/verdict.h lib/solve.c lib/solve.h \
-	lib/stages/anchor.c lib/stages/angle.c lib/stages/candidates.h lib/stages/judge.c \
-	lib/stages/overlap.c lib/stages/peaks.c lib/stages/polish.c lib/stages/rank.c \
-	lib/stages/sample.c lib/stages/sample.h lib/stages/vote.c lib/stages/vote.h \
-	lib/stages/weights.c lib/stages/weights.h lib/stages/workspace.c lib/stages/workspace.h
+	lib/refit/fit.h lib/refit/pass.c lib/refit/refit.c lib/refit/refit.h lib/results.h \
+	lib/search/anchors.c lib/search/bound.c lib/search/bound.h lib/search/cause.c \
+	lib/search/cause.h lib/search/plan.c lib/search/plan.h lib/search/proposer.h \
+	lib/search/round.c lib/search/round.h lib/search/scans.c lib/search/scans.h \
+	lib/search/search.c lib/search/search.h lib/search/verdict.c lib/search/verdict.h \
+	lib/search/votes.c lib/solve.c lib/solve.h lib/stages/anchor.c lib/stages/angle.c \
+	lib/stages/candidates.h lib/stages/judge.c lib/stages/overlap.c lib/stages/peaks.c \
+	lib/stages/polish.c lib/stages/rank.c lib/stages/sample.c lib/stages/sample.h \
+	lib/stages/vote.c lib/stages/vote.h lib/stages/weights.c lib/stages/weights.h \
+	lib/stages/workspace.c lib/stages/workspace.h
 nodist_lib_libcore_la_SOURCES = lib/kernel_files.c
 lib_libcore_la_LIBADD = $(INLINE_OBJECTS) $(OPENCL_LIBS) $(LIBM)
 lib_libcore_la_DEPENDENCIES = $(INLINE_OBJECTS)

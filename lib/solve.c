@@ -45,16 +45,16 @@ static bool check_kind(job_t job, const probe_t *probe, fitted_t *fitted, result
 }
 
 /* The models come first, then the poses that the search left over. */
-static bool keep_candidates(job_t job, const leads_t *leads, results_t *results)
+static bool keep_candidates(job_t job, const found_t *found, results_t *results)
 {
-    size_t first = leads->outcome == AORESP_NO_CONSENSUS ? 0 : leads->count;
-    for (size_t k = 0; k < first + leads->candidate_count &&
+    size_t first = found->outcome == AORESP_NO_CONSENSUS ? 0 : found->count;
+    for (size_t k = 0; k < first + found->candidate_count &&
                        results->candidate_count < job.problem->options.max_candidates;
          k++) {
         fit_t fit;
         if (k > 0 && aoresp__is_overdue(job.problem->watch))
             break;
-        if (!aoresp__refit(job, k < first ? &leads->leads[k] : &leads->candidates[k - first], 1, 0,
+        if (!aoresp__refit(job, k < first ? &found->models[k] : &found->candidates[k - first], 1, 0,
                            &fit))
             return false;
         if (fixes_a_pose(job.problem, &fit))
@@ -67,30 +67,30 @@ static bool keep_candidates(job_t job, const leads_t *leads, results_t *results)
 static bool solve(job_t job, fitted_t *fitted, results_t *results, bool *too_fine)
 {
     problem_t *problem = job.problem;
-    leads_t leads;
+    found_t found;
     probe_t probe;
     if (!aoresp__report_progress(problem->watch, 0) ||
         !aoresp__survey_weights(problem, job.input, job.work) ||
-        !(has_flag(problem, AORESP_AUTO_BOUND) ? aoresp__search_with_any_bound(job, &leads)
-                                               : aoresp__search(job, NULL, &leads)))
+        !(has_flag(problem, AORESP_AUTO_BOUND) ? aoresp__search_with_any_bound(job, &found)
+                                               : aoresp__search(job, NULL, &found)))
         return false;
-    *too_fine = leads.unresolved;
+    *too_fine = found.unresolved;
     if (*too_fine)
         return true;
-    results->outcome = leads.outcome;
+    results->outcome = found.outcome;
     results->noise_bound = problem->options.noise_bound;
-    results->rival_share = leads.rival_share;
+    results->rival_share = found.rival_share;
     results->candidate_count = 0;
-    fitted->count = leads.count;
+    fitted->count = found.count;
 
-    aoresp__queue_probe(job, &leads, &probe);
-    if (!aoresp__refit(job, leads.leads, leads.count,
-                       PASS_LABELS | (leads.outcome == AORESP_OK ? 0 : PASS_NO_MODEL),
+    aoresp__queue_probe(job, &found, &probe);
+    if (!aoresp__refit(job, found.models, found.count,
+                       PASS_LABELS | (found.outcome == AORESP_OK ? 0 : PASS_NO_MODEL),
                        fitted->fits))
         return false;
     results->skipped = problem->count - (size_t)fitted->fits[0].sums[SUM_FINITE];
     if (!has_enough_rows(problem, results->skipped) || !check_kind(job, &probe, fitted, results) ||
-        !keep_candidates(job, &leads, results))
+        !keep_candidates(job, &found, results))
         return false;
     results->count = fitted->count;
     for (size_t k = 0; k < results->count; k++)

@@ -39,37 +39,13 @@ START_TEST(a_model_that_is_lucky_in_the_probe_starts_no_other_search)
     for (uint64_t seed = 0; seed < 150; seed++) {
         assert_solves(context_in(0), scene_from(even_recipe(6000, 1, 0.9, seed)),
                       WITH(.method = AORESP_METHOD_JOINT, .flags = AORESP_PROFILE), 0.3);
-        ck_assert_uint_eq(launches_of(context_in(0), "anchor"), 1);
+        ck_assert_uint_eq(launches_of(context_in(0), "anchor_similarity"), 1);
+        ck_assert_uint_eq(launches_of(context_in(0), "anchor_rigid"), 0);
     }
 }
 END_TEST
 
-/* The first 5120 rows that are drawn hold 22 inliers, a few short of the second vote's reach. Of
- * the others one in `spacing` is an inlier. */
-static uint64_t votes_for_a_sample_of_22(size_t spacing)
-{
-    aoresp_context *context = context_in(0);
-    const aoresp_options options = {.method = AORESP_METHOD_JOINT, .flags = AORESP_PROFILE};
-    scene_t *scene = scene_from(even_recipe(60000, 1, 0.5, 5));
-    assert_solves(context, scene, options, 0.1);
-    sampling_t order = context->problem.order;
-    scene = scene_from(even_recipe(60000, 0, 1, 5));
-    scene->models = 1;
-    for (size_t j = 0, row = order.start; j < scene->count; j++, row = next_row(order, row))
-        if (j % (j < 5120 ? 233 : spacing) == 50)
-            set_inlier(scene, row, source_at(scene, row), (vec3){0});
-    assert_solves(context, scene, options, 0.1);
-    return launches_of(context, "vote");
-}
-
-START_TEST(an_unlucky_sample_costs_no_further_vote_but_a_weak_model_does)
-{
-    ck_assert_uint_eq(votes_for_a_sample_of_22(100), 2);
-    ck_assert_uint_eq(votes_for_a_sample_of_22(400), 3);
-}
-END_TEST
-
-/* Refits a lead on the scene, as if a search had fitted it to `seen` inliers. */
+/* Refits a candidate on the scene, as if a search had fitted it to `seen` inliers. */
 static mat3 refitted(const scene_t *scene, quat turn, double inliers, double seen)
 {
     aoresp_context *context = context_in(0);
@@ -79,14 +55,14 @@ static mat3 refitted(const scene_t *scene, quat turn, double inliers, double see
                               float_points(scene->target, scene->count)};
     for (size_t k = 0; k < 2; k++)
         sides[k].row_stride = 3 * sizeof(float), sides[k].axis_stride = sizeof(float);
-    lead_t lead = {{{(float)turn.x, (float)turn.y, (float)turn.z, (float)turn.w}, .scale = 1},
-                   .inliers = inliers,
-                   .rms = 0.6,
-                   .near_misses = 1,
-                   .seen = seen};
+    judged_t judged = {{{(float)turn.x, (float)turn.y, (float)turn.z, (float)turn.w}, .scale = 1},
+                       .inliers = inliers,
+                       .rms = 0.6,
+                       .near_misses = 1,
+                       .seen = seen};
     fit_t fit;
     ck_assert(aoresp__hold_host_input(job.problem, job.input, sides, NULL, NULL));
-    ck_assert(aoresp__refit(job, &lead, 1, 0, &fit));
+    ck_assert(aoresp__refit(job, &judged, 1, 0, &fit));
     aoresp__finish_input(job.input);
     return mat_of_quat(fit.pose.rotation);
 }
@@ -109,7 +85,7 @@ START_TEST(a_sample_does_not_leave_the_fit_in_a_lesser_minimum)
 }
 END_TEST
 
-START_TEST(labels_and_counts_hold_where_only_marked_rows_are_read_again)
+START_TEST(labels_and_counts_hold_for_a_faint_model)
 {
     for (int rigid = 0; rigid < 2; rigid++) {
         recipe_t recipe = even_recipe(30001, 1, 0.996, 3);
@@ -131,7 +107,6 @@ void add_tests(TCase *tests)
 {
     tcase_add_test(tests, a_faint_small_rotation_makes_a_peak);
     tcase_add_test(tests, a_model_that_is_lucky_in_the_probe_starts_no_other_search);
-    tcase_add_test(tests, an_unlucky_sample_costs_no_further_vote_but_a_weak_model_does);
     tcase_add_test(tests, a_sample_does_not_leave_the_fit_in_a_lesser_minimum);
-    add_in_main_shapes(tests, labels_and_counts_hold_where_only_marked_rows_are_read_again);
+    add_in_main_shapes(tests, labels_and_counts_hold_for_a_faint_model);
 }

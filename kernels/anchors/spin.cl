@@ -183,7 +183,7 @@ INLINE window_t vote_about(local team_t *team, pool_t rows, const hinge_t *h, ki
 #define TILT_SPREAD 0.7f
 
 /* The pose in the middle of a window. */
-INLINE candidate_t spun_seed(const hinge_t *h, kind_t kind, window_t window)
+INLINE candidate_t spun_pose(const hinge_t *h, kind_t kind, window_t window)
 {
     swing_t s = swing_of(h, kind);
     float quarters = (window.bin + 1) * (4.0f / SPIN_BINS),

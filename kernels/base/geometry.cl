@@ -150,7 +150,7 @@ INLINE void set_pose(candidate_t *c, float4 q, float3 pivot, float3 image)
 }
 
 /* A rotation about the origin that is yet to be polished. */
-INLINE candidate_t seed(float4 q, float spread, bool empty)
+INLINE candidate_t rough_rotation(float4 q, float spread, bool empty)
 {
     candidate_t c = {.scale = 1, .spread = spread, .score = empty ? -1 : 0};
     set_pose(&c, q, 0, 0);

@@ -40,26 +40,26 @@ enum {
     CAREFUL_PAIRS = 2048
 };
 
-/* `parts` teams for each finding share out the rows that it was judged on, and make about `budget`
- * pairs between them. Teams that follow each other find the same rows in the cache. */
+/* `parts` teams for each candidate share out the rows that it was judged on, and make about
+ * `budget` pairs between them. Teams that follow each other find the same rows in the cache. */
 TEAM_KERNEL void chance(global float *columns, uint stride, global const report_t *report,
                         global float *sample_columns, uint sample_count, uint rigid,
                         global const candidate_t *found, uint found_count, uint parts, uint budget,
                         global chance_t *chances)
 {
     local team_t team;
-    uint findings = team_count() / parts, number = team_number() % findings;
-    global const finding_t *finding = report->findings + number;
-    bool empty = finding->candidate.score < 0;
+    uint judged = team_count() / parts, number = team_number() % judged;
+    global const evidence_t *evidence = report->evidence + number;
+    bool empty = evidence->candidate.score < 0;
     if (skips(!empty))
         return;
-    candidate_t c = finding->candidate;
+    candidate_t c = evidence->candidate;
     motion_t motion = motion_of(&c);
-    line_t line = {(float3)(finding->line[0], finding->line[1], finding->line[2]),
-                   (float3)(finding->line[3], finding->line[4], finding->line[5])};
+    line_t line = {(float3)(evidence->line[0], evidence->line[1], evidence->line[2]),
+                   (float3)(evidence->line[3], evidence->line[4], evidence->line[5])};
     pool_t pool = {columns, stride, empty ? 0 : c.scanned};
     pool_t sampled = {sample_columns, stride, sample_count};
-    if (number == 0 && finding->all.inliers < FEW_INLIERS)
+    if (number == 0 && evidence->all.inliers < FEW_INLIERS)
         budget = max(budget, (uint)CAREFUL_PAIRS);
     uint pairings = min(max((uint)MIN_PAIRINGS, budget / max(pool.count, 1u)), sample_count);
     /* Beside an earlier model, a rigid candidate is held against other shifts from it of that size.
@@ -67,7 +67,7 @@ TEAM_KERNEL void chance(global float *columns, uint stride, global const report_
     candidate_t first = found_count > 0 ? *found : c;
     motion_t earlier = motion_of(&first);
     floatv sums[2 * CHANCE_SUMS] = {0};
-    uint2 part = part_of(pool.count, team_number() / findings, parts);
+    uint2 part = part_of(pool.count, team_number() / judged, parts);
     for (uint row = part.x + member_row(); row < part.y; row += STEP) {
         matchv m = pool_rows(pool, row);
         pointv p = lever(&motion, m.source);

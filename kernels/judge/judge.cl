@@ -73,7 +73,7 @@ INLINE floatv share_of_place(pool_t some, float all, const matchv *m, intv *crow
 }
 
 INLINE void count_support(local team_t *team, pool_t inliers, const motion_t *motion, line_t line,
-                          uint most, finding_t *finding)
+                          uint most, evidence_t *evidence)
 {
     enum { INLIERS, COUNTED, PLACES, PART, SQUARES = 2 * PART, CROWDED, SUMS };
     floatv parts[SUMS] = {0};
@@ -96,23 +96,10 @@ INLINE void count_support(local team_t *team, pool_t inliers, const motion_t *mo
     }
     float t[SUMS];
     team_sums(team, parts, t, SUMS);
-    finding->all = (support_t){t[INLIERS], t[COUNTED], t[PLACES]};
-    finding->off_line = (support_t){t[PART + INLIERS], t[PART + COUNTED], t[PART + PLACES]};
-    finding->squared_residuals = t[SQUARES];
-    finding->crowded = t[CROWDED];
-}
-
-INLINE float clump_of_the_rest(local team_t *team, pool_t pool, const motion_t *motion)
-{
-    pool_t some = pool_prefix(pool, GPU_TEAM);
-    floatv rows = 0, clumps = 0;
-    for (uint row = member_row(); row < some.count; row += STEP) {
-        matchv m = pool_rows(some, row);
-        floatv rest = where((m.weight > 0) & (squared_residual(motion, m.source, m.target) > 4), 1);
-        rows += rest;
-        clumps += rest * m.clump;
-    }
-    return (team_sum(team, clumps) + 1) / (team_sum(team, rows) + 1);
+    evidence->all = (support_t){t[INLIERS], t[COUNTED], t[PLACES]};
+    evidence->off_line = (support_t){t[PART + INLIERS], t[PART + COUNTED], t[PART + PLACES]};
+    evidence->squared_residuals = t[SQUARES];
+    evidence->crowded = t[CROWDED];
 }
 
 /* Team k judges ranked[k], on the matches that the polish left near it and that none of the first
@@ -124,11 +111,11 @@ TEAM_KERNEL void judge(global float *columns, uint stride, global report_t *repo
     local team_t team;
     bool empty = ranked[team_number()].score < 0;
     if (skips(!empty)) {
-        report->findings[team_number()].candidate.score = -1;
+        report->evidence[team_number()].candidate.score = -1;
         return;
     }
-    finding_t finding = {.candidate = ranked[team_number()]};
-    const candidate_t *c = &finding.candidate;
+    evidence_t evidence = {.candidate = ranked[team_number()]};
+    const candidate_t *c = &evidence.candidate;
     motion_t motion = motion_of(c);
     pool_t pool = {columns, stride, report->count};
     pool_t inliers = scratch_pool(scratch, empty ? 0 : c->home, pool, NEAR_STRIDE), near = inliers;
@@ -146,13 +133,12 @@ TEAM_KERNEL void judge(global float *columns, uint stride, global report_t *repo
         team_keep(&team, &inliers, &m, mine & (r2 <= 1));
         base += STEP;
     } while (base < near.count);
-    finding.near_misses = team_sum(&team, near_misses);
+    evidence.near_misses = team_sum(&team, near_misses);
 
-    finding.typical_clump = clump_of_the_rest(&team, pool, &motion);
     line_t line = fit_line(&team, inliers, c, &motion, kind);
-    from_float3(line.through, finding.line);
-    from_float3(line.along, finding.line + 3);
-    count_support(&team, inliers, &motion, line, most_counted, &finding);
+    from_float3(line.through, evidence.line);
+    from_float3(line.along, evidence.line + 3);
+    count_support(&team, inliers, &motion, line, most_counted, &evidence);
     if (member() == 0)
-        report->findings[team_number()] = finding;
+        report->evidence[team_number()] = evidence;
 }

@@ -3,9 +3,10 @@
 
 #define POLISH_RADIUS 1.5f
 
-INLINE floatv squared_radius(pointv p, float spread)
+/* The square of so many `radii`, for a lever with this squared length. */
+INLINE floatv squared_radius(floatv lever2, float spread, float radii)
 {
-    return POLISH_RADIUS * POLISH_RADIUS + spread * spread * squared(p);
+    return radii * radii * spread * spread * lever2 + radii * radii * POLISH_RADIUS * POLISH_RADIUS;
 }
 
 /* Matches are gathered out to this many radii, so that the pose can move without a new gather. */
@@ -26,14 +27,13 @@ INLINE tube_t tube_of(const candidate_t *c)
 /* A pose that is not `offset` turns about the origin, and its zeros need no subtracting. */
 INLINE intv is_near(const matchv *m, const tube_t *tube, bool offset)
 {
-    const float *r = tube->motion.rotation, radii = GATHER_RADII * GATHER_RADII;
+    const float *r = tube->motion.rotation;
     pointv x = offset ? minus(m->source, every_lane(to_float3(tube->motion.pivot))) : m->source,
            y = offset ? minus(m->target, every_lane(to_float3(tube->motion.image))) : m->target;
     pointv miss = point(y.x - r[0] * x.x - r[1] * x.y - r[2] * x.z,
                         y.y - r[3] * x.x - r[4] * x.y - r[5] * x.z,
                         y.z - r[6] * x.x - r[7] * x.y - r[8] * x.z);
-    return squared(miss) <=
-           radii * tube->spread * tube->spread * squared(x) + radii * POLISH_RADIUS * POLISH_RADIUS;
+    return squared(miss) <= squared_radius(squared(x), tube->spread, GATHER_RADII);
 }
 
 #if SHAPE_CPU
@@ -90,15 +90,15 @@ INLINE uint gather_near(local team_t *team, pool_t pool, uint begin, uint full,
     return min(begin, pool.count);
 }
 
-/* A GPU's first gather from a large pool, with a team for each seed and each PART_ROWS. It takes a
- * launch that only counts, and one that fills the scratch. */
+/* A GPU's first gather from a large pool, with a team for each proposal and each PART_ROWS. It
+ * takes a launch that only counts, and one that fills the scratch. */
 TEAM_KERNEL void gather(global float *columns, uint stride, global const report_t *report,
-                        global const candidate_t *seeds, uint parts, uint only_count,
+                        global const candidate_t *proposals, uint parts, uint only_count,
                         global float *counts, global float *scratch)
 {
     local team_t team;
     uint number = team_number() / parts, part = team_number() % parts, begin = part * PART_ROWS;
-    candidate_t c = seeds[number];
+    candidate_t c = proposals[number];
     tube_t tube = tube_of(&c);
     pool_t pool = {columns, stride, c.score < 0 ? 0 : min(report->count, begin + PART_ROWS)};
     floatv count = 0;

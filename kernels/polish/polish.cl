@@ -51,8 +51,8 @@ INLINE void polish_sums(local team_t *team, pool_t rows, const candidate_t *c, b
     for (uint row = member_row(); row < rows.count; row += STEP) {
         matchv m = pool_rows(rows, row);
         pointv p = lever(&motion, m.source), r = residual(&motion, p, m.target);
-        floatv sharpness =
-            c->spread > 0 ? 1 / squared_radius(p, c->spread) : 1 / (POLISH_RADIUS * POLISH_RADIUS);
+        floatv sharpness = c->spread > 0 ? 1 / squared_radius(squared(p), c->spread, 1)
+                                         : 1 / squared_radius(0, 0, 1);
         floatv r2 = squared(r), fit = positive(1 - r2 * sharpness);
         floatv weight =
             ((m.weight > 0) & (m.weight < LEAST_WEIGHT)) ? (floatv)LEAST_WEIGHT : m.weight;
@@ -215,8 +215,8 @@ INLINE void take_in_near_misses(local team_t *team, pool_t near, candidate_t *c,
 
 enum { MAX_GATHERS = 3 };
 
-/* One team for each seed, which it replaces with the polished candidate. `parts` is 0 unless the
- * gather kernel has run. If it is to run `again`, no team scans the pool by itself. */
+/* One team for each proposal, which it replaces with the polished candidate. `parts` is 0 unless
+ * the gather kernel has run. If it is to run `again`, no team scans the pool by itself. */
 TEAM_KERNEL void polish(global float *columns, uint stride, global const report_t *report,
                         kind_t kind, global candidate_t *candidates, uint parts, uint again,
                         global const float *counts, global float *scratch)

@@ -34,11 +34,6 @@ INLINE void fit_to_nearest(const models_t *models, uint count, const matchv *m, 
     }
 }
 
-INLINE bool is_marking(const pass_t *pass)
-{
-    return pass->gathers & (PASS_DEFER | PASS_MARK_NEAR);
-}
-
 /* Twice the square of the most that a step within the first model's margins moves each match. With
  * (a + b)^2 <= 2 (a^2 + b^2), the tests below have no square root to wait for. */
 INLINE floatv leeway(const pass_t *pass, const fitv *f)
@@ -54,37 +49,28 @@ INLINE intv keeps_its_side(const pass_t *pass, const fitv *f)
     return (f->r2 - 1) * (f->r2 - 1) > leeway(pass, f) * f->r2 + leeway(pass, f);
 }
 
-/* Those that it could leave within two bounds. */
-INLINE intv may_come_near(const pass_t *pass, const fitv *f)
-{
-    return f->r2 <= 8 + leeway(pass, f);
-}
-
 /* Takes the matches in the `real` lanes from `row` on, and returns their labels. */
 INLINE intv refit_matches(const pass_t *pass, uint row, const matchv *m, intv real,
-                          account_t *account)
+                          block_sums_t *block)
 {
     const models_t *models = &pass->models;
     real &= is_finite(m);
     if (!SHAPE_CPU && models->own > 0) { /* most rows need not be held against the other models */
         motion_t motion = models->all[models->own].motion;
         if (!any_lane(squared_residual(&motion, m->source, m->target) <= 4)) {
-            account->finite += where(real, 1);
+            block->finite += where(real, 1);
             return -1;
         }
     }
     fitv f;
     fit_to_nearest(models, models->count, m, true, &f);
-    bool marks = is_marking(pass) &&
-                 any_lane(real & (pass->gathers & PASS_DEFER ? !keeps_its_side(pass, &f)
-                                                             : may_come_near(pass, &f))),
-         waits = marks && pass->gathers & PASS_DEFER;
-    if (is_marking(pass))
-        pass->marks[row / LANES] = marks;
+    bool waits = pass->gathers & PASS_DEFER && any_lane(real & !keeps_its_side(pass, &f));
+    if (pass->gathers & PASS_DEFER)
+        pass->marks[row / LANES] = waits;
     if (!waits)
-        account->finite += where(real, 1);
+        block->finite += where(real, 1);
     real &= m->weight > 0;
     if (any_lane(real & (f.r2 <= 4)))
-        take_close(models, &f, waits ? -m->weight : m->weight, real & (f.r2 <= 4), account);
+        take_close(models, &f, waits ? -m->weight : m->weight, real & (f.r2 <= 4), block);
     return (real & (f.r2 <= pass->label_limit)) ? f.model : (intv)-1;
 }

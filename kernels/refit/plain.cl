@@ -26,13 +26,12 @@ INLINE pointv plain_points(global const char *data, layout_t layout, const origi
 }
 
 /* Gives the bits that the general way would, and returns the row at which that is needed: for a
- * vector that is not whole, not finite or deferred, or when the account is full. */
+ * vector that is not whole, not finite or deferred, or when the line is full. */
 INLINE uint refit_plain(const pass_t *pass, const input_t *in, uint row, uint end, uint model_count,
-                        bool defers, bool wide, bool offset, account_t *account)
+                        bool defers, bool wide, bool offset, block_sums_t *block)
 {
     uint begin = row;
-    bool sieves = model_count == 1 && !defers && pass->gathers & PASS_MARK_NEAR;
-    for (; row + LANES <= end && !is_full(account); row += LANES) {
+    for (; row + LANES <= end && !is_full(block); row += LANES) {
         matchv m = {
             plain_points(in->source, in->span.source, &in->frame.source, row, wide, offset),
             plain_points(in->target, in->span.target, &in->frame.target, row, wide, offset)};
@@ -40,31 +39,29 @@ INLINE uint refit_plain(const pass_t *pass, const input_t *in, uint row, uint en
         fit_to_nearest(&pass->models, model_count, &m, offset, &f);
         if (any_lane(defers ? !keeps_its_side(pass, &f) : as_uintv(f.r2) > as_uint(FLT_MAX)))
             break;
-        bool marks = sieves && any_lane(may_come_near(pass, &f));
-        if (defers || sieves)
-            pass->marks[row / LANES] = marks;
-        if (marks || !sieves)
-            take_plain(model_count, &f, f.r2 <= 4, account);
+        if (defers)
+            pass->marks[row / LANES] = false;
+        take_plain(model_count, &f, f.r2 <= 4, block);
         if (pass->writes) {
             read_ahead(pass->labels + row, sizeof(int));
             storev(f.r2 <= pass->label_limit ? f.model : (intv)-1, pass->labels + row);
         }
     }
-    account->finite += (float)(row - begin) / LANES;
+    block->finite += (float)(row - begin) / LANES;
     return row;
 }
 
 /* Each case gets a loop of its own, without the others' branches. */
 INLINE uint refit_either_plain(const pass_t *pass, const input_t *in, uint row, uint end, bool wide,
-                               bool offset, account_t *account)
+                               bool offset, block_sums_t *block)
 {
     if (pass->models.count > 1)
-        return refit_plain(pass, in, row, end, pass->models.count, false, wide, true, account);
+        return refit_plain(pass, in, row, end, pass->models.count, false, wide, true, block);
     if (pass->gathers & PASS_DEFER)
-        return offset ? refit_plain(pass, in, row, end, 1, true, wide, true, account)
-                      : refit_plain(pass, in, row, end, 1, true, wide, false, account);
-    return offset ? refit_plain(pass, in, row, end, 1, false, wide, true, account)
-                  : refit_plain(pass, in, row, end, 1, false, wide, false, account);
+        return offset ? refit_plain(pass, in, row, end, 1, true, wide, true, block)
+                      : refit_plain(pass, in, row, end, 1, true, wide, false, block);
+    return offset ? refit_plain(pass, in, row, end, 1, false, wide, true, block)
+                  : refit_plain(pass, in, row, end, 1, false, wide, false, block);
 }
 
 INLINE bool is_plain(const pass_t *pass, const input_t *in)

@@ -28,12 +28,12 @@ INLINE void write_labels(const pass_t *pass, intv label, uint row, uint end)
 }
 
 /* One vector of rows, in any layout. */
-INLINE void refit_run(const pass_t *pass, const input_t *in, uint row, uint end, account_t *account)
+INLINE void refit_run(const pass_t *pass, const input_t *in, uint row, uint end, block_sums_t *sums)
 {
     matchv m = read_run(in, row);
     intv label = pass->gathers & PASS_RESIDUALS
                      ? as_intv(distance_of(&pass->models, &m, in->frame.direction_length > 0))
-                     : refit_matches(pass, row, &m, lanes_below(row, end), account);
+                     : refit_matches(pass, row, &m, lanes_below(row, end), sums);
     if (pass->writes)
         write_labels(pass, label, row, end);
 }
@@ -81,34 +81,34 @@ INLINE void refit_block(local team_t *team, const pass_t *pass, const input_t *i
                         uint end)
 {
     float columns[WAITING_COLUMNS][WAITING_ROWS + 2 * LANES] __attribute__((aligned(64)));
-    account_t account = {columns};
+    block_sums_t sums = {columns};
     bool plain = is_plain(pass, in), wide = is_wide(in->span.source),
          offset = pass->models.rigid || moves_the_origin(&in->frame.source) ||
                   moves_the_origin(&in->frame.target);
     if (pass->gathers & PASS_MARKED)
         ask_for_marked(pass, in, row, end);
-    open_account(&pass->models, end - row, &account);
+    open_block(&pass->models, end - row, &sums);
     while (row < end) {
         if (plain)
-            row = wide ? refit_either_plain(pass, in, row, end, true, offset, &account)
-                       : refit_either_plain(pass, in, row, end, false, offset, &account);
+            row = wide ? refit_either_plain(pass, in, row, end, true, offset, &sums)
+                       : refit_either_plain(pass, in, row, end, false, offset, &sums);
         row = next_to_read(pass, row, end);
-        if (row < end && !is_full(&account)) {
-            refit_run(pass, in, row, end, &account);
+        if (row < end && !is_full(&sums)) {
+            refit_run(pass, in, row, end, &sums);
             row += LANES;
         }
-        if (row >= end || is_full(&account))
-            settle(team, &pass->models, &account);
+        if (row >= end || is_full(&sums))
+            settle(team, &pass->models, &sums);
     }
 }
 #else
 INLINE void refit_block(local team_t *team, const pass_t *pass, const input_t *in, uint row,
                         uint end)
 {
-    account_t account = {{0}};
+    block_sums_t sums = {{0}};
     for (; (row = next_to_read(pass, row, end)) < end; row += STEP)
-        refit_run(pass, in, row, end, &account);
-    settle(team, &pass->models, &account);
+        refit_run(pass, in, row, end, &sums);
+    settle(team, &pass->models, &sums);
 }
 #endif
 

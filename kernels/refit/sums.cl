@@ -60,18 +60,18 @@ typedef struct {
     float (*columns)[WAITING_ROWS + 2 * LANES];
     uint count;
     floatv finite;
-} account_t;
+} block_sums_t;
 
-INLINE void reset_weights(account_t *account, uint end)
+INLINE void reset_weights(block_sums_t *block, uint end)
 {
     for (uint row = 0; row < end; row += LANES)
-        storev((floatv)1, account->columns[WAITING_WEIGHT] + row);
+        storev((floatv)1, block->columns[WAITING_WEIGHT] + row);
 }
 
 /* For a block of `rows` rows. */
-INLINE void open_account(const models_t *models, uint rows, account_t *account)
+INLINE void open_block(const models_t *models, uint rows, block_sums_t *block)
 {
-    reset_weights(account, min(rows, (uint)WAITING_ROWS));
+    reset_weights(block, min(rows, (uint)WAITING_ROWS));
     for (uint k = 0; k < models->count; k++) {
 #pragma unroll
         for (uint i = 0; i < REFIT_SUMS; i++)
@@ -79,54 +79,54 @@ INLINE void open_account(const models_t *models, uint rows, account_t *account)
     }
 }
 
-INLINE bool is_full(const account_t *account)
+INLINE bool is_full(const block_sums_t *block)
 {
-    return account->count > WAITING_ROWS - LANES;
+    return block->count > WAITING_ROWS - LANES;
 }
 
-INLINE void line_up(account_t *account, uint column, floatv values)
+INLINE void line_up(block_sums_t *block, uint column, floatv values)
 {
-    storev(values, account->columns[column] + account->count);
+    storev(values, block->columns[column] + block->count);
 }
 
-/* Takes rows of the weight 1. The account must not be full. */
-INLINE void take_plain(uint model_count, const fitv *f, intv close, account_t *account)
+/* Takes rows of the weight 1. The line must not be full. */
+INLINE void take_plain(uint model_count, const fitv *f, intv close, block_sums_t *block)
 {
     floatv v[WAITING_WEIGHT] = {f->p.x, f->p.y, f->p.z, f->r.x, f->r.y, f->r.z};
     uint bits = lane_bits(close);
 #pragma unroll
     for (uint k = 0; k < WAITING_WEIGHT; k++)
-        line_up(account, k, squeeze(v[k], bits));
+        line_up(block, k, squeeze(v[k], bits));
     if (model_count > 1)
-        line_up(account, WAITING_MODEL, squeeze(as_floatv(f->model), bits));
-    account->count += popcount(bits);
+        line_up(block, WAITING_MODEL, squeeze(as_floatv(f->model), bits));
+    block->count += popcount(bits);
 }
 
 INLINE void take_close(const models_t *models, const fitv *f, floatv weight, intv close,
-                       account_t *account)
+                       block_sums_t *block)
 {
-    line_up(account, WAITING_WEIGHT, squeeze(weight, lane_bits(close)));
-    take_plain(models->count, f, close, account);
-    line_up(account, WAITING_WEIGHT, 1);
+    line_up(block, WAITING_WEIGHT, squeeze(weight, lane_bits(close)));
+    take_plain(models->count, f, close, block);
+    line_up(block, WAITING_WEIGHT, 1);
 }
 
-INLINE void add_waiting(const models_t *models, const account_t *account, uint k, bool rigid)
+INLINE void add_waiting(const models_t *models, const block_sums_t *block, uint k, bool rigid)
 {
     refit_model_t model;
     get_model(models, k, &model);
     floatv sums[REFIT_SUMS] = {0};
-    for (uint row = 0; row < account->count; row += LANES) {
+    for (uint row = 0; row < block->count; row += LANES) {
         floatv v[WAITING_MODEL];
 #pragma unroll
         for (uint column = 0; column < WAITING_MODEL; column++)
-            v[column] = loadv(account->columns[column] + row);
+            v[column] = loadv(block->columns[column] + row);
         if (models->count > 1)
-            v[WAITING_WEIGHT] = where(
-                as_intv(loadv(account->columns[WAITING_MODEL] + row)) == (int)k, v[WAITING_WEIGHT]);
+            v[WAITING_WEIGHT] = where(as_intv(loadv(block->columns[WAITING_MODEL] + row)) == (int)k,
+                                      v[WAITING_WEIGHT]);
         add_close(&model, rigid, point(v[0], v[1], v[2]), point(v[3], v[4], v[5]),
                   v[WAITING_WEIGHT], sums);
     }
-    sums[SUM_FINITE] = account->finite;
+    sums[SUM_FINITE] = block->finite;
     float totals[REFIT_SUMS];
     team_sums(0, sums, totals, REFIT_SUMS);
 #pragma unroll
@@ -134,42 +134,42 @@ INLINE void add_waiting(const models_t *models, const account_t *account, uint k
         models->sums[k * REFIT_SUMS + i] += totals[i];
 }
 
-/* Adds what the account holds to the block's sums, and empties it. */
-INLINE void settle(local team_t *team, const models_t *models, account_t *account)
+/* Adds what the line holds to the block's sums, and empties it. */
+INLINE void settle(local team_t *team, const models_t *models, block_sums_t *block)
 {
 #pragma unroll
     for (uint column = 0; column < WAITING_COLUMNS; column++)
-        line_up(account, column, 0);
+        line_up(block, column, 0);
     for (uint k = 0; k < models->count; k++) {
         if (models->rigid)
-            add_waiting(models, account, k, true);
+            add_waiting(models, block, k, true);
         else
-            add_waiting(models, account, k, false);
+            add_waiting(models, block, k, false);
     }
-    reset_weights(account, account->count + LANES);
-    account->count = 0, account->finite = 0;
+    reset_weights(block, block->count + LANES);
+    block->count = 0, block->finite = 0;
 }
 
 #else
 typedef struct {
     floatv sums[REFIT_SUMS], finite;
-} account_t;
+} block_sums_t;
 
 INLINE void take_close(const models_t *models, const fitv *f, floatv weight, intv close,
-                       account_t *account)
+                       block_sums_t *block)
 {
     if (!close || f->model != (int)models->own)
         return;
     refit_model_t model;
     get_model(models, models->own, &model);
-    add_close(&model, models->rigid, f->p, f->r, weight, account->sums);
+    add_close(&model, models->rigid, f->p, f->r, weight, block->sums);
 }
 
-INLINE void settle(local team_t *team, const models_t *models, account_t *account)
+INLINE void settle(local team_t *team, const models_t *models, block_sums_t *block)
 {
     float totals[REFIT_SUMS];
-    account->sums[SUM_FINITE] = account->finite;
-    team_sums(team, account->sums, totals, REFIT_SUMS);
+    block->sums[SUM_FINITE] = block->finite;
+    team_sums(team, block->sums, totals, REFIT_SUMS);
     if (member() == 0) {
 #pragma unroll
         for (uint i = 0; i < REFIT_SUMS; i++)

@@ -49,10 +49,10 @@ INLINE uint next_bin(uint bin)
     return bin + 1 < ANGLE_BINS ? bin + 1 : 0;
 }
 
-/* One team for each axis turns its `per_axis` best angles into seeds. A peak is a window of three
- * bins, whose votes are then used up. */
+/* One team for each axis turns its `per_axis` best angles into proposals. A peak is a window of
+ * three bins, whose votes are then used up. */
 TEAM_KERNEL void pick_angles(global uint *histograms, global const candidate_t *axes,
-                             global candidate_t *seeds, uint first, uint per_axis)
+                             global candidate_t *proposals, uint first, uint per_axis)
 {
     if (member() != 0)
         return;
@@ -69,7 +69,7 @@ TEAM_KERNEL void pick_angles(global uint *histograms, global const candidate_t *
         bins[best] = bins[next_bin(best)] = bins[next_bin(next_bin(best))] = 0;
         float half_angle = ((best + 1.5f) * BIN_WIDTH - M_PI_F) / 2;
         float4 q = (float4)(to_float3(half_turn.quaternion) * sin(half_angle), cos(half_angle));
-        seeds[first + team_number() * per_axis + k] =
-            seed(q, half_turn.spread + BIN_WIDTH, most == 0);
+        proposals[first + team_number() * per_axis + k] =
+            rough_rotation(q, half_turn.spread + BIN_WIDTH, most == 0);
     }
 }

@@ -1,10 +1,10 @@
-/* Picks the best of the tiles' peaks, and makes seeds of them. */
+/* Picks the best of the tiles' peaks, and makes proposals of them. */
 
 /* A peak may lie a cell off, and a polish wants room beyond that. */
 #define SPREAD_IN_CELLS 1.5f
 
 /* On the ball this is the peak's rotation. On the disc it is the half turn about its axis. */
-INLINE candidate_t peak_seed(grid_t grid, peak_t peak)
+INLINE candidate_t peak_pose(grid_t grid, peak_t peak)
 {
     int3 corner = unravel(peak.cell, grid.side);
     pointv centre = centre_of(grid, corner.x, corner.y, corner.z);
@@ -12,8 +12,8 @@ INLINE candidate_t peak_seed(grid_t grid, peak_t peak)
     pointv p = times(centre, 1 + grid.grading * height);
     float4 q = (float4)(first_lane(p.x), first_lane(p.y), first_lane(p.z), first_lane(height));
     float cell_angle = 2 * first_lane(angle_along(grid, height));
-    return seed(grid.ball ? q : (float4)(q.xyw, 0), SPREAD_IN_CELLS * cell_angle,
-                peak.score == NO_PEAK);
+    return rough_rotation(grid.ball ? q : (float4)(q.xyw, 0), SPREAD_IN_CELLS * cell_angle,
+                          peak.score == NO_PEAK);
 }
 
 /* Strikes out a peak, and its shoulders in the tiles around it. */
@@ -54,8 +54,8 @@ INLINE top_t top_of_pile(global const peak_t *peaks, uint tiles, uint pile)
     return top;
 }
 
-/* Turns the `count` best peaks into seeds. One team. */
-TEAM_KERNEL void pick_peaks(global peak_t *peaks, grid_t grid, global candidate_t *seeds,
+/* Turns the `count` best peaks into proposals. One team. */
+TEAM_KERNEL void pick_peaks(global peak_t *peaks, grid_t grid, global candidate_t *proposals,
                             uint first, uint count, global report_t *report)
 {
     local team_t team;
@@ -74,7 +74,7 @@ TEAM_KERNEL void pick_peaks(global peak_t *peaks, grid_t grid, global candidate_
         team_sync();
         strike_out(peaks, grid, best, peak.cell);
         if (member() == 0)
-            seeds[first + k] = peak_seed(grid, peak);
+            proposals[first + k] = peak_pose(grid, peak);
         background = fmax(background, peak.background);
         last_score = fmax(peak.score, 0.0f);
         team_sync();

@@ -82,7 +82,7 @@ typedef struct {
     copy_t bricks;
     local uint *nearby;
     bool is_nearby;
-} ballot_t;
+} accumulator_t;
 
 /* Rounding must never turn into a write outside the grid. */
 INLINE uintv cell_at(grid_t grid, bool in_bricks, intv x, intv y, intv z)
@@ -95,16 +95,16 @@ INLINE uintv cell_at(grid_t grid, bool in_bricks, intv x, intv y, intv z)
     return cell < last ? cell : last;
 }
 
-INLINE void cast(ballot_t ballot, bool in_bricks, const uintv *cells, const uintv *votes)
+INLINE void cast(accumulator_t accumulator, bool in_bricks, const uintv *cells, const uintv *votes)
 {
-    if (!in_bricks && !ballot.is_nearby) {
-        add_votes(ballot.cells, cells, votes);
+    if (!in_bricks && !accumulator.is_nearby) {
+        add_votes(accumulator.cells, cells, votes);
         return;
     }
 #if SHAPE_CPU
-    add_to_copy(ballot.bricks, cells, votes, lane_bits(*votes > UCHAR_MAX));
+    add_to_copy(accumulator.bricks, cells, votes, lane_bits(*votes > UCHAR_MAX));
 #else
-    atomic_add(ballot.nearby + *cells, *votes);
+    atomic_add(accumulator.nearby + *cells, *votes);
 #endif
 }
 
@@ -134,7 +134,8 @@ INLINE placev next_place(placev before, placev now, floatv twice_cosine)
  * and its memory are busy at once. */
 enum { LAG = SHAPE_CPU ? 3 : 0 };
 
-INLINE void trace_circle(ballot_t ballot, grid_t grid, circlev circle, bool ball, bool in_bricks)
+INLINE void trace_circle(accumulator_t accumulator, grid_t grid, circlev circle, bool ball,
+                         bool in_bricks)
 {
     if (!any_lane(circle.weight > 0))
         return;
@@ -162,19 +163,21 @@ INLINE void trace_circle(ballot_t ballot, grid_t grid, circlev circle, bool ball
             before = at, at = next;
         }
         if (k >= LAG)
-            cast(ballot, in_bricks, cells + (k + 1) % (LAG + 1), &votes);
+            cast(accumulator, in_bricks, cells + (k + 1) % (LAG + 1), &votes);
     }
 }
 
-INLINE void vote_rows(ballot_t ballot, grid_t grid, pool_t pool, uint row)
+INLINE void vote_rows(accumulator_t accumulator, grid_t grid, pool_t pool, uint row)
 {
     matchv m = pool_rows(pool, row);
     if (SHAPE_CPU && grid.bricks > 0)
-        trace_circle(ballot, grid, joint_circle(m.source, m.target, influence(&m)), true, true);
+        trace_circle(accumulator, grid, joint_circle(m.source, m.target, influence(&m)), true,
+                     true);
     else if (grid.ball)
-        trace_circle(ballot, grid, joint_circle(m.source, m.target, influence(&m)), true, false);
+        trace_circle(accumulator, grid, joint_circle(m.source, m.target, influence(&m)), true,
+                     false);
     else
-        trace_circle(ballot, grid, axis_circle(&m), false, false);
+        trace_circle(accumulator, grid, axis_circle(&m), false, false);
 }
 
 enum { VOTE_JOB = SHAPE_CPU ? 256 : STEP }; /* rows that a team takes at a time */
@@ -186,16 +189,16 @@ TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t 
 {
     pool_t pool = {columns, stride, report->count};
     uint copy = SHAPE_CPU ? team_number() : 0;
-    ballot_t ballot = {cells + (size_t)copy * grid.copies_at, copy_of(cells, grid, copy), nearby,
-                       !SHAPE_CPU && grid.cells <= NEARBY_CELLS};
+    accumulator_t accumulator = {cells + (size_t)copy * grid.copies_at, copy_of(cells, grid, copy),
+                                 nearby, !SHAPE_CPU && grid.cells <= NEARBY_CELLS};
 #if SHAPE_CPU
     if (clears && grid.bricks > 0)
-        clear_copy(ballot.bricks, grid);
+        clear_copy(accumulator.bricks, grid);
     else if (clears)
-        clear_cells(ballot.cells, grid.copies_at);
+        clear_cells(accumulator.cells, grid.copies_at);
 
 #endif
-    uint nearby_count = ballot.is_nearby ? grid.cells : 0;
+    uint nearby_count = accumulator.is_nearby ? grid.cells : 0;
     for (uint i = member(); i < nearby_count; i += TEAM)
         nearby[i] = 0;
     team_sync();
@@ -206,10 +209,10 @@ TEAM_KERNEL void vote(global float *columns, uint stride, global const report_t 
         if (job >= jobs)
             break;
         for (uint row = job * VOTE_JOB + member_row(); row < end; row += STEP)
-            vote_rows(ballot, grid, pool, row);
+            vote_rows(accumulator, grid, pool, row);
 #if SHAPE_CPU
         if (grid.bricks > 0)
-            spill_if_full(ballot.bricks, grid, VOTE_JOB);
+            spill_if_full(accumulator.bricks, grid, VOTE_JOB);
 #endif
     }
     team_sync();

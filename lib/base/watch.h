@@ -19,6 +19,12 @@ typedef struct {
 /* On a clock that never goes back. */
 double aoresp__seconds(void);
 
+/* The same, but 0 without a limit, which spares a small call the time to read it. */
+static inline double clock_of(const watch_t *watch)
+{
+    return watch->limit > 0 ? aoresp__seconds() : 0;
+}
+
 /* For a watch that has its fault and the caller's floating-point state. */
 void aoresp__start_watch(watch_t *watch, aoresp_progress progress, void *user, double limit);
 

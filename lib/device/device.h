@@ -38,7 +38,10 @@ typedef struct {
     const struct backend *backend; /* NULL until the device is open */
     aoresp_device_info info;
     shape_t shape;
-    bool is_inline;         /* so a launch and a wait cost nothing */
+    /* All that the search knows of it: what a round takes however little it does, in nanoseconds of
+     * a core, and how many teams it takes to fill it. Neither may depend on the cores of a CPU. */
+    double round_cost, width;
+    bool is_inline;
     bool reads_host_memory; /* so input need not be copied */
     bool reads_doubles;
     size_t max_buffer; /* bytes in one chunk of input */

@@ -154,6 +154,7 @@ bool aoresp__open_inline(device_t *device, const char *request)
     device->backend = &INLINE_BACKEND;
     device->inline_kernels = sets[k].kernels;
     device->shape = sets[k].shape;
+    device->width = 1;
     device->is_inline = device->reads_host_memory = device->reads_doubles = true;
     device->info = (aoresp_device_info){.kind = AORESP_DEVICE_CPU, .compute_units = 1};
     snprintf(device->info.name, sizeof device->info.name, "inline:%s", sets[k].name);

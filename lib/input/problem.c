@@ -163,6 +163,7 @@ bool aoresp__pose_problem(problem_t *problem, const aoresp_options *options, siz
     if (problem->kind.has_axis) {
         problem->axis = vec_direction(vec_of(o->axis));
         vec_store_floats(problem->axis, problem->kind.axis);
+        vec_store_floats(problem->axis, problem->half_turn.quaternion);
     }
     problem->centres[TARGET] = vec_of(o->translation);
     problem->order = scattered_order(problem);

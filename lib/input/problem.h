@@ -19,8 +19,9 @@ typedef struct {
     aoresp_options options;
     size_t count;
     kind_t kind;
-    vec3 axis;        /* of length 1, if the kind has one */
-    sampling_t order; /* of all rows, for samples */
+    vec3 axis;             /* of length 1, if the kind has one */
+    candidate_t half_turn; /* about it, as the angle vote takes it */
+    sampling_t order;      /* of all rows, for samples */
     bool has_doubles;
     vec3 centres[2]; /* the points at the device's origin */
     double units[2]; /* the device's unit of length, which for the target is the noise bound */

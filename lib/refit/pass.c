@@ -65,9 +65,3 @@ bool aoresp__refit_pass(job_t job, fit_t *fits, size_t count, uint32_t gathers)
     add_up(work->host_sums.block, blocks, fits, count);
     return true;
 }
-
-double aoresp__count_inliers(job_t job, const candidate_t *candidate)
-{
-    fit_t fit = {.pose = pose_of(candidate), .radius = 1};
-    return aoresp__refit_pass(job, &fit, 1, 0) ? fit.sums[SUM_INLIERS] : 0;
-}

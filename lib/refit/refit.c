@@ -1,7 +1,5 @@
 #include "refit.h"
 
-#include "sieve.h"
-
 enum {
     MAX_STEPS = 14,             /* Gaussian noise takes one; real matches take about three */
     MAX_PASSES = MAX_STEPS + 2, /* the last are for the order of the models */
@@ -34,12 +32,12 @@ static bool review_weights(fit_t *fit)
     return fit->flat == flat && fabs(fit->radius - radius) < 0.05;
 }
 
-static void start_fit(const problem_t *problem, const lead_t *lead, fit_t *fit)
+static void start_fit(const problem_t *problem, const judged_t *judged, fit_t *fit)
 {
-    fit->pose = pose_of(&lead->candidate);
+    fit->pose = pose_of(&judged->candidate);
     fit->margin = (change_t){0, 0};
-    fit->expected_by_chance = lead->expected_by_chance;
-    choose_weights(fit, lead->inliers, lead->near_misses * lead->inliers, lead->rms);
+    fit->expected_by_chance = judged->expected_by_chance;
+    choose_weights(fit, judged->inliers, judged->near_misses * judged->inliers, judged->rms);
     if (problem->kind.has_axis) { /* floats have let it stray */
         vec3 along =
             vec_scale(problem->axis, vec_dot(problem->axis, quat_vector(fit->pose.rotation)));
@@ -79,23 +77,23 @@ static bool step_fits(const problem_t *problem, fit_t *fits, size_t count)
 
 /* Has it few inliers, or was it fitted to a sample that held few of them? The more the sample left
  * out, the more it must hold. That is worth further passes only where they are cheap. */
-static bool rests_on_few(const problem_t *problem, const lead_t *lead)
+static bool rests_on_few(const problem_t *problem, const judged_t *judged)
 {
     const double enough_of_half = 40; /* where it left out as many */
-    return lead->inliers < FEW_INLIERS ||
+    return judged->inliers < FEW_INLIERS ||
            (problem->count <= SHORT_INPUT &&
-            lead->seen * lead->seen < enough_of_half * (lead->inliers - lead->seen));
+            judged->seen * judged->seen < enough_of_half * (judged->inliers - judged->seen));
 }
 
 /* With only a few inliers, each match near the bound makes a shallow minimum of its own. A wide
  * radius sees them as one, and leads to the basin that the near misses agree on too. */
-static void start_wide(job_t job, sieve_t sieve, fit_t *fit)
+static void start_wide(job_t job, fit_t *fit)
 {
     const double near_enough = 0.1; /* in bounds: it need only find the basin */
     fit_t wide = *fit;
     wide.radius = 2;
     for (int pass = 0; pass < MAX_STEPS && !aoresp__is_overdue(job.problem->watch) &&
-                       aoresp__sieved_pass(job, &sieve, &wide, 1, 0);
+                       aoresp__refit_pass(job, &wide, 1, 0);
          pass++) {
         step_t step = aoresp__step(job.problem, &wide);
         if (step.is_negligible)
@@ -108,13 +106,13 @@ static void start_wide(job_t job, sieve_t sieve, fit_t *fit)
 }
 
 /* A step on a sixteenth of the rows, after which one on all of them is enough. */
-static void start_thin(job_t job, const lead_t *leads, fit_t *fits, size_t count)
+static void start_thin(job_t job, const judged_t *judged, fit_t *fits, size_t count)
 {
     if (!aoresp__refit_pass(job, fits, count, PASS_THIN))
         return;
     for (size_t k = 0; k < count; k++) {
         /* In a sorted file it may have met a model by a few rows only. */
-        if (fits[k].sums[SUM_WEIGHT] < leads[k].inliers / (4 * THINNING))
+        if (fits[k].sums[SUM_WEIGHT] < judged[k].inliers / (4 * THINNING))
             continue;
         step_t step = aoresp__step(job.problem, &fits[k]);
         fits[k].pose = step.pose;
@@ -145,15 +143,13 @@ static bool finish_in_one_pass(job_t job, fit_t *fit, uint32_t labelling)
 }
 
 /* The last pass moves nothing, so labels, counts and poses agree exactly. */
-static void iterate(job_t job, sieve_t sieve, fit_t *fits, size_t count, uint32_t labelling)
+static void iterate(job_t job, fit_t *fits, size_t count, uint32_t labelling)
 {
-    for (int pass = 1;
-         aoresp__sieved_pass(job, &sieve, fits, count, labelling) && pass < MAX_PASSES; pass++) {
-        if (count == 1 && aoresp__is_overdue(job.problem->watch))
-            return;
-        bool settled = pass > MAX_STEPS || aoresp__is_overdue(job.problem->watch) ||
-                       step_fits(job.problem, fits, count);
-        for (size_t k = 0; k < count && pass == 1; k++)
+    for (int pass = 1; aoresp__refit_pass(job, fits, count, labelling) && pass < MAX_PASSES;
+         pass++) {
+        bool is_last = pass > MAX_STEPS || aoresp__is_overdue(job.problem->watch);
+        bool settled = is_last || step_fits(job.problem, fits, count);
+        for (size_t k = 0; k < count && pass == 1 && !is_last; k++)
             settled &= review_weights(&fits[k]);
         if ((sort_fits(fits, count) && settled) ||
             (job.problem->count > SHORT_INPUT &&
@@ -162,20 +158,19 @@ static void iterate(job_t job, sieve_t sieve, fit_t *fits, size_t count, uint32_
     }
 }
 
-bool aoresp__refit(job_t job, const lead_t *leads, size_t count, uint32_t labelling, fit_t *fits)
+bool aoresp__refit(job_t job, const judged_t *judged, size_t count, uint32_t labelling, fit_t *fits)
 {
     double fewest = INFINITY;
     for (size_t k = 0; k < count; k++) {
-        start_fit(job.problem, &leads[k], &fits[k]);
-        fewest = lower(fewest, leads[k].inliers);
+        start_fit(job.problem, &judged[k], &fits[k]);
+        fewest = lower(fewest, judged[k].inliers);
     }
-    sieve_t sieve = aoresp__sieve_for(job, leads, count);
-    if (count == 1 && rests_on_few(job.problem, leads) && !fits->flat)
-        start_wide(job, sieve, fits);
+    if (count == 1 && rests_on_few(job.problem, judged) && !fits->flat)
+        start_wide(job, fits);
     else if (fewest >= MANY_INLIERS && job.problem->count > SHORT_INPUT &&
              job.input->holding != HELD_IN_TURN)
-        start_thin(job, leads, fits, count);
+        start_thin(job, judged, fits, count);
     if (count > 1 || fits->margin.turn == 0 || !finish_in_one_pass(job, fits, labelling))
-        iterate(job, sieve, fits, count, labelling);
+        iterate(job, fits, count, labelling);
     return !failed(job.problem->fault);
 }

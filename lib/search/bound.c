@@ -49,7 +49,7 @@ static candidate_t rescaled(candidate_t c, double ratio)
 
 /* The bound that a lead's residuals call for, as a multiple of the present one. Few residuals are
  * smaller than the noise and say little of it, so it is taken at its upper limit. */
-static double called_for(const problem_t *problem, const lead_t *lead, size_t rows)
+static double called_for(const problem_t *problem, const judged_t *lead, size_t rows)
 {
     double numbers = 3 * lead->inliers * (double)rows / (double)problem->count,
            free = higher(numbers - (double)freedoms(problem), 1);
@@ -62,24 +62,24 @@ static double called_for(const problem_t *problem, const lead_t *lead, size_t ro
     return higher(ratio, FINEST * problem->distance / problem->options.noise_bound);
 }
 
-static double excess_of(const lead_t *lead)
+static double excess_of(const judged_t *lead)
 {
     return lead->inliers - lead->expected_by_chance;
 }
 
 /* The support that a narrower bound must keep, allowing for the luck of a sample of `rows`. */
-static double least_kept(const problem_t *problem, const lead_t *lead, size_t rows)
+static double least_kept(const problem_t *problem, const judged_t *lead, size_t rows)
 {
     double sampled = higher(lead->inliers * (double)rows / (double)problem->count, 1);
     return KEPT_SHARE * excess_of(lead) * (rows < problem->count ? 1 - 2.5 / sqrt(sampled) : 1);
 }
 
 /* Leaves the bound that fits the lead's noise, and the lead in its frame. */
-static void follow_residuals(job_t job, size_t first_rows, size_t rows, lead_t *lead)
+static void follow_residuals(job_t job, size_t first_rows, size_t rows, judged_t *lead)
 {
     problem_t *problem = job.problem;
     double kept = problem->options.noise_bound, ratio = called_for(problem, lead, first_rows);
-    lead_t next = *lead;
+    judged_t next = *lead;
     size_t seen = first_rows;
     for (int change = 0, widenings = 0; change < MAX_CHANGES && fabs(ratio - 1) > WORTHWHILE;
          change++) {
@@ -102,12 +102,12 @@ static void follow_residuals(job_t job, size_t first_rows, size_t rows, lead_t *
 
 /* A bound can hide a translation or a scale as noise. If freeing them leaves far less, that is the
  * noise, and the search will then say what the motion needs. */
-static void look_behind_the_misfit(job_t job, size_t rows, lead_t *lead)
+static void look_behind_the_misfit(job_t job, size_t rows, judged_t *lead)
 {
     const double far_less = 0.5, enough_inliers = 8;
     problem_t wider = *job.problem;
     job_t freely = {&wider, job.input, job.work};
-    lead_t other = *lead;
+    judged_t other = *lead;
     if (has_flag(&wider, AORESP_DIRECTIONS | AORESP_SCALE) || lead->inliers < enough_inliers ||
         lead->rms < 0.3)
         return;
@@ -125,53 +125,53 @@ static void look_behind_the_misfit(job_t job, size_t rows, lead_t *lead)
 }
 
 /* Searches for one model on each rung, until there is one. Without any, the first rung stands. */
-static bool climb_down(job_t job, leads_t *leads)
+static bool climb_down(job_t job, found_t *found)
 {
     problem_t *problem = job.problem;
     size_t rungs = RUNGS + (problem->span > SPOT * problem->radius);
-    if (!use_bound(job, LADDER[0] * problem->radius) || !aoresp__search(job, NULL, leads) ||
-        leads->outcome == AORESP_OK)
+    if (!use_bound(job, LADDER[0] * problem->radius) || !aoresp__search(job, NULL, found) ||
+        found->outcome == AORESP_OK)
         return !failed(problem->fault);
-    leads_t other;
+    found_t other;
     for (size_t rung = 1; rung < rungs && !aoresp__is_out_of_time(problem->watch, 0); rung++) {
         if (!use_bound(job,
                        rung < RUNGS ? LADDER[rung] * problem->radius : LADDER[0] * problem->span) ||
             !aoresp__search(job, NULL, &other))
             return false;
         if (other.outcome == AORESP_OK) {
-            *leads = other;
+            *found = other;
             return true;
         }
     }
     return use_bound(job, LADDER[0] * problem->radius);
 }
 
-bool aoresp__search_with_any_bound(job_t job, leads_t *leads)
+bool aoresp__search_with_any_bound(job_t job, found_t *found)
 {
     aoresp_options *options = &job.problem->options;
     uint32_t models = options->max_models;
     options->max_models = 1;
-    bool searched = climb_down(job, leads);
+    bool searched = climb_down(job, found);
     options->max_models = models;
-    if (!searched || leads->outcome != AORESP_OK)
+    if (!searched || found->outcome != AORESP_OK)
         return searched;
 
     double first = options->noise_bound;
-    lead_t lead = leads->leads[0];
+    judged_t lead = found->models[0];
     size_t rows =
         smaller((size_t)(INLIERS_TO_MEASURE * (double)job.problem->count / higher(lead.inliers, 1)),
                 aoresp__largest_sample(job.problem));
-    follow_residuals(job, leads->sampled, rows, &lead);
+    follow_residuals(job, found->sampled, rows, &lead);
     /* The search's own sample is small, and flatters the pose that it chose. */
-    lead_t measured = lead;
-    if (options->noise_bound == first && leads->sampled < rows &&
+    judged_t measured = lead;
+    if (options->noise_bound == first && found->sampled < rows &&
         aoresp__look_again(job, rows, &measured)) {
         lead = measured;
         follow_residuals(job, rows, rows, &lead);
     }
     look_behind_the_misfit(job, rows, &lead);
     if (options->noise_bound != first || models > 1)
-        return aoresp__search(job, &lead.candidate, leads);
+        return aoresp__search(job, &lead.candidate, found);
     /* The sample is of the bound that was tried last. */
     job.work->pool_state = (pool_state_t){0};
     return !failed(job.problem->fault);

@@ -5,6 +5,6 @@
 #include "search.h"
 
 /* Like aoresp__search(), but it leaves the problem and the frame with the bound that it took. */
-bool aoresp__search_with_any_bound(job_t job, leads_t *leads);
+bool aoresp__search_with_any_bound(job_t job, found_t *found);
 
 #endif

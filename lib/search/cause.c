@@ -48,21 +48,21 @@ static kind_t wider_kind(const problem_t *problem, float most_scale)
 }
 
 /* A sliver's inliers are true matches of the wider motion, and so are the anchors to try. */
-void aoresp__queue_probe(job_t job, const leads_t *leads, probe_t *probe)
+void aoresp__queue_probe(job_t job, const found_t *found, probe_t *probe)
 {
     const problem_t *problem = job.problem;
     workspace_t *work = job.work;
     double inliers = 0, count = (double)problem->count;
-    for (size_t k = 0; k < leads->count; k++)
-        inliers += leads->leads[k].inliers;
+    for (size_t k = 0; k < found->count; k++)
+        inliers += found->models[k].inliers;
     double share = far_more_than(problem, inliers) / count,
-           spacing = count / higher(leads->leads[0].inliers, 1);
+           spacing = count / higher(found->models[0].inliers, 1);
     probe->anchors = 0;
-    if (leads->outcome != AORESP_OK || share > 1)
+    if (found->outcome != AORESP_OK || share > 1)
         return;
 
-    size_t rows = smaller(larger(FEWEST_ROWS, (size_t)(PROBE_INLIERS * spacing)), leads->sampled);
-    double gain = LEAST_GAIN * (share - leads->leads[0].inliers / count);
+    size_t rows = smaller(larger(FEWEST_ROWS, (size_t)(PROBE_INLIERS * spacing)), found->sampled);
+    double gain = LEAST_GAIN * (share - found->models[0].inliers / count);
     anchoring_t plan = {
         .count = (uint32_t)smaller(smaller((size_t)(GUIDED_ANCHORS * spacing), rows), ANCHOR_BATCH),
         .rows = (uint32_t)rows,
@@ -71,15 +71,15 @@ void aoresp__queue_probe(job_t job, const leads_t *leads, probe_t *probe)
         .least = (float)(0.8 * gain)};
     probe->anchors = plan.count;
     probe->least = (float)(gain * (double)rows);
-    probe->guide = (guide_t){leads->leads[0].candidate, 0};
+    probe->model = found->models[0].candidate, probe->gain = 0;
     if (work->pool_state.sampling.count < rows || work->pool_state.uncovered ||
         work->pool_state.sampling.step != problem->order.step)
         aoresp__sample(job.input, work, scattered_rows(problem, rows), 0);
     work->pool_state = (pool_state_t){0};
-    aoresp__write(work->device, &work->found, &probe->guide, sizeof probe->guide);
+    aoresp__write(work->device, &work->found, &probe->model, sizeof probe->model);
+    aoresp__write(work->device, &work->gain, &probe->gain, sizeof probe->gain);
     aoresp__try_anchors(work, wider_kind(problem, SLIVER_SCALE), plan, &work->found, NULL);
-    aoresp__read(work->device, &work->found, offsetof(guide_t, gain), &probe->gain,
-                 sizeof probe->gain);
+    aoresp__read(work->device, &work->gain, 0, &probe->gain, sizeof probe->gain);
 }
 
 /* The refit has left the probe's poses where they were. */
@@ -90,14 +90,14 @@ static bool fetch_best_of_probe(workspace_t *work, const probe_t *probe, candida
     return aoresp__wait(work->device);
 }
 
-static cause_t cause_of(const problem_t *asked, const lead_t *lead)
+static cause_t cause_of(const problem_t *asked, const judged_t *judged)
 {
-    const candidate_t *c = &lead->candidate;
+    const candidate_t *c = &judged->candidate;
     double scale = fabs((double)c->scale), extent = extent_of(c);
     pose_t pose = pose_of(c);
     vec3 shift = vec_sub(pose.image,
                          vec_scale(mat_apply(mat_of_quat(pose.rotation), pose.pivot), pose.scale));
-    cause_t cause = {.inliers = lead->inliers,
+    cause_t cause = {.inliers = judged->inliers,
                      .scale = scale,
                      .needs_scale =
                          asked->kind.most_scale == 0 && fabs(1 - 1 / scale) * extent > FELT,
@@ -125,15 +125,15 @@ static void try_kind(job_t job, kind_t kind, const candidate_t *hint, double inl
     wider.options.min_inlier_share =
         higher(higher(share, asked->options.min_inlier_share), SHORT_SEARCH);
     job.problem = &wider;
-    leads_t leads;
-    if (wider.count < minimal_set(&wider) || !aoresp__search(job, hint, &leads) ||
-        leads.outcome != AORESP_OK || leads.leads[0].inliers < needed ||
-        leads.rival_share > CLEAR_RIVAL ||
-        leads.leads[0].candidate.score * (double)asked->count / (double)leads.sampled <
+    found_t found;
+    if (wider.count < minimal_set(&wider) || !aoresp__search(job, hint, &found) ||
+        found.outcome != AORESP_OK || found.models[0].inliers < needed ||
+        found.rival_share > CLEAR_RIVAL ||
+        found.models[0].candidate.score * (double)asked->count / (double)found.sampled <
             CLEAR_SCORE * needed)
         return;
-    cause_t found = cause_of(asked, leads.leads);
-    *cause = found.code ? found : *cause;
+    cause_t named = cause_of(asked, found.models);
+    *cause = named.code ? named : *cause;
 }
 
 bool aoresp__find_cause(job_t job, const probe_t *probe, bool has_model, double inliers,

@@ -15,12 +15,12 @@ typedef struct {
 typedef struct {
     size_t anchors;    /* 0 unless it is queued */
     float gain, least; /* in score over the model; the second calls for a closer look */
-    guide_t guide;
+    candidate_t model;
 } probe_t;
 
 /* Queues a quick look beside the search's models. The next wait completes it, and until then the
  * probe must stay where it is. */
-void aoresp__queue_probe(job_t job, const leads_t *leads, probe_t *probe);
+void aoresp__queue_probe(job_t job, const found_t *found, probe_t *probe);
 
 /* Searches for the other kinds, if there is no model or the probe has seen something. `inliers` is
  * what the kind that was asked for explains. */

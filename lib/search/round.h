@@ -1,34 +1,35 @@
-/* One round of the search: it queues all its kernels and waits once, or twice for a recount. */
+/* One round of the search: propose, polish, rank and judge. It queues all its kernels and waits
+ * once. */
 #ifndef AORESP_ROUND_H
 #define AORESP_ROUND_H
 
+#include "plan.h"
 #include "refit/refit.h"
-#include "schedule.h"
 #include "verdict.h"
 
 enum { MAX_CARRIED = AORESP_MAX_MODELS };
 
-/* What goes from one round to the next. */
 typedef struct {
-    /* Models, and consensus along a line. Their matches leave the pool. */
-    size_t found_count, carried_count;
-    candidate_t found[MAX_FINDINGS];
-    double found_per_row[MAX_FINDINGS];   /* their scores for each sampled row */
-    candidate_t carried[1 + MAX_CARRIED]; /* open candidates, with room for the identity */
-} memory_t;
+    /* What it starts from. */
+    pool_state_t pool;
+    bool overlaps;        /* close rivals are held against the surfaces */
+    size_t wanted;        /* models still to find */
+    size_t carried_count; /* candidates that are still open, best first */
+    candidate_t carried[MAX_CARRIED + 1];
+    candidate_t owners[MAX_JUDGED];  /* the pool leaves out their matches: models, and lines */
+    double owner_scores[MAX_JUDGED]; /* for each sampled row; 0 for a line */
 
-typedef struct {
-    double seconds;  /* that the round took, if there is a time limit */
-    bool is_partial; /* which has cut it short */
-    size_t count;    /* of the findings that hold a candidate */
-    verdict_t verdicts[MAX_FINDINGS];
+    /* What comes of it. */
+    bool is_complete; /* the time limit has left nothing out */
+    size_t count;     /* of the candidates that were judged, best first */
+    verdict_t verdicts[MAX_JUDGED];
     report_t report;
-} heard_t;
+} round_t;
 
-bool aoresp__run_round(job_t job, const round_t *round, memory_t *memory, heard_t *heard);
+/* Without a plan, or a proposer in it, it only polishes and judges what is carried over. */
+bool aoresp__run_round(job_t job, const plan_t *plan, round_t *round);
 
-/* A finding, in terms of the whole input. */
-lead_t aoresp__lead_of(const problem_t *problem, const round_t *round, const heard_t *heard,
-                       size_t index);
+/* A candidate of the round, in terms of the whole input. */
+judged_t aoresp__judged(const problem_t *problem, const round_t *round, size_t index);
 
 #endif

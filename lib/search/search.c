@@ -1,229 +1,255 @@
-/*   sample -> screen -> anchors or votes -> polish -> rank -> judge
- *      ^---- a stronger model could have been missed: a larger sample, more anchors, a finer vote
+/*   until no unseen model could beat the best:
+ *       let the proposer that settles that most cheaply propose;  polish;  rank;  judge
  *
- * round.c runs one line of that, schedule.c says how much of it, and this file decides. */
+ * plan.c chooses the proposer, round.c runs the second line, and this file decides the first. */
 #include "search.h"
 
-#include "effort.h"
-#include "round.h"
+#include "scans.h"
+#include "stages/sample.h"
 
-/* Inliers of which more than this share have a near neighbour come in clumps. */
-#define CROWDED_SHARE 0.3
+/* With nothing to settle, each round sees models that are this many times weaker. */
+#define DEEPENING 2.3
 
-/* A rival with this share of the best score may be the better pose. */
-#define CONTESTED_SHARE 0.6
+enum { SAMPLE_GROWTH = 4 }; /* for a call that only more rows can decide */
 
-/* What an inlier of a true pose scores on a scan, as a share of the mean clump weight. */
-#define INLIER_SCORE 0.3
+/* Of its share, that a candidate may lose in the next sample. */
+#define LUCK 0.9
+
+/* Once a pose has been contested, it stands only if rivals with this share of its support would
+ * have shown. */
+#define RIVAL_REACH 0.5
 
 typedef struct {
     job_t job;
-    leads_t *leads;
+    found_t *found;
+    plan_t plan;
     round_t round;
-    news_t news;
+    size_t owner_count; /* the round's, and those that were accepted after it */
+    bool is_new_pool;   /* the next round's, so that what has been seen no longer counts */
+    double needed; /* the reach that would settle the open candidates; infinite if there are none */
+    bool needs_rows;        /* as well */
     double weakest_per_row; /* the score of the weakest model, for each sampled row */
-    lead_t line;            /* the first consensus, if that is along a line */
-    memory_t memory;
-    heard_t heard;
+    judged_t line;          /* the first consensus, if that is along a line */
 } search_t;
 
-/* Could a larger sample put the rival ahead, by enough to matter? One that chance explains is the
- * luckiest of many, and is likelier to fall back. */
-static bool is_close(const problem_t *problem, const heard_t *heard, size_t first, size_t second)
+/* The reach at which no model that could beat candidate k is unseen. */
+static double reach_to_settle(const round_t *round, size_t k)
 {
-    const finding_t *leader = &heard->report.findings[first],
-                    *rival = &heard->report.findings[second];
-    const double deviations = heard->verdicts[second].kind == VERDICT_CHANCE && !problem->kind.rigid
-                                  ? 2.3
-                                  : 3,
-                 immaterial = 0.15;
-    double ahead = leader->all.inliers,
-           behind = ahead * rival->candidate.score / leader->candidate.score;
-    /* The matches that fix a pose say nothing of its share. */
-    double chosen = (double)minimal_set(problem);
-    ahead = higher(ahead - chosen, 0), behind = higher(behind - chosen, 0);
+    return (round->overlaps ? RIVAL_REACH : 1) * higher(round->verdicts[k].excess, 1) /
+           higher(round->report.count, 1);
+}
+
+/* Could a larger sample put the rival ahead, by enough to matter? */
+static bool is_close(const problem_t *problem, const evidence_t *leader, const evidence_t *rival)
+{
+    const double deviations = 3, immaterial = 0.15;
+    double chosen = (double)minimal_set(problem), /* these say nothing of a pose's share */
+        ahead = higher(leader->all.inliers - chosen, 0),
+           behind = higher(
+               leader->all.inliers * rival->candidate.score / leader->candidate.score - chosen, 0);
     return (1 + immaterial) * ahead - behind <= deviations * sqrt(ahead + behind);
 }
 
-/* Weighing clumps can only lower a score. So without it, a lead stands if its inliers are apart, or
- * are most of the matches. */
-static bool is_clumped(const search_t *s, const finding_t *f)
-{
-    double share = (double)f->all.inliers / higher(f->candidate.scanned, 1) *
-                   s->heard.report.count / s->heard.report.usable;
-    return s->round.pool.even && f->crowded > CROWDED_SHARE * f->all.counted && share <= 0.5;
-}
-
-/* The fewest inliers with which another pose could score as much. */
-static double lead_of(const search_t *s, size_t k)
-{
-    const finding_t *f = &s->heard.report.findings[k];
-    const candidate_t *c = &f->candidate;
-    double by_score =
-        s->round.pool.even ? INFINITY : c->score / c->overlap / (INLIER_SCORE * f->typical_clump);
-    return lower(by_score, s->heard.verdicts[k].excess);
-}
-
-/* The findings that score higher than this one, and may have failed only for want of rows. */
-static size_t undecided_above(const heard_t *heard, size_t k)
+/* Might more rows rank candidate k otherwise? The few matches off a line may not have been drawn, a
+ * higher score may have failed for want of rows, and a rival may be close. */
+static bool needs_more_rows(const search_t *s, size_t k)
 {
     const double enough = 64; /* inliers, for a verdict that more would not change */
-    size_t count = 0;
+    const round_t *round = &s->round;
+    const evidence_t *e = round->report.evidence;
+    size_t room = s->job.problem->options.max_models - s->found->count, undecided = 0;
     for (size_t above = 0; above < k; above++)
-        count += heard->verdicts[above].kind == VERDICT_CHANCE &&
-                 heard->report.findings[above].all.inliers < enough;
-    return count;
+        undecided += round->verdicts[above].kind == VERDICT_CHANCE && e[above].all.inliers < enough;
+    return !s->plan.level.is_whole &&
+           (round->verdicts[k].kind == VERDICT_LINE || undecided >= room ||
+            (k + room < round->count && is_close(s->job.problem, &e[k], &e[k + room])));
 }
 
-/* Is it safe from the models that the round could not see, and from those it has no room for? */
-static bool is_certain(search_t *s, size_t k)
-{
-    const problem_t *problem = s->job.problem;
-    const report_t *report = &s->heard.report;
-    bool whole = is_whole(problem, &s->round);
-
-    size_t room = problem->options.max_models - s->leads->count, rival = k + room;
-    /* The few matches off a line may not have been drawn. */
-    s->news.close = !whole && (s->heard.verdicts[k].kind == VERDICT_LINE ||
-                               undecided_above(&s->heard, k) >= room ||
-                               (rival < s->heard.count && is_close(problem, &s->heard, k, rival)));
-    return !s->heard.is_partial && !s->news.close && !s->news.clumped && !s->news.contested &&
-           lead_of(s, k) >= aoresp__reach(problem, &s->round, report);
-}
-
+/* Its matches leave the pool, so that weaker models show. */
 static void accept(search_t *s, size_t k)
 {
-    const candidate_t *candidate = &s->heard.report.findings[k].candidate;
-    bool is_model = s->heard.verdicts[k].kind == VERDICT_MODEL;
-    double per_row = (double)candidate->score / s->round.pool.sampling.count;
-    s->memory.found_per_row[s->memory.found_count] = is_model ? per_row : 0;
-    s->memory.found[s->memory.found_count++] = *candidate;
+    round_t *round = &s->round;
+    judged_t judged = aoresp__judged(s->job.problem, round, k);
+    bool is_model = round->verdicts[k].kind == VERDICT_MODEL;
+    double per_row = (double)judged.candidate.score / round->pool.sampling.count;
+    round->owner_scores[s->owner_count] = is_model ? per_row : 0;
+    round->owners[s->owner_count++] = judged.candidate;
     if (is_model) {
         s->weakest_per_row = lower(per_row, s->weakest_per_row);
-        s->leads->leads[s->leads->count++] =
-            aoresp__lead_of(s->job.problem, &s->round, &s->heard, k);
-    } else if (s->memory.found_count == 1) {
-        s->line = aoresp__lead_of(s->job.problem, &s->round, &s->heard, k);
+        s->found->models[s->found->count++] = judged;
+    } else if (s->owner_count == 1) {
+        s->line = judged;
     }
 }
 
-/* Matches on a scan miss by one or two bounds about as often as they fit. Noise that the bound
- * covers leaves next to none there, and chance seven times what it puts within the bound. */
-static bool slides(const problem_t *problem, const lead_t *lead)
+static void keep_open(search_t *s, size_t k)
 {
-    const double often = 0.3, shell = 7;
-    return problem->kind.rigid &&
-           lead->near_misses > often + shell * lead->expected_by_chance / higher(lead->inliers, 1);
+    round_t *round = &s->round;
+    found_t *found = s->found;
+    if (round->carried_count < MAX_CARRIED)
+        round->carried[round->carried_count++] = round->report.evidence[k].candidate;
+    if (found->candidate_count < larger(s->job.problem->options.max_candidates, 1))
+        found->candidates[found->candidate_count++] = aoresp__judged(s->job.problem, round, k);
 }
 
-/* Accepts findings from the top while they are certain, and carries the others over. */
-static void weigh_findings(search_t *s)
+static bool has_room(const search_t *s)
+{
+    return s->found->count < s->job.problem->options.max_models && s->owner_count < MAX_JUDGED;
+}
+
+/* Any clump lies along some line, so a line counts only if nothing scores higher. */
+static bool passes(const round_t *round, size_t k)
+{
+    return round->verdicts[k].kind == VERDICT_MODEL ||
+           (round->verdicts[k].kind == VERDICT_LINE && k == 0);
+}
+
+/* Accepts candidates from the top while they are settled, and keeps the others open. True if the
+ * first model is of a scan, whose cover must then be taken out before another can be. */
+static bool settle(search_t *s, bool may_accept)
 {
     const problem_t *problem = s->job.problem;
-    const finding_t *findings = s->heard.report.findings;
-    memory_t *memory = &s->memory;
-    leads_t *leads = s->leads;
-    s->news = (news_t){.clumped = s->heard.count > 0 && is_clumped(s, findings),
-                       .top = s->heard.count > 0 ? findings->all.inliers : 0};
-    s->news.contested =
-        s->heard.count > 1 &&
-        findings[1].candidate.score >= CONTESTED_SHARE * findings[0].candidate.score &&
-        aoresp__could_look_closer(problem, &s->round, &s->heard.report);
-    memory->carried_count = leads->candidate_count = 0;
+    round_t *round = &s->round;
+    bool slides = false;
     size_t open = 0;
-    for (size_t k = 0; k < s->heard.count; k++) {
-        /* Any clump lies along some line, so a line counts only if nothing scores higher. */
-        verdict_t verdict = s->heard.verdicts[k];
-        bool passes = verdict.kind == VERDICT_MODEL || (verdict.kind == VERDICT_LINE && k == 0);
-        bool room =
-            leads->count < problem->options.max_models && memory->found_count < MAX_FINDINGS;
-        if (passes && room && s->news.lead == 0 && !s->news.slides && is_certain(s, k)) {
-            accept(s, k);
-            s->news.slides =
-                memory->found_count == 1 && leads->count == 1 && slides(problem, leads->leads);
-            continue;
+    s->needed = INFINITY, s->needs_rows = false;
+    round->carried_count = s->found->candidate_count = 0;
+    for (size_t k = 0; k < round->count; k++) {
+        if (passes(round, k) && has_room(s) &&
+            s->found->count + open < problem->options.max_models) {
+            double reach = reach_to_settle(round, k);
+            bool needs_rows = needs_more_rows(s, k);
+            if (may_accept && !slides && open == 0 && !needs_rows && reach >= s->plan.seen) {
+                accept(s, k);
+                slides = s->owner_count == 1 && s->found->count == 1 &&
+                         aoresp__slides(problem, s->found->models);
+                continue;
+            }
+            open++;
+            s->needed = lower(s->needed, reach), s->needs_rows |= needs_rows;
         }
-        if (passes && s->news.lead == 0)
-            s->news.lead = higher(lead_of(s, k), 1);
-        if (passes && leads->count + ++open <= problem->options.max_models)
-            s->news.last_lead = lead_of(s, k);
-        if (memory->carried_count < MAX_CARRIED)
-            memory->carried[memory->carried_count++] = findings[k].candidate;
-        if (leads->candidate_count < larger(problem->options.max_candidates, 1))
-            leads->candidates[leads->candidate_count++] =
-                aoresp__lead_of(problem, &s->round, &s->heard, k);
+        keep_open(s, k);
     }
-    if (s->news.clumped && s->news.lead == 0) /* a verdict on few rows of a clump says little */
-        s->news.lead = higher(lead_of(s, 0), 1);
-    s->news.found_count = memory->found_count;
-    s->news.wanted = problem->options.max_models - leads->count;
+    return slides;
 }
 
-/* Plans the next round, if there is to be one. */
-static bool goes_on(search_t *s)
+/* Settles what it can, and turns on what the round has shown a need for. */
+static void take_stock(search_t *s)
 {
-    problem_t *problem = s->job.problem;
-    /* What has just claimed its matches may have hidden a weaker model. */
-    bool claimed = s->news.found_count > s->round.pool.found_count;
-    if (s->news.wanted == 0 || s->news.found_count == MAX_FINDINGS ||
-        (!claimed && !s->news.clumped && !s->news.contested &&
-         aoresp__is_last_round(problem, &s->round, &s->heard.report)) ||
-        !aoresp__report_progress(problem->watch, aoresp__effort_spent(problem, &s->round)))
+    round_t *round = &s->round;
+    bool clumped = aoresp__is_clumped(round),
+         contested = aoresp__is_contested(s->job.problem, round);
+    bool reranks = clumped || (contested && !round->overlaps);
+    round->pool.uncovered |= settle(s, round->is_complete && !reranks);
+    if (clumped) /* a verdict on few rows of a clump says little, so aim at it whatever that was */
+        s->needed = reach_to_settle(round, 0);
+    s->is_new_pool = reranks || s->owner_count > round->pool.found_count;
+    round->pool.even &= !clumped;
+    round->pool.found_count = (uint32_t)s->owner_count;
+    round->overlaps |= contested;
+    round->wanted = s->job.problem->options.max_models - s->found->count;
+}
+
+/* The one rule to go on: the least reach that would settle the open candidates, but no more than
+ * the next level up. A new pool with no candidate first gets the level that the old one had. */
+static double next_reach(const search_t *s)
+{
+    double seen = lower(s->plan.seen, 1);
+    if (has_flag(s->job.problem, AORESP_VOTE_ALL))
+        return 0;
+    if (s->needed == INFINITY)
+        return s->is_new_pool ? seen : seen / DEEPENING;
+    return clamp(LUCK * s->needed, seen / DEEPENING, seen);
+}
+
+/* The share of the longest search that is done. The refit takes the rest of the call. */
+static double progress_of(const search_t *s)
+{
+    double weakest =
+        higher(s->job.problem->options.min_inlier_share, MIN_PEAK / s->plan.outlooks->most_rows);
+    return 0.9 * lower(weakest / s->plan.seen, 1);
+}
+
+/* Plans the next round, if there is to be one. `seconds` is what the last one took. */
+static bool goes_on(search_t *s, double seconds)
+{
+    watch_t *watch = s->job.problem->watch;
+    if (!has_room(s) || (s->plan.seen == 0 && !s->is_new_pool && s->round.is_complete) ||
+        !aoresp__report_progress(watch, progress_of(s)))
         return false;
-    round_t next =
-        aoresp__next_round(problem, s->job.work->device, &s->round, &s->heard.report, s->news);
-    /* Anchors watch the time themselves, but a vote cannot be cut short. */
-    double growth = next.effort / higher(s->round.effort, FIRST_EFFORT);
-    if (aoresp__is_out_of_time(problem->watch, growth * s->heard.seconds))
-        return false;
-    s->round = next;
-    return true;
+    double last_cost = s->plan.cost, reach = next_reach(s);
+    size_t rows = s->needs_rows && !s->is_new_pool ? SAMPLE_GROWTH * s->plan.sampled : 0;
+    if (s->is_new_pool)
+        aoresp__change_pool(&s->plan);
+    aoresp__plan_round(&s->plan, reach, larger(rows, aoresp__least_sample(&s->round)));
+    return !aoresp__is_out_of_time(
+        watch, s->plan.proposer->watches_the_time ? 0 : seconds * s->plan.cost / last_cost);
+}
+
+static void begin(search_t *s, const candidate_t *hint)
+{
+    const problem_t *problem = s->job.problem;
+    round_t *round = &s->round;
+    bool lists_candidates = problem->options.max_candidates > 0;
+    s->owner_count = s->found->count = s->found->candidate_count = 0;
+    s->weakest_per_row = INFINITY;
+    s->job.work->pool_state = (pool_state_t){0};
+    round->pool = (pool_state_t){.even = !lists_candidates};
+    round->overlaps = lists_candidates && can_overlap(problem);
+    round->wanted = problem->options.max_models;
+    round->carried_count = hint != NULL;
+    if (hint)
+        round->carried[0] = *hint;
+    aoresp__plan_first_round(&s->plan, problem, s->job.work->device,
+                             s->job.input->has_weights || lists_candidates,
+                             aoresp__least_sample(round));
 }
 
 static void conclude(const search_t *s)
 {
-    const lead_t nothing = {.candidate = {.quaternion = {0, 0, 0, 1}, .scale = 1}};
-    leads_t *leads = s->leads;
-    const lead_t *runner_up = leads->candidate_count > 0 ? leads->candidates : &nothing;
-    leads->sampled = s->round.pool.sampling.count;
-    leads->rival_share = runner_up->candidate.score / (s->weakest_per_row * (double)leads->sampled);
-    leads->outcome = leads->count            ? AORESP_OK
-                     : s->memory.found_count ? AORESP_DEGENERATE
-                                             : AORESP_NO_CONSENSUS;
-    if (leads->count == 0)
-        leads->leads[leads->count++] = leads->outcome == AORESP_DEGENERATE ? s->line : *runner_up;
+    const judged_t nothing = {.candidate = {.quaternion = {0, 0, 0, 1}, .scale = 1}};
+    found_t *found = s->found;
+    const judged_t *runner_up = found->candidate_count > 0 ? found->candidates : &nothing;
+    found->sampled = s->round.pool.sampling.count;
+    found->rival_share = runner_up->candidate.score / (s->weakest_per_row * (double)found->sampled);
+    found->outcome = found->count     ? AORESP_OK
+                     : s->owner_count ? AORESP_DEGENERATE
+                                      : AORESP_NO_CONSENSUS;
+    if (found->count == 0)
+        found->models[found->count++] = found->outcome == AORESP_DEGENERATE ? s->line : *runner_up;
 }
 
-bool aoresp__search(job_t job, const candidate_t *hint, leads_t *leads)
+bool aoresp__search(job_t job, const candidate_t *hint, found_t *found)
 {
     search_t s; /* mostly room, which is not worth clearing */
-    s.job = job, s.leads = leads, s.weakest_per_row = INFINITY;
-    s.round = aoresp__first_round(job.problem, job.work->device, job.input->has_weights);
-    s.memory.found_count = s.memory.carried_count = leads->count = leads->candidate_count = 0;
-    job.work->pool_state = (pool_state_t){0};
-    if (hint)
-        s.memory.carried[s.memory.carried_count++] = *hint;
-    while (aoresp__run_round(job, &s.round, &s.memory, &s.heard)) {
-        leads->unresolved = 2 * s.heard.report.unresolved > s.heard.report.usable;
-        if (leads->unresolved)
+    s.job = job, s.found = found;
+    begin(&s, hint);
+    const report_t *report = &s.round.report;
+    double start = 0;
+    do {
+        start = clock_of(job.problem->watch);
+        s.round.pool.sampling = scattered_rows(job.problem, s.plan.sampled);
+        if (!aoresp__run_round(job, &s.plan, &s.round))
             break;
-        weigh_findings(&s);
-        if (!goes_on(&s))
+        found->unresolved = 2 * report->unresolved > report->usable;
+        if (found->unresolved)
             break;
-    }
+        aoresp__review_round(&s.plan, report);
+        take_stock(&s);
+    } while (goes_on(&s, clock_of(job.problem->watch) - start));
     conclude(&s);
     return !failed(job.problem->fault);
 }
 
-bool aoresp__look_again(job_t job, size_t rows, lead_t *lead)
+bool aoresp__look_again(job_t job, size_t rows, judged_t *judged)
 {
-    round_t round = aoresp__second_look(job.problem, rows);
-    memory_t memory;
-    heard_t heard;
-    memory.found_count = 0, memory.carried_count = 1, memory.carried[0] = lead->candidate;
+    round_t round;
+    round.pool = (pool_state_t){.sampling = scattered_rows(job.problem, rows), .even = true};
+    round.overlaps = false, round.wanted = round.carried_count = 1;
+    round.carried[0] = judged->candidate;
     job.work->pool_state = (pool_state_t){0};
-    if (!aoresp__run_round(job, &round, &memory, &heard) || heard.count == 0)
+    if (!aoresp__run_round(job, NULL, &round) || round.count == 0)
         return false;
-    *lead = aoresp__lead_of(job.problem, &round, &heard, 0);
-    return heard.verdicts[0].kind == VERDICT_MODEL;
+    *judged = aoresp__judged(job.problem, &round, 0);
+    return round.verdicts[0].kind == VERDICT_MODEL;
 }

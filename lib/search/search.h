@@ -11,14 +11,14 @@ typedef struct {
     double rival_share; /* of the weakest model's score, that the best other pose has */
     bool unresolved;    /* the bound is too fine for floats, and the search has stopped */
     size_t candidate_count;
-    lead_t leads[AORESP_MAX_MODELS]; /* the models; without any, the best candidate */
-    lead_t candidates[AORESP_MAX_CANDIDATES];
-} leads_t;
+    judged_t models[AORESP_MAX_MODELS]; /* without any, the best candidate */
+    judged_t candidates[AORESP_MAX_CANDIDATES];
+} found_t;
 
 /* `hint` may be NULL, and is otherwise a candidate from the start. */
-bool aoresp__search(job_t job, const candidate_t *hint, leads_t *leads);
+bool aoresp__search(job_t job, const candidate_t *hint, found_t *found);
 
-/* Polishes and judges a lead again, on `rows` rows. True if it is a model. */
-bool aoresp__look_again(job_t job, size_t rows, lead_t *lead);
+/* Polishes and judges a candidate again, on `rows` rows. True if it is a model. */
+bool aoresp__look_again(job_t job, size_t rows, judged_t *judged);
 
 #endif

@@ -46,13 +46,13 @@ typedef struct {
     double nearness; /* the mean of 1 / the distance by which a re-paired row misses */
     int chosen;      /* matches that fix what is free */
     int spare;       /* distances in which those must agree with each other */
-} evidence_t;
+} chance_test_t;
 
 /* A source that meets its own partner again, as it does when names are swapped or all pairs are
  * listed, is no chance. Chance also fills the shell around the bound, by its width at the least, so
  * hits count only as far as the shell bears them out. A small pool may have no hit at all, so they
  * are backed up by the shell, and by an even spread. */
-static evidence_t evidence_of(const support_t *support, const float *sums, bool rigid)
+static chance_test_t test_of(const support_t *support, const float *sums, bool rigid)
 {
     const double inside = SHELL_INSIDE, outside = SHELL_OUTSIDE;
     double pairs = sums[CHANCE_PAIRS] + 1.0, hits = sums[CHANCE_HITS],
@@ -71,13 +71,13 @@ static evidence_t evidence_of(const support_t *support, const float *sums, bool 
     double even = lower(nearness * nearness / 4, 1 / pairs);
     double rate =
         clamp(higher(rigid ? measured + even : higher(measured, even), isotropic), 1e-30, 1);
-    return (evidence_t){support, sums[CHANCE_ROWS], rate, higher(nearness, 2 * sqrt(isotropic)), 0,
-                        0};
+    return (chance_test_t){
+        support, sums[CHANCE_ROWS], rate, higher(nearness, 2 * sqrt(isotropic)), 0, 0};
 }
 
 /* Any `chosen` of the rows could have fixed the pose, had they agreed with each other. The other
  * `places` must then fit by chance, helped by a pose that is free to move towards them. */
-static bool beats_random_pairing(const evidence_t *e, double places, double mean,
+static bool beats_random_pairing(const chance_test_t *e, double places, double mean,
                                  double false_alarms)
 {
     double poses = places, agreement = e->nearness > 0 ? lower(2 * e->nearness, 1) : 1;
@@ -98,7 +98,7 @@ static bool beats_its_rival(double places, double mean, double rival_share)
 }
 
 /* Readings of one place count once, on both sides of the comparison. */
-static bool beats_chance(const evidence_t *e, double rival_share, double false_alarms)
+static bool beats_chance(const chance_test_t *e, double rival_share, double false_alarms)
 {
     const support_t *s = e->support;
     double distinct = s->counted > 0 ? s->places / s->counted : 1, places = s->inliers * distinct;
@@ -108,17 +108,17 @@ static bool beats_chance(const evidence_t *e, double rival_share, double false_a
 }
 
 verdict_t aoresp__verdict(const problem_t *problem, const report_t *report,
-                          const finding_t *finding, const chance_t *chance, bool everything,
+                          const evidence_t *evidence, const chance_t *chance, bool everything,
                           double rival_share)
 {
     bool rigid = problem->kind.rigid;
     double false_alarms =
         MAX_FALSE_ALARMS / (has_flag(problem, AORESP_AUTO_BOUND) ? BOUNDS_TRIED : 1);
-    evidence_t all = evidence_of(&finding->all, chance->all, rigid);
+    chance_test_t all = test_of(&evidence->all, chance->all, rigid);
     all.chosen = (int)minimal_set(problem);
     /* Heights along a known axis are no test: on level ground they all agree. */
     all.spare = (2 + rigid) * all.chosen - (int)freedoms(problem) - (int)problem->kind.has_axis;
-    double inliers = finding->all.inliers, strays = finding->off_line.inliers,
+    double inliers = evidence->all.inliers, strays = evidence->off_line.inliers,
            read = all.rows / higher(report->count, 1);
     double usable = read * (report->usable - report->trivial);
     verdict_t verdict = {VERDICT_CHANCE, all.rate,
@@ -133,7 +133,7 @@ verdict_t aoresp__verdict(const problem_t *problem, const report_t *report,
         return verdict;
 
     /* Given the line, one match fixes the turn about it, and the others must bear that out. */
-    evidence_t off_line = evidence_of(&finding->off_line, chance->off_line, rigid);
+    chance_test_t off_line = test_of(&evidence->off_line, chance->off_line, rigid);
     off_line.chosen = 1;
     off_line.spare = 1 + rigid - (int)problem->kind.has_axis;
     if ((is_majority && strays > 0 && 2 * strays >= off_line.rows + usable - all.rows) ||

@@ -19,7 +19,7 @@ typedef struct {
 /* `everything`: the pool was drawn from all matches, and no model has claimed any. `rival_share`:
  * of the score, that the best distinct pose has; 1 if that is not known. */
 verdict_t aoresp__verdict(const problem_t *problem, const report_t *report,
-                          const finding_t *finding, const chance_t *chance, bool everything,
+                          const evidence_t *evidence, const chance_t *chance, bool everything,
                           double rival_share);
 
 #endif

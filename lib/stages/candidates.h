@@ -1,10 +1,10 @@
-/* From seeds to evidence: polish, rank, judge and chance. */
+/* From proposals to evidence: polish, rank, judge and chance. */
 #ifndef AORESP_CANDIDATES_H
 #define AORESP_CANDIDATES_H
 
 #include "vote.h"
 
-/* Polishes the first `count` seeds in place. The rows near each stay in the scratch. */
+/* Polishes the first `count` proposals in place. The rows near each stay in the scratch. */
 void aoresp__polish(workspace_t *work, kind_t kind, size_t count);
 
 /* Poses nearer than the first, in bounds, share most of their inliers. Between the second and that,
@@ -25,11 +25,11 @@ typedef struct {
     size_t claimers; /* the first of them, whose inliers are not counted again */
     size_t counted;  /* inliers among which places are counted */
     size_t pairs;    /* for the chance of each */
-} hearing_t;
+} judging_t;
 
 /* Judges candidates that have just been polished and ranked, and queues the reading of the report.
  * After the next wait, aoresp__chance_of() adds up the chance of each. */
-void aoresp__judge(workspace_t *work, kind_t kind, hearing_t hearing, report_t *report);
-chance_t aoresp__chance_of(const workspace_t *work, hearing_t hearing, size_t index);
+void aoresp__judge(workspace_t *work, kind_t kind, judging_t judging, report_t *report);
+chance_t aoresp__chance_of(const workspace_t *work, judging_t judging, size_t index);
 
 #endif

@@ -9,12 +9,12 @@ static size_t teams_to_search(const workspace_t *work, grid_t grid)
     return blocks_of((size_t)grid.tiles * grid.tiles * (grid.ball ? grid.tiles : 1), PEAK_BLOCK);
 }
 
-void aoresp__pick_peaks(workspace_t *work, grid_t grid, const buffer_t *seeds, slots_t slots)
+void aoresp__pick_peaks(workspace_t *work, grid_t grid, const buffer_t *proposals, slots_t slots)
 {
     SHARE(work->device, KERNEL_FIND_PEAKS, teams_to_search(work, grid), grid.cells,
           ARG_BUFFER(work->votes), ARG(grid), ARG_UINT(work->vote_copies),
           ARG_BUFFER(work->counter), ARG_BUFFER(work->peaks));
     LAUNCH(work->device, KERNEL_PICK_PEAKS, 1, ARG_BUFFER(work->peaks), ARG(grid),
-           ARG_BUFFER(*seeds), ARG_UINT(slots.first), ARG_UINT(slots.count),
+           ARG_BUFFER(*proposals), ARG_UINT(slots.first), ARG_UINT(slots.count),
            ARG_BUFFER(work->report));
 }

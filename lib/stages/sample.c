@@ -107,26 +107,26 @@ void aoresp__draw_pool(const problem_t *problem, input_t *input, workspace_t *wo
     work->pool_state = wanted;
 }
 
-size_t aoresp__ballot_count(const problem_t *problem, pool_state_t pool)
+size_t aoresp__slice_count(const problem_t *problem, pool_state_t pool)
 {
     bool in_slices = has_flag(problem, AORESP_VOTE_ALL) && pool.sampling.count < problem->count;
     return in_slices ? blocks_of(problem->count, aoresp__pool_capacity(problem)) : 1;
 }
 
-bool aoresp__draw_ballot(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
-                         size_t ballot)
+bool aoresp__draw_slice(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
+                        size_t slice)
 {
     enum { SLICES_PER_WAIT = 8 }; /* so that a long vote can be cancelled */
-    if (ballot == aoresp__ballot_count(problem, pool) ||
-        (ballot > 0 && problem->watch->limit > 0 &&
+    if (slice == aoresp__slice_count(problem, pool) ||
+        (slice > 0 && problem->watch->limit > 0 &&
          (!aoresp__wait(work->device) || aoresp__is_out_of_time(problem->watch, 0))))
         return false;
     if (has_flag(problem, AORESP_VOTE_ALL) && pool.sampling.count < problem->count) {
-        size_t rows = aoresp__pool_capacity(problem), first = ballot * rows;
+        size_t rows = aoresp__pool_capacity(problem), first = slice * rows;
         pool.sampling = (sampling_t){(uint32_t)first, 1, (uint32_t)problem->count,
                                      (uint32_t)smaller(rows, problem->count - first)};
         pool.even = true; /* a slice is no fair sample to count neighbours in */
-        if (problem->options.progress && (ballot + 1) % SLICES_PER_WAIT == 0 &&
+        if (problem->options.progress && (slice + 1) % SLICES_PER_WAIT == 0 &&
             aoresp__wait(work->device))
             aoresp__report_progress(problem->watch, 0.9 * (double)first / (double)problem->count);
     }

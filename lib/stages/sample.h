@@ -28,11 +28,11 @@ void aoresp__cover(workspace_t *work, size_t rows);
 void aoresp__draw_pool(const problem_t *problem, input_t *input, workspace_t *work,
                        pool_state_t wanted);
 
-/* A vote goes over `ballots` pools: the round's own, or with vote-all each slice of the input. */
-size_t aoresp__ballot_count(const problem_t *problem, pool_state_t pool);
+/* A vote goes over `slices` pools: the round's own, or with vote-all each slice of the input. */
+size_t aoresp__slice_count(const problem_t *problem, pool_state_t pool);
 /* False past the last one, or if the time has run out. */
-bool aoresp__draw_ballot(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
-                         size_t ballot);
+bool aoresp__draw_slice(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
+                        size_t slice);
 
 /* The first three arguments of every kernel that reads the pool. */
 #define ARGS_POOL(work) ARG_BUFFER((work)->pool), ARG((work)->stride), ARG_BUFFER((work)->report)

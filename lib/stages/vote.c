@@ -72,8 +72,8 @@ static size_t copies_for(const workspace_t *work, grid_t grid, size_t rows, doub
 void aoresp__vote(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
                   grid_t grid)
 {
-    size_t ballots = aoresp__ballot_count(problem, pool);
-    size_t rows = ballots > 1 ? aoresp__pool_capacity(problem) : pool.sampling.count;
+    size_t slices = aoresp__slice_count(problem, pool);
+    size_t rows = slices > 1 ? aoresp__pool_capacity(problem) : pool.sampling.count;
     bool gpu = work->device->shape == SHAPE_GPU;
     double cost = (double)rows * grid.steps;
     size_t copies = gpu ? 0 : copies_for(work, grid, rows, cost),
@@ -81,9 +81,9 @@ void aoresp__vote(problem_t *problem, input_t *input, workspace_t *work, pool_st
            nearby = gpu && grid.cells <= NEARBY_CELLS ? grid.cells : 1;
     if (gpu)
         aoresp__clear(work, &work->votes, grid.cells + GRID_OVERREAD);
-    for (size_t ballot = 0; aoresp__draw_ballot(problem, input, work, pool, ballot); ballot++) {
+    for (size_t slice = 0; aoresp__draw_slice(problem, input, work, pool, slice); slice++) {
         SHARE(work->device, KERNEL_VOTE, teams, cost, ARGS_POOL(work), ARG(grid),
-              ARG_UINT(ballot == 0), ARG_BUFFER(work->votes), ARG_BUFFER(work->counter),
+              ARG_UINT(slice == 0), ARG_BUFFER(work->votes), ARG_BUFFER(work->counter),
               ARG_LOCAL(nearby * sizeof(uint32_t)));
     }
     work->vote_copies = copies;

@@ -1,10 +1,10 @@
-/* The votes, each of which adds seeds for the polish. All of these only queue work. */
+/* The votes, each of which adds proposals for the polish. All of these only queue work. */
 #ifndef AORESP_VOTE_H
 #define AORESP_VOTE_H
 
 #include "workspace.h"
 
-/* A run of slots in the buffer of seeds. */
+/* A run of slots in the buffer of proposals. */
 typedef struct {
     size_t first, count;
 } slots_t;
@@ -30,7 +30,7 @@ void aoresp__vote(problem_t *problem, input_t *input, workspace_t *work, pool_st
                   grid_t grid);
 
 /* peaks.c */
-void aoresp__pick_peaks(workspace_t *work, grid_t grid, const buffer_t *seeds, slots_t slots);
+void aoresp__pick_peaks(workspace_t *work, grid_t grid, const buffer_t *proposals, slots_t slots);
 
 /* angle.c. Votes about the first `axes` of the buffer of axes, into that of histograms. */
 void aoresp__vote_angles(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
@@ -38,10 +38,14 @@ void aoresp__vote_angles(problem_t *problem, input_t *input, workspace_t *work, 
 void aoresp__pick_angles(workspace_t *work, size_t axes, slots_t slots);
 
 /* anchor.c. Leaves a candidate for each of the plan's anchors in the buffer `anchored`. They are
- * rows of the pool, or with a `guide` rows of the sample. Returns how many it tried, which is
- * fewer if a `watch` runs out of time. */
-size_t aoresp__try_anchors(workspace_t *work, kind_t kind, anchoring_t plan, const buffer_t *guide,
+ * rows of the pool, or for a probe rows of the sample, which also raises the float in the buffer
+ * `gain` to the most by which one outscores the leader. `leader` may be NULL, and else starts with
+ * the best candidate so far. Returns how many it tried, which is fewer if a `watch` runs out of
+ * time. */
+size_t aoresp__try_anchors(workspace_t *work, kind_t kind, anchoring_t plan, const buffer_t *leader,
                            watch_t *watch);
+/* Nanoseconds for one anchor on one core. */
+double aoresp__anchor_cost(kind_t kind, double rows);
 size_t aoresp__most_anchor_teams(const workspace_t *work);
 
 #endif

@@ -29,34 +29,36 @@ static void reserve_buffers(workspace_t *work)
      * room for a vector past the last row. */
     size_t stride = 32 * blocks_of(work->capacity, 32) + 48;
     size_t sums = work->blocks * AORESP_MAX_MODELS * REFIT_SUMS * sizeof(float);
-    size_t scratch = larger(MAX_SEEDS * smaller(stride, NEAR_STRIDE),
+    size_t scratch = larger(MAX_PROPOSALS * smaller(stride, NEAR_STRIDE),
                             aoresp__most_anchor_teams(work) * smaller(stride, SURVIVOR_STRIDE));
     work->vote_words = vote_words(device, count);
     work->stride = (uint32_t)stride;
 
     aoresp__reserve(device, &work->sample, POOL_COLUMNS * stride * sizeof(float));
     aoresp__reserve(device, &work->pool, POOL_COLUMNS * stride * sizeof(float));
-    aoresp__reserve(device, &work->parts, MAX_SEEDS * blocks_of(stride, PART_ROWS) * sizeof(float));
+    aoresp__reserve(device, &work->parts,
+                    MAX_PROPOSALS * blocks_of(stride, PART_ROWS) * sizeof(float));
     aoresp__reserve(device, &work->clumps,
                     (sizeof(uint32_t) * CLUMP_TABLES) << aoresp__clump_bits(count));
     aoresp__reserve(device, &work->marks,
                     ((size_t)1 << (aoresp__clump_bits(count) + SURFACE_BITS)) / 8);
     aoresp__reserve(device, &work->report, sizeof(report_t));
     aoresp__reserve(device, &work->chances, CHANCE_TEAMS * sizeof(chance_t));
-    aoresp__reserve(device, &work->found, MAX_FINDINGS * sizeof(candidate_t));
+    aoresp__reserve(device, &work->found, MAX_JUDGED * sizeof(candidate_t));
     aoresp__reserve(device, &work->votes, work->vote_words * sizeof(uint32_t));
     aoresp__reserve(device, &work->peaks, tiles * tiles * tiles * sizeof(peak_t));
     aoresp__reserve(device, &work->axes, MAX_AXES * sizeof(candidate_t));
     aoresp__reserve(device, &work->histograms, sizeof(uint32_t) * MAX_AXES * ANGLE_BINS);
     aoresp__reserve(device, &work->anchored,
-                    larger(MAX_SEEDS, smaller(ANCHOR_BATCH, count)) * sizeof(candidate_t));
-    aoresp__reserve(device, &work->seeds, MAX_SEEDS * sizeof(candidate_t));
-    aoresp__reserve(device, &work->ranked, MAX_FINDINGS * sizeof(candidate_t));
+                    larger(MAX_PROPOSALS, smaller(ANCHOR_BATCH, count)) * sizeof(candidate_t));
+    aoresp__reserve(device, &work->proposals, MAX_PROPOSALS * sizeof(candidate_t));
+    aoresp__reserve(device, &work->ranked, MAX_JUDGED * sizeof(candidate_t));
     aoresp__reserve(device, &work->scratch, POOL_COLUMNS * scratch * sizeof(float));
     aoresp__reserve(device, &work->models, AORESP_MAX_MODELS * sizeof(refit_model_t));
     aoresp__reserve(device, &work->row_marks, blocks_of(count, device->shape) + MAX_LANES);
     aoresp__reserve(device, &work->sums, sums);
     aoresp__reserve(device, &work->counter, sizeof(uint32_t));
+    aoresp__reserve(device, &work->gain, sizeof(float));
     aoresp__make_room(device->fault, &work->host_sums, larger(sums, work->chances.bytes), false);
 }
 

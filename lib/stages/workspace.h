@@ -18,10 +18,10 @@ typedef struct {
     union {
         struct {
             buffer_t sample, pool, parts, clumps, report, chances, found, votes, peaks, axes,
-                histograms, anchored, seeds, ranked, scratch, models, row_marks, sums, marks,
-                counter;
+                histograms, anchored, proposals, ranked, scratch, models, row_marks, sums, marks,
+                counter, gain;
         };
-        buffer_t buffers[20];
+        buffer_t buffers[21];
     };
     size_t count, capacity, blocks; /* of the problem that they were last reserved for */
     uint32_t stride;    /* floats from one column of the sample or the pool to the next */
@@ -47,7 +47,7 @@ enum {
     MAX_AXES = AORESP_MAX_MODELS,
     GPU_TEAMS = 512, /* several for each multiprocessor of a large GPU */
     CHANCE_TEAMS = 256,
-    MAX_SEEDS = 128,      /* also the most teams that use scratch at once */
+    MAX_PROPOSALS = 128,  /* also the most teams that use scratch at once */
     ANCHOR_BATCH = 16384, /* anchors in one round */
     VOTE_WORDS = 7 << 20  /* 28 MiB: the finest ball and two copies of it */
 };

@@ -2,20 +2,21 @@
 #include "rig.h"
 #include "stages/candidates.h"
 
-static const hearing_t HEARING = {.count = 2, .claimers = 2, .counted = 256, .pairs = 16384};
+static const judging_t HEARING = {.count = 2, .claimers = 2, .counted = 256, .pairs = 16384};
 
 /* Polishes and judges the truth, and then the same again. */
 static bool hear_the_truth(rig_t *rig)
 {
-    candidate_t seeds[2] = {candidate_at(true_pose(rig, 0), 0), candidate_at(true_pose(rig, 0), 0)};
+    candidate_t proposals[2] = {candidate_at(true_pose(rig, 0), 0),
+                                candidate_at(true_pose(rig, 0), 0)};
     if (!draw(rig, rig->whole))
         return false;
-    aoresp__write(rig->device, &rig->work->seeds, seeds, sizeof seeds);
+    aoresp__write(rig->device, &rig->work->proposals, proposals, sizeof proposals);
     aoresp__polish(rig->work, rig->problem->kind, 2);
-    const candidate_t *polished = fetch(rig, &rig->work->seeds, sizeof seeds);
+    const candidate_t *polished = fetch(rig, &rig->work->proposals, sizeof proposals);
     if (!polished)
         return false;
-    aoresp__write(rig->device, &rig->work->ranked, polished, sizeof seeds);
+    aoresp__write(rig->device, &rig->work->ranked, polished, sizeof proposals);
     aoresp__judge(rig->work, rig->problem->kind, HEARING, &rig->report);
     return fetch(rig, &rig->work->report, 1) != NULL;
 }
@@ -23,7 +24,7 @@ static bool hear_the_truth(rig_t *rig)
 static double miss_of(const rig_t *rig, size_t row, vec3 target)
 {
     return vec_norm(
-        residual_of(pose_of(&rig->report.findings->candidate), rig->pool[row].source, target));
+        residual_of(pose_of(&rig->report.evidence->candidate), rig->pool[row].source, target));
 }
 
 /* Of an inlier among the first `counted` of `all`, which end before the row `end`. */
@@ -56,7 +57,7 @@ bool check_judge(rig_t *rig)
         places += miss_of(rig, i, rig->pool[i].target) <= 1
                       ? share_of_place(rig, i, end, counted, inliers)
                       : 0;
-    const finding_t *got = rig->report.findings;
+    const evidence_t *got = rig->report.evidence;
     double slack = 0.01 + 5e-4 * (double)rig->count; /* rounding, and rows on the bound */
     return expect_near(rig, "the inlier count", got->all.inliers, inliers, slack) &&
            expect_near(rig, "the inliers counted", got->all.counted, counted, 0) &&

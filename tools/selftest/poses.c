@@ -77,11 +77,11 @@ bool check_polish(rig_t *rig)
         turn_about(rig->problem->kind.has_axis ? rig->problem->axis : (vec3){1, 2, 3}, 4),
         rough.rotation);
     rough.scale *= rig->problem->kind.most_scale > 0 ? 1.03 : 1;
-    candidate_t seeds[2] = {candidate_at(rough, 0.15), candidate_at(rough, 0.15)};
-    seeds[1].score = -1;
-    aoresp__write(rig->device, &rig->work->seeds, seeds, sizeof seeds);
+    candidate_t proposals[2] = {candidate_at(rough, 0.15), candidate_at(rough, 0.15)};
+    proposals[1].score = -1;
+    aoresp__write(rig->device, &rig->work->proposals, proposals, sizeof proposals);
     aoresp__polish(rig->work, rig->problem->kind, 2);
-    const candidate_t *got = fetch(rig, &rig->work->seeds, sizeof seeds);
+    const candidate_t *got = fetch(rig, &rig->work->proposals, sizeof proposals);
     if (!got)
         return false;
     double score = score_of(rig, pose_of(got), rig->report.count, NULL), plain = 0;
@@ -103,8 +103,9 @@ bool check_anchor(rig_t *rig)
     if (!draw(rig, rig->whole))
         return false;
     size_t rows = smaller(ROWS, rig->report.count), found = 0;
-    aoresp__try_anchors(rig->work, kind, (anchoring_t){0, ANCHORS, ROWS, 0, 0.05f, 0.01f, 0}, NULL,
-                        NULL);
+    aoresp__try_anchors(
+        rig->work, kind,
+        (anchoring_t){.count = ANCHORS, .rows = ROWS, .share = 0.05f, .least = 0.01f}, NULL, NULL);
     const candidate_t *got = fetch(rig, &rig->work->anchored, ANCHORS * sizeof *got);
     for (size_t k = 0; got && k < ANCHORS; k++) {
         if (k >= rig->report.count) {

@@ -1,5 +1,4 @@
 /* The reference for the pass over all matches. */
-#include "refit/sieve.h"
 #include "rig.h"
 
 /* Adds to each sum, and its size to `sizes`, against which rounding is judged. */
@@ -73,16 +72,6 @@ bool check_refit(rig_t *rig)
     for (size_t count = 1; count <= 2; count++)
         if (!aoresp__refit_pass(job, fits, count, all) || !matches_reference(rig, fits, count, 0))
             return false;
-
-    /* A sieve gives all the sums after a step within its margin, and after one beyond it. */
-    for (int beyond = 0; beyond < 2; beyond++) {
-        fit_t rough = fits[0];
-        sieve_t sieve = {.margin.turn = (beyond ? 0.1 : 8.1) * PI / 180};
-        rough.pose.rotation = quat_product(turn_about((vec3){1, 3, 2}, 8), rough.pose.rotation);
-        if (!aoresp__sieved_pass(job, &sieve, &rough, 1, all) ||
-            !aoresp__sieved_pass(job, &sieve, fits, 1, all) || !matches_reference(rig, fits, 1, 0))
-            return false;
-    }
 
     /* Counts made before a step, with the deferred rows counted after it, are those after it. */
     fit_t before = fits[0];

@@ -65,10 +65,10 @@ static match_t *fetch_matches(rig_t *rig, const buffer_t *buffer, size_t count)
 bool draw(rig_t *rig, pool_state_t state)
 {
     aoresp__draw_pool(rig->problem, rig->input, rig->work, state);
-    const report_t *report = fetch(rig, &rig->work->report, offsetof(report_t, findings));
+    const report_t *report = fetch(rig, &rig->work->report, offsetof(report_t, evidence));
     if (!report)
         return false;
-    memcpy(&rig->report, report, offsetof(report_t, findings));
+    memcpy(&rig->report, report, offsetof(report_t, evidence));
     rig->sample = fetch_matches(rig, &rig->work->sample, state.sampling.count);
     if (!rig->sample || !expect(rig, rig->report.count <= state.sampling.count,
                                 "the pool is larger than its sample"))
@@ -215,7 +215,7 @@ bool check_kernel(aoresp_context *context, size_t index, size_t count, outcome_t
         {"find_peaks, pick_peaks", check_peaks, PLAIN},
         {"vote_angle, pick_angles", check_angles, WEIGHTED},
         {"gather, polish", check_polish, KINDS},
-        {"anchor", check_anchor, KINDS},
+        {"anchor_rotation, anchor_rigid, anchor_similarity", check_anchor, KINDS},
         {"rank", check_rank, PLAIN},
         {"mark_surface, overlap", check_overlap, SURFACES},
         {"cover", check_cover, RIGID},

@@ -160,7 +160,7 @@ static bool check_merged_bricks(rig_t *rig)
     grid_t grid = aoresp__grid(SLAB_TILES, true, 1);
     aoresp__lay_in_bricks(&grid);
     const uint32_t *words = fill_two_copies(rig, grid, 2);
-    aoresp__pick_peaks(rig->work, grid, &rig->work->seeds, (slots_t){0, 1});
+    aoresp__pick_peaks(rig->work, grid, &rig->work->proposals, (slots_t){0, 1});
     const uint32_t *got = words ? fetch(rig, &rig->work->votes, grid.cells * sizeof *got) : NULL;
     for (size_t i = 0; got && i < grid.cells; i++)
         if (!expect_near(rig, "a cell in bricks", got[i],
@@ -236,9 +236,9 @@ static bool are_neighbours(grid_t grid, peak_t a, peak_t b)
     return fmax(fabs(gap.x), fmax(fabs(gap.y), fabs(gap.z))) < 1.5;
 }
 
-/* Each seed must be a best peak of those left. Peaks that tie may come in any order. */
+/* Each proposal must be a best peak of those left. Peaks that tie may come in any order. */
 static bool check_picks(rig_t *rig, grid_t grid, peak_t *peaks, size_t tiles,
-                        const candidate_t *seeds)
+                        const candidate_t *proposals)
 {
     for (size_t k = 0; k < PICKS; k++) {
         double best = -INFINITY;
@@ -249,13 +249,13 @@ static bool check_picks(rig_t *rig, grid_t grid, peak_t *peaks, size_t tiles,
             vec3 wanted = vec_scale(p, sin(angle) / radius_at(grid, angle));
             wanted.z = grid.ball ? wanted.z : height;
             best = fmax(best, peaks[tile].score);
-            if (vec_norm(vec_sub(vec_of_floats(seeds[k].quaternion), wanted)) +
-                    fabs(seeds[k].quaternion[3] - (grid.ball ? height : 0)) <
+            if (vec_norm(vec_sub(vec_of_floats(proposals[k].quaternion), wanted)) +
+                    fabs(proposals[k].quaternion[3] - (grid.ball ? height : 0)) <
                 1e-4)
                 picked = peaks[tile];
         }
-        if (!expect(rig, best == -INFINITY ? seeds[k].score < 0 : picked.score >= best - 1e-3,
-                    "seed %zu is not the best peak that was left", k))
+        if (!expect(rig, best == -INFINITY ? proposals[k].score < 0 : picked.score >= best - 1e-3,
+                    "proposal %zu is not the best peak that was left", k))
             return false;
         for (size_t tile = 0; tile < tiles; tile++)
             if (are_neighbours(grid, peaks[tile], picked))
@@ -277,11 +277,11 @@ bool check_peaks(rig_t *rig)
         } else {
             aoresp__vote(rig->problem, rig->input, rig->work, rig->whole, grid);
         }
-        aoresp__pick_peaks(rig->work, grid, &rig->work->seeds, (slots_t){0, PICKS});
+        aoresp__pick_peaks(rig->work, grid, &rig->work->proposals, (slots_t){0, PICKS});
         const uint32_t *cells = votes_in(rig, grid);
         const peak_t *got = fetch(rig, &rig->work->peaks, tiles * sizeof *got);
-        const candidate_t *seeds = fetch(rig, &rig->work->seeds, PICKS * sizeof *seeds);
-        if (!cells || !got || !seeds)
+        const candidate_t *proposals = fetch(rig, &rig->work->proposals, PICKS * sizeof *proposals);
+        if (!cells || !got || !proposals)
             return false;
         for (size_t tile = 0; tile < tiles; tile++) {
             wanted[tile] = tile_peak(grid, cells, tile);
@@ -291,7 +291,7 @@ bool check_peaks(rig_t *rig)
                               wanted[tile].background, 1e-2)))
                 return false;
         }
-        if (!check_picks(rig, grid, wanted, tiles, seeds))
+        if (!check_picks(rig, grid, wanted, tiles, proposals))
             return false;
     }
     return true;
@@ -329,7 +329,7 @@ bool check_angles(rig_t *rig)
         most = votes > most ? votes : most;
     }
     aoresp__pick_angles(rig->work, 1, (slots_t){0, 1});
-    const candidate_t *seed = fetch(rig, &rig->work->seeds, sizeof *seed);
+    const candidate_t *seed = fetch(rig, &rig->work->proposals, sizeof *seed);
     quat turn = turn_about(axis, ((double)best + 1.5) * 360 / ANGLE_BINS - 180);
     return seed &&
            expect_near(rig, "the angle from the best window",
