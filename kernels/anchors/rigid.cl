@@ -80,8 +80,7 @@ INLINE void pose_from(local team_t *team, const run_t *run, hinge_t h, const sur
                                             : min(enough, (uint)MAX_SECONDS);
     bool aimed;
     spun_t best = try_axes(team, run, s->rows, h, tries, least, &aimed);
-    /* The two matches that fix the axis have cast no vote. */
-    bool spun = best.exists && best.window.mass + 2 >= least;
+    bool spun = best.exists && best.window.mass >= least;
     bool in_one_spot = tries > 0 && !aimed; /* where any turn will do */
     if (skips(spun || in_one_spot))
         return;

@@ -23,8 +23,7 @@ INLINE void try_rotation(local team_t *team, const run_t *run, bool wanted, cand
     spun_t best = {.exists = false};
     if (!skips(aimed))
         try_hinge(team, run->kind, pool_if(aimed, run->rows), h, least_mass(run), &best);
-    /* The anchor lies on its axis, and so has cast no vote. */
-    bool spun = best.exists && best.window.mass + 1 >= least_mass(run);
+    bool spun = best.exists && best.window.mass >= least_mass(run);
     if (skips(spun))
         return;
     *c = spun ? spun_pose(&best.hinge, run->kind, best.window)

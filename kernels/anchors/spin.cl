@@ -160,6 +160,7 @@ INLINE window_t vote_about(local team_t *team, pool_t rows, const hinge_t *h, ki
                            const sifted_t *sifted)
 {
     swing_t s = swing_of(h, kind);
+    floatv on_axis = 0; /* these agree with every angle */
     clear_bins(team, SPIN_BINS);
     for (uint row = member_row(); row < min(sifted->count, rows.count); row += STEP) {
         matchv m = sifted_rows(rows, h, kind, sifted, row);
@@ -170,16 +171,19 @@ INLINE window_t vote_about(local team_t *team, pool_t rows, const hinge_t *h, ki
         floatv x = a * c + b * d, y = a * d - b * c, size = fabs(x) + fabs(y);
         /* From 0 at -90 degrees to 4 a whole turn later. */
         floatv t = y / (size + FLT_MIN), quarters = x < 0 ? 3 - t : 1 + t;
-        team_vote(team, (m.weight > 0) & (size > MIN_RADIUS * MIN_RADIUS),
+        intv has_angle = size > MIN_RADIUS * MIN_RADIUS;
+        on_axis += where(!has_angle, influence(&m));
+        team_vote(team, (m.weight > 0) & has_angle,
                   as_uintv(to_intv(quarters * (SPIN_BINS / 4.0f))) % SPIN_BINS, bin_votes(&m));
     }
     window_t window = fullest_window(team, SPIN_BINS, false);
-    window.mass /= sifted->read;
+    window.mass = (window.mass + team_sum(team, on_axis)) / sifted->read;
     return window;
 }
 
-/* Half a window, and the tilt that noise gives the axis of an anchor at the distance 1. */
-#define WINDOW_SPREAD 0.1f
+/* Over half the widest window, and the tilt that noise gives the axis of an anchor at the
+ * distance 1. */
+#define WINDOW_SPREAD 0.14f
 #define TILT_SPREAD 0.7f
 
 /* The pose in the middle of a window. */

@@ -15,8 +15,9 @@ enum { SAMPLE_GROWTH = 4 }; /* for a call that only more rows can decide */
 /* Of its share, that a candidate may lose in the next sample. */
 #define LUCK 0.9
 
-/* Once a pose has been contested, it stands only if rivals with this share of its support would
- * have shown. */
+/* A pose stands if rivals with this share of its support would have shown: the first makes it
+ * ambiguous, and the second may win once the pose has been contested. */
+#define CLOSE_REACH 0.8
 #define RIVAL_REACH 0.5
 
 typedef struct {
@@ -35,7 +36,7 @@ typedef struct {
 /* The reach at which no model that could beat candidate k is unseen. */
 static double reach_to_settle(const round_t *round, size_t k)
 {
-    return (round->overlaps ? RIVAL_REACH : 1) * higher(round->verdicts[k].excess, 1) /
+    return (round->overlaps ? RIVAL_REACH : CLOSE_REACH) * higher(round->verdicts[k].excess, 1) /
            higher(round->report.count, 1);
 }
 
@@ -179,6 +180,8 @@ static bool goes_on(search_t *s, double seconds)
         return false;
     double last_cost = s->plan.cost, reach = next_reach(s);
     size_t rows = s->needs_rows && !s->is_new_pool ? SAMPLE_GROWTH * s->plan.sampled : 0;
+    if (2 * rows > s->job.problem->count) /* the rest cost little more, and leave nothing to luck */
+        rows = s->job.problem->count;
     if (s->is_new_pool)
         aoresp__change_pool(&s->plan);
     aoresp__plan_round(&s->plan, reach, larger(rows, aoresp__least_sample(&s->round)));

@@ -2,10 +2,10 @@
 #include "rig.h"
 #include "stages/candidates.h"
 
-static const judging_t HEARING = {.count = 2, .claimers = 2, .counted = 256, .pairs = 16384};
+static const judging_t JUDGING = {.count = 2, .claimers = 2, .counted = 256, .pairs = 16384};
 
 /* Polishes and judges the truth, and then the same again. */
-static bool hear_the_truth(rig_t *rig)
+static bool judge_the_truth(rig_t *rig)
 {
     candidate_t proposals[2] = {candidate_at(true_pose(rig, 0), 0),
                                 candidate_at(true_pose(rig, 0), 0)};
@@ -17,7 +17,7 @@ static bool hear_the_truth(rig_t *rig)
     if (!polished)
         return false;
     aoresp__write(rig->device, &rig->work->ranked, polished, sizeof proposals);
-    aoresp__judge(rig->work, rig->problem->kind, HEARING, &rig->report);
+    aoresp__judge(rig->work, rig->problem->kind, JUDGING, &rig->report);
     return fetch(rig, &rig->work->report, 1) != NULL;
 }
 
@@ -40,7 +40,7 @@ static double share_of_place(const rig_t *rig, size_t row, size_t end, double co
 
 bool check_judge(rig_t *rig)
 {
-    if (!hear_the_truth(rig))
+    if (!judge_the_truth(rig))
         return false;
     double inliers = 0, places = 0, squares = 0, near_misses = 0;
     size_t end = 0;
@@ -49,10 +49,10 @@ bool check_judge(rig_t *rig)
         near_misses += residual > 1 && residual <= 2;
         if (residual > 1)
             continue;
-        end = ++inliers <= (double)HEARING.counted ? i + 1 : end;
+        end = ++inliers <= (double)JUDGING.counted ? i + 1 : end;
         squares += residual * residual;
     }
-    double counted = fmin(inliers, (double)HEARING.counted);
+    double counted = fmin(inliers, (double)JUDGING.counted);
     for (size_t i = 0; i < end; i++)
         places += miss_of(rig, i, rig->pool[i].target) <= 1
                       ? share_of_place(rig, i, end, counted, inliers)
@@ -76,7 +76,7 @@ bool check_judge(rig_t *rig)
 static void add_pairs(const rig_t *rig, size_t row, double *sums)
 {
     size_t count = rig->count, lane = row % rig->device->shape;
-    size_t pairings = smaller(larger(2, HEARING.pairs / rig->report.count), count);
+    size_t pairings = smaller(larger(2, JUDGING.pairs / rig->report.count), count);
 
     sums[CHANCE_ROWS]++;
 
@@ -97,7 +97,7 @@ static void add_pairs(const rig_t *rig, size_t row, double *sums)
 
 bool check_chance(rig_t *rig)
 {
-    if (!hear_the_truth(rig))
+    if (!judge_the_truth(rig))
         return false;
     double sums[CHANCE_SUMS] = {0}, slack = 0.01 + 5e-4 * (double)rig->count;
     for (size_t i = 0; i < rig->report.count; i++) {
@@ -106,7 +106,7 @@ bool check_chance(rig_t *rig)
         if (!rig->problem->kind.rigid)
             sums[CHANCE_ISOTROPIC] += clamp((1 - pow(from - to, 2)) / (4 * from * to), 0, 1);
     }
-    chance_t got = aoresp__chance_of(rig->work, HEARING, 0);
+    chance_t got = aoresp__chance_of(rig->work, JUDGING, 0);
     for (size_t k = 0; k < CHANCE_SUMS; k++) {
         double tolerance = k == CHANCE_NEARNESS    ? 0.04 * sums[k]
                            : k == CHANCE_ISOTROPIC ? 1e-3 * sums[k]

@@ -329,10 +329,10 @@ bool check_angles(rig_t *rig)
         most = votes > most ? votes : most;
     }
     aoresp__pick_angles(rig->work, 1, (slots_t){0, 1});
-    const candidate_t *seed = fetch(rig, &rig->work->proposals, sizeof *seed);
+    const candidate_t *proposal = fetch(rig, &rig->work->proposals, sizeof *proposal);
     quat turn = turn_about(axis, ((double)best + 1.5) * 360 / ANGLE_BINS - 180);
-    return seed &&
+    return proposal &&
            expect_near(rig, "the angle from the best window",
-                       degrees_between(mat_of_quat(pose_of(seed).rotation), mat_of_quat(turn)), 0,
-                       0.01);
+                       degrees_between(mat_of_quat(pose_of(proposal).rotation), mat_of_quat(turn)),
+                       0, 0.01);
 }
