@@ -21,6 +21,7 @@ EXTRA_DIST = \
 	python/aoresp/_reading.py python/aoresp/_result.py python/examples/register_clouds.py \
 	python/tests/installed.py \
 	python/tests/scenes.py python/tests/test_estimate.py python/tests/test_example.py \
+	python/tests/test_noise.py \
 	python/tests/test_many.py python/tests/test_processes.py tools/race/early_ransac.c \
 	tools/race/opengv_peer.cpp tools/race/peers.py tools/race/race.py tools/race/ransac_parts.h \
 	tools/race/tuned_ransac.c

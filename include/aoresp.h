@@ -159,7 +159,16 @@ enum {
     /* The rotation is about `axis`, so only its angle is free. Not with METHOD_JOINT. */
     AORESP_AXIS = 1 << 6,
     /* Find the noise bound from the data: see aoresp_noise_bound(). Leave noise_bound 0. */
-    AORESP_AUTO_BOUND = 1 << 7
+    AORESP_AUTO_BOUND = 1 << 7,
+    /* In place of `weights`, the call gets each match's standard deviation in one coordinate, in
+     * the target's units or in radians. Each must be positive and finite. A match is fitted by its
+     * own, and is an inlier within 3.75 of them. Leave noise_bound 0. */
+    AORESP_SIGMAS = 1 << 8,
+    /* Plain least squares on every usable match, with no search. Leave noise_bound 0. */
+    AORESP_KEEP_ALL = 1 << 9,
+    /* Points have two coordinates, and a row_stride of 0 means two numbers. Their z is 0, and the
+     * rotation is about z. Not for OpenCL buffers. */
+    AORESP_PLANAR = 1 << 10
 };
 
 /* Called on the calling thread between the steps of an estimate. `fraction` rises from 0 to 1 over
@@ -170,7 +179,7 @@ typedef int (*aoresp_progress)(void *user, double fraction);
 typedef struct aoresp_options {
     size_t size;
     /* The largest distance of an inlier, about 3.5 times the noise's standard deviation in one
-     * coordinate. It is required, unless the flags have AORESP_AUTO_BOUND. For floats it must be at
+     * coordinate. It is required, unless a flag says to leave it 0. For floats it must be at
      * least 5e-7 of the points' typical distance from the origin (with AORESP_RIGID, from their
      * centre). Doubles may go down to their own rounding. */
     double noise_bound;
@@ -276,7 +285,8 @@ typedef struct aoresp_warning {
 /* NULL past the last one, and so for the index 0 when all is well. */
 AORESP_API const aoresp_warning *aoresp_get_warning(const aoresp_context *context, size_t index);
 
-/* The bound that the estimate used: the one given, or the one it found. 0 after an error. */
+/* The bound that the estimate used: the one given, or the one it found. With AORESP_SIGMAS it is
+ * that of a typical match, and with AORESP_KEEP_ALL the largest residual. 0 after an error. */
 AORESP_API double aoresp_noise_bound(const aoresp_context *context);
 
 /* How many rows were skipped. */

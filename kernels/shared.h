@@ -53,7 +53,7 @@ enum {
 /* Doubles are cut to this distance from their centre, so that a finite row stays finite. */
 #define MAX_WIDE_SIZE 1e22f
 
-/* Beyond this one it shows in the residuals, which doubles are spared: see lib/fine.c. */
+/* Beyond this one it shows in the residuals, which doubles are spared: see lib/fine/. */
 #define MAX_EXACT_LENGTH 262144.0f
 
 /* Where the rows of one chunk of the input lie, in bytes. */
@@ -79,6 +79,8 @@ typedef struct {
     origin_t source, target;
     float direction_length; /* if not 0, each device point is then scaled to this length */
     float weight_scale;     /* 1 / the mean weight, or 0 if there are no weights */
+    /* If not 0, the weights are given as sigmas, and are (sigma / that)^2 up to most_weight. */
+    float sigma, most_weight;
 } frame_t;
 
 /* Sample row j is input row (start + j * step) mod total. */
@@ -248,13 +250,47 @@ typedef struct {
 /* What a refit pass does besides its sums.  */
 enum {
     PASS_LABELS = 1,
-    PASS_NO_MODEL = 2,   /* every label is -1 */
-    PASS_THIN = 4,       /* reads only the first 1 / THINNING of each block */
-    PASS_DEFER = 8,      /* does not count, but marks, the rows within the margin of the bound */
-    PASS_MARKED = 16,    /* reads only the marked rows */
-    PASS_RESIDUALS = 32, /* writes floats in place of the labels: see aoresp_options */
-    PASS_LAST = 64,      /* for the host: no other pass follows, so the labels can start back */
+    PASS_NO_MODEL = 2,     /* every label is -1 */
+    PASS_THIN = 4,         /* reads only the first 1 / THINNING of each block */
+    PASS_DEFER = 8,        /* does not count, but marks, the rows within the margin of the bound */
+    PASS_MARKED = 16,      /* reads only the marked rows */
+    PASS_RESIDUALS = 32,   /* writes floats in place of the labels: see aoresp_options */
+    PASS_LAST = 64,        /* for the host: no other pass follows, so the labels can start back */
+    PASS_OWN_BOUNDS = 128, /* a row's bound is 1 / sqrt(its weight) */
     THINNING = 16
+};
+
+/* With x = sharpness r.r, a row's density is the sum of those of an inlier, a blunder and a target
+ * that has nothing to do with its source:
+ *
+ *     inlier (1 + x)^-(4 + dimensions / 2),  blunder (1 + BLUNDER_SHARPNESS x)^-(dimensions / 2),
+ *     stranger */
+typedef struct {
+    motion_t motion;
+    float sharpness, inlier, blunder, stranger;
+    uint32_t dimensions;
+} mixture_t;
+
+/* Blunders are equally likely at every scale from 8 standard deviations on. */
+#define BLUNDER_SHARPNESS 0.125f
+
+/* With s the probability that a row is an inlier, u = 1 / (1 + x), and w = s u times its weight. */
+enum {
+    MIX_WEIGHT,                 /* w */
+    MIX_POINT,                  /* w p */
+    MIX_GAP = MIX_POINT + 3,    /* w r */
+    MIX_MOMENT = MIX_GAP + 3,   /* w p p', six entries */
+    MIX_CROSS = MIX_MOMENT + 6, /* w p r', row by row */
+    MIX_MISFIT = MIX_CROSS + 9, /* w r.r */
+    MIX_ROWS,                   /* that are usable */
+    MIX_INLIERS,                /* s */
+    MIX_SQUARES,                /* s r.r */
+    MIX_CORE,                   /* s u */
+    MIX_CORE_SQUARES,           /* s u r.r */
+    MIX_BLUNDERS,
+    MIX_LOG,   /* of the density */
+    MIX_WORST, /* no sum: the largest r.r of a row that may be an inlier */
+    MIX_SUMS
 };
 
 typedef struct {

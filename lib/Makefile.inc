@@ -10,7 +10,8 @@ KERNEL_FILES = \
 	kernels/anchors/spin.cl kernels/anchors/run.cl kernels/anchors/rotation.cl \
 	kernels/anchors/rigid.cl kernels/anchors/similarity.cl \
 	kernels/judge/rank.cl kernels/judge/overlap.cl kernels/judge/judge.cl kernels/judge/chance.cl \
-	kernels/refit/sums.cl kernels/refit/pass.cl kernels/refit/plain.cl kernels/refit/refit.cl
+	kernels/refit/sums.cl kernels/refit/pass.cl kernels/refit/plain.cl kernels/refit/refit.cl \
+	kernels/noise/mixture.cl
 INLINE_FILES = kernels/inline/builtins.h kernels/inline/calls.h
 EXTRA_DIST += $(KERNEL_FILES) $(INLINE_FILES)
 CLEANFILES += lib/kernel_files.c lib/inline-*.o
@@ -30,24 +31,27 @@ lib/inline-avx512.lo lib/inline-avx2.lo lib/inline-baseline.lo: $(KERNEL_FILES) 
 # The self-test and the tests link this one, to reach the stages.
 noinst_LTLIBRARIES = lib/libcore.la
 lib_libcore_la_SOURCES = \
-	lib/base/algebra.h lib/base/cores.c lib/base/counts.h lib/base/fault.c lib/base/fault.h \
-	lib/base/float_state.h lib/base/sized.c lib/base/sized.h lib/base/threads.c \
-	lib/base/threads.h lib/base/watch.c lib/base/watch.h lib/context.c lib/context.h \
-	lib/device/backend.h lib/device/device.c lib/device/device.h lib/device/inline.c \
-	lib/device/kernels.def lib/device/opencl/buffer.c lib/device/opencl/choose.c \
-	lib/device/opencl/cpu_drivers.c lib/device/opencl/open.c lib/device/opencl/opencl.h \
-	lib/device/opencl/process.c lib/device/opencl/program.c lib/device/opencl/queue.c \
-	lib/engine.c lib/engine.h lib/estimate.c lib/fine.c lib/input/buffers.c lib/input/copies.c \
+	lib/base/algebra.h lib/base/cores.c lib/base/counts.h lib/base/eigen.c lib/base/eigen.h \
+	lib/base/fault.c lib/base/fault.h lib/base/float_state.h lib/base/sized.c lib/base/sized.h \
+	lib/base/threads.c lib/base/threads.h lib/base/watch.c lib/base/watch.h lib/context.c \
+	lib/context.h lib/device/backend.h lib/device/device.c lib/device/device.h \
+	lib/device/inline.c lib/device/kernels.def lib/device/opencl/buffer.c \
+	lib/device/opencl/choose.c lib/device/opencl/cpu_drivers.c lib/device/opencl/open.c \
+	lib/device/opencl/opencl.h lib/device/opencl/process.c lib/device/opencl/program.c \
+	lib/device/opencl/queue.c lib/engine.c lib/engine.h lib/estimate.c lib/fine/fine.c \
+	lib/fine/shrink.c lib/fine/shrink.h lib/input/buffers.c lib/input/copies.c \
 	lib/input/extent.c lib/input/extent.h lib/input/frame.c lib/input/host.c lib/input/input.c \
-	lib/input/input.h lib/input/problem.c lib/input/problem.h lib/input/rows.h lib/kept.c \
-	lib/kept.h lib/many.c lib/outcome.c lib/picture.c lib/picture.h lib/refit/fit.c \
-	lib/refit/fit.h lib/refit/pass.c lib/refit/refit.c lib/refit/refit.h lib/results.h \
-	lib/search/anchors.c lib/search/bound.c lib/search/bound.h lib/search/cause.c \
-	lib/search/cause.h lib/search/plan.c lib/search/plan.h lib/search/proposer.h \
-	lib/search/round.c lib/search/round.h lib/search/scans.c lib/search/scans.h \
-	lib/search/search.c lib/search/search.h lib/search/verdict.c lib/search/verdict.h \
-	lib/search/votes.c lib/solve.c lib/solve.h lib/stages/anchor.c lib/stages/angle.c \
-	lib/stages/candidates.h lib/stages/judge.c lib/stages/overlap.c lib/stages/peaks.c \
+	lib/input/input.h lib/input/plane.c lib/input/problem.c lib/input/problem.h \
+	lib/input/rows.h lib/kept.c lib/kept.h lib/many.c lib/noise/align.c lib/noise/align.h \
+	lib/noise/bound.c lib/noise/keep_all.c lib/noise/likelihood.c lib/noise/likelihood.h \
+	lib/noise/noise.h lib/noise/sigmas.c lib/outcome.c lib/picture.c lib/picture.h \
+	lib/refit/fit.c lib/refit/fit.h lib/refit/pass.c lib/refit/refit.c lib/refit/refit.h \
+	lib/results.h lib/search/anchors.c lib/search/cause.c lib/search/cause.h lib/search/plan.c \
+	lib/search/plan.h lib/search/proposer.h lib/search/round.c lib/search/round.h \
+	lib/search/scans.c lib/search/scans.h lib/search/search.c lib/search/search.h \
+	lib/search/verdict.c lib/search/verdict.h lib/search/votes.c lib/solve.c lib/solve.h \
+	lib/stages/anchor.c lib/stages/angle.c lib/stages/candidates.h lib/stages/judge.c \
+	lib/stages/mixture.c lib/stages/mixture.h lib/stages/overlap.c lib/stages/peaks.c \
 	lib/stages/polish.c lib/stages/rank.c lib/stages/sample.c lib/stages/sample.h \
 	lib/stages/vote.c lib/stages/vote.h lib/stages/weights.c lib/stages/weights.h \
 	lib/stages/workspace.c lib/stages/workspace.h

@@ -30,6 +30,20 @@ static aoresp_status finish(aoresp_context *context, engine_t *engine, bool too_
     return context->fault.status;
 }
 
+/* Packed rows in a plane have two numbers. */
+static bool lift(engine_t *engine, const aoresp_problem *call, arrays_t *arrays)
+{
+    const aoresp_points *given[] = {call->source, call->target};
+    for (size_t side = 0; side < 2; side++) {
+        aoresp_points *points = &arrays->sides[side];
+        if (given[side]->row_stride == 0)
+            points->row_stride = points->row_stride / 3 * 2;
+        if (!aoresp__lift_points(engine->device.fault, &engine->input.lifted[side], points))
+            return false;
+    }
+    return true;
+}
+
 aoresp_status aoresp__estimate(aoresp_context *context, const aoresp_problem *call,
                                const aoresp_options *options)
 {
@@ -47,9 +61,14 @@ aoresp_status aoresp__estimate(aoresp_context *context, const aoresp_problem *ca
     if (!engine || !aoresp__begin_profile(&engine->device, has_flag(problem, AORESP_PROFILE)))
         return context->fault.status;
     apply_limits(context);
-    if (aoresp__solve_arrays(problem, engine, &arrays, &context->results, &too_fine) && too_fine &&
-        problem->has_doubles)
-        aoresp__solve_finely(problem, engine, &arrays, &context->results);
+    if ((!problem->is_flat || lift(engine, call, &arrays)) &&
+        aoresp__solve_arrays(problem, engine, &arrays, &context->results, &too_fine) &&
+        problem->has_doubles) {
+        if (too_fine)
+            aoresp__solve_finely(problem, engine, &arrays, &context->results);
+        else if (finds_bound(problem))
+            aoresp__find_finer_bound(problem, engine, &arrays, &context->results);
+    }
     return finish(context, engine, too_fine && !problem->has_doubles);
 }
 

@@ -27,18 +27,27 @@ static void explain_cause(const problem_t *problem, results_t *results)
         snprintf(motion, sizeof motion, "a motion with another translation");
         also = " in place of the translation";
     }
-    aoresp__fail(problem->fault, AORESP_NO_CONSENSUS,
-                 "%s fits about %.0f of the %zu matches, and the kind of motion that was asked for "
-                 "fits %llu: %s%s%s",
-                 motion, cause->inliers, problem->count, (unsigned long long)cause->own_inliers,
-                 advice, also, more);
+    if (has_flag(problem, AORESP_KEEP_ALL))
+        aoresp__fail(
+            problem->fault, AORESP_NO_CONSENSUS,
+            "%s fits the matches far better than the kind of motion that was asked for: %s", motion,
+            advice);
+    else
+        aoresp__fail(
+            problem->fault, AORESP_NO_CONSENSUS,
+            "%s fits about %.0f of the %zu matches, and the kind of motion that was asked for "
+            "fits %llu: %s%s%s",
+            motion, cause->inliers, problem->count, (unsigned long long)cause->own_inliers, advice,
+            also, more);
     warn(results, cause->code, name, problem->fault->message);
 }
 
 static void explain_chance(const problem_t *problem, const results_t *results)
 {
     const char *advice =
-        has_flag(problem, AORESP_AUTO_BOUND)
+        has_flag(problem, AORESP_SIGMAS)
+            ? "Check the sigmas and their units, and that row i matches row i"
+        : has_flag(problem, AORESP_AUTO_BOUND)
             ? "Check that row i matches row i, or set the noise bound by hand"
         : has_flag(problem, AORESP_RIGID | AORESP_DIRECTIONS)
             ? "Check the noise bound, and that row i matches row i"
@@ -69,11 +78,13 @@ void aoresp__explain(const problem_t *problem, results_t *results)
     else if (results->outcome == AORESP_NO_CONSENSUS)
         explain_chance(problem, results);
     else if (results->outcome == AORESP_DEGENERATE)
-        aoresp__fail(problem->fault, AORESP_DEGENERATE,
-                     "the matches that agree lie within the noise bound of one line%s, so the turn "
-                     "about it is unknown: add matches off that line, %sor use a smaller bound",
-                     problem->kind.has_axis ? " along the axis" : "",
-                     problem->kind.has_axis ? "" : "give the axis if it is known, ");
+        aoresp__fail(
+            problem->fault, AORESP_DEGENERATE,
+            "the matches that agree lie within the noise bound of one line%s, so the turn "
+            "about it is unknown: add matches off that line%s%s",
+            problem->kind.has_axis ? " along the axis" : "",
+            problem->kind.has_axis ? "" : ", or give the axis if it is known",
+            has_flag(problem, AORESP_SIGMAS | AORESP_KEEP_ALL) ? "" : ", or use a smaller bound");
     else if (results->rival_share >= AMBIGUOUS_SHARE)
         warn(results, AORESP_WARNING_AMBIGUOUS, "ambiguous",
              "a distinct pose that was not returned fits about as well: ask for candidates and "

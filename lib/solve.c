@@ -2,8 +2,8 @@
 #include "solve.h"
 
 #include "input/extent.h"
+#include "noise/noise.h"
 #include "picture.h"
-#include "search/bound.h"
 #include "stages/sample.h"
 #include "stages/weights.h"
 
@@ -36,8 +36,11 @@ static bool check_kind(job_t job, const probe_t *probe, fitted_t *fitted, result
     double inliers = 0;
     for (size_t k = 0; k < fitted->count; k++)
         inliers += fitted->fits[k].sums[SUM_INLIERS];
-    if (!aoresp__find_cause(job, probe, has_model, inliers, &results->cause) ||
-        !(results->cause.code || (has_model && results->cause.is_open)))
+    if (results->cause.code) /* the noise has shown it */
+        results->cause.own_inliers = has_flag(job.problem, AORESP_KEEP_ALL) ? 0 : inliers;
+    else if (has_flag(job.problem, AORESP_KEEP_ALL) ||
+             !aoresp__find_cause(job, probe, has_model, inliers, &results->cause) ||
+             !(results->cause.code || (has_model && results->cause.is_open)))
         return !failed(job.problem->fault);
     results->outcome = AORESP_NO_CONSENSUS;
     fitted->count = 1;
@@ -64,6 +67,38 @@ static bool keep_candidates(job_t job, const found_t *found, results_t *results)
     return true;
 }
 
+static bool search(job_t job, found_t *found, cause_t *cause)
+{
+    *cause = (cause_t){0};
+    if (has_flag(job.problem, AORESP_KEEP_ALL))
+        return aoresp__keep_all(job, found, cause);
+    if (has_flag(job.problem, AORESP_SIGMAS))
+        return aoresp__search_with_sigmas(job, found);
+    return has_flag(job.problem, AORESP_AUTO_BOUND)
+               ? aoresp__search_with_any_bound(job, found, cause)
+               : aoresp__search_with_bound(job, found);
+}
+
+/* Takes the models back, if the rows' own sigmas do not bear out what one bound showed. */
+static bool check_sigmas(job_t job, const found_t *found, fitted_t *fitted, results_t *results)
+{
+    const double borne_out = 0.4; /* half the rows have a finer bound than the search had */
+    size_t kept = 0;
+    if (!has_own_bounds(job.problem) || results->outcome != AORESP_OK)
+        return true;
+    for (size_t k = 0; k < fitted->count; k++)
+        if (fixes_a_pose(job.problem, &fitted->fits[k]) &&
+            fitted->fits[k].sums[SUM_INLIERS] >=
+                borne_out * found->models[found->count - 1].inliers)
+            fitted->fits[kept++] = fitted->fits[k];
+    if (kept == fitted->count)
+        return true;
+    results->outcome = kept ? AORESP_OK : AORESP_NO_CONSENSUS;
+    fitted->count = larger(kept, 1);
+    return aoresp__refit_pass(job, fitted->fits, fitted->count,
+                              PASS_LABELS | (kept ? 0 : PASS_NO_MODEL));
+}
+
 static bool solve(job_t job, fitted_t *fitted, results_t *results, bool *too_fine)
 {
     problem_t *problem = job.problem;
@@ -71,8 +106,7 @@ static bool solve(job_t job, fitted_t *fitted, results_t *results, bool *too_fin
     probe_t probe;
     if (!aoresp__report_progress(problem->watch, 0) ||
         !aoresp__survey_weights(problem, job.input, job.work) ||
-        !(has_flag(problem, AORESP_AUTO_BOUND) ? aoresp__search_with_any_bound(job, &found)
-                                               : aoresp__search(job, NULL, &found)))
+        !search(job, &found, &results->cause))
         return false;
     *too_fine = found.unresolved;
     if (*too_fine)
@@ -89,7 +123,8 @@ static bool solve(job_t job, fitted_t *fitted, results_t *results, bool *too_fin
                        fitted->fits))
         return false;
     results->skipped = problem->count - (size_t)fitted->fits[0].sums[SUM_FINITE];
-    if (!has_enough_rows(problem, results->skipped) || !check_kind(job, &probe, fitted, results) ||
+    if (!has_enough_rows(problem, results->skipped) ||
+        !check_sigmas(job, &found, fitted, results) || !check_kind(job, &probe, fitted, results) ||
         !keep_candidates(job, &found, results))
         return false;
     results->count = fitted->count;
@@ -106,7 +141,8 @@ static void write_residuals(job_t job, const arrays_t *arrays, fitted_t *fitted,
     for (size_t row = 0; row < job.problem->count && !has_pose; row++)
         residuals[row] = NAN;
     if (has_pose &&
-        aoresp__hold_host_input(job.problem, job.input, arrays->sides, NULL,
+        aoresp__hold_host_input(job.problem, job.input, arrays->sides,
+                                has_own_bounds(job.problem) ? arrays->weights : NULL,
                                 (int32_t *)residuals) &&
         aoresp__reserve_workspace(job.problem, job.input, job.work))
         aoresp__refit_pass(job, fitted->fits, fitted->count, PASS_LABELS | PASS_RESIDUALS);

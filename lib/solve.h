@@ -23,5 +23,9 @@ bool aoresp__solve_buffers(problem_t *problem, engine_t *engine, results_t *resu
 /* fine.c. For doubles, where the bound is too fine for floats. */
 bool aoresp__solve_finely(problem_t *problem, engine_t *engine, const arrays_t *arrays,
                           results_t *results);
+/* For doubles that have been solved with a bound from the data. If that is the finest that floats
+ * allow, it goes on to their real noise. */
+bool aoresp__find_finer_bound(const problem_t *problem, engine_t *engine, const arrays_t *arrays,
+                              results_t *results);
 
 #endif

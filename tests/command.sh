@@ -71,6 +71,19 @@ gives 0 'true model 1: 0\.0' estimate --truth two.json --models 3 two.npy
 gives 0 '^{"status": "ok", "matches": 2000, "skipped": 0, "device": ".*"time_ms": .*"stddev_deg"' \
     estimate --json pairs.txt
 gives 1 '"no_consensus".*"models": \[\], "best_guess": {"rotation"' estimate --json noise.npy
+sed 's/.*/0.01/' pairs.txt >sigmas.txt
+gives 0 "$right" "$aoresp" estimate --truth truth.json --sigmas sigmas.txt pairs.txt
+gives 2 'its own bound' estimate --sigmas sigmas.txt pairs.txt
+gives 2 'its own weight' "$aoresp" estimate --sigmas sigmas.txt --weights sigmas.txt pairs.txt
+sed '7s/.*/0/' sigmas.txt >bad-sigmas.txt
+gives 2 'bad-sigmas.txt:7: the sigma is 0' "$aoresp" estimate --sigmas bad-sigmas.txt pairs.txt
+gives 0 '^model 0: 2000 inliers' "$aoresp" estimate --keep-all pairs.txt
+gives 2 'leave out the noise bound' estimate --keep-all pairs.txt
+printf 'dst_x,dst_y,src_x,src_y\n5,1,1,0\n3,0,0,2\n2,4,4,3\n' >flat.csv
+gives 0 'angle  *90\.0000 deg about (-*0\.000000, -*0\.000000, 1\.0' "$aoresp" estimate --rigid flat.csv
+cut -d , -f 3-4 flat.csv >flat-source.csv
+gives 0 'angle  *90\.0000' "$aoresp" estimate --rigid --columns 1,2 flat-source.csv flat.csv
+gives 2 'in a plane, and source.txt in space' "$aoresp" estimate flat-source.csv source.txt
 printf '1 0 0 0 5 0\n0 2 0 9 0 0\n0 0 3 1 1 0\n' >hopeless.txt
 gives 1 '"best_guess": {"rotation".*"inliers": 0,' estimate --json hopeless.txt
 gives 1 '"degenerate".*"models": \[\]}' estimate --json --plot line.png line.npy
@@ -180,7 +193,7 @@ echo 'nonsense;' >>edited/votes/vote.cl
 gives 3 'vote.cl:[0-9]*:' with AORESP_KERNEL_DIR=edited estimate pairs.txt
 
 # The self-test passes, and fails when a kernel is wrong.
-gives 0 '^27 passed, 0 failed' "$aoresp" selftest --device 0
+gives 0 '^28 passed, 0 failed' "$aoresp" selftest --device 0
 sed 's/phasev start = {sqrt(1 - dip \* dip), -dip}/phasev start = {1, 0}/' "$kernels/votes/vote.cl" >edited/votes/vote.cl
 with AORESP_KERNEL_DIR=edited "$aoresp" selftest --quick >out 2>err
 holds test $? -eq 3
@@ -188,7 +201,7 @@ holds grep -q '^FAIL kernel: vote,' out
 
 # Benchmarks
 gives 0 '^| rigid | 5000 | 98 % | [0-9.]* | 3 of 3 |' "$aoresp" checkup --quick
-holds grep -q '^- self-test: 27 passed, 0 failed' out
+holds grep -q '^- self-test: 28 passed, 0 failed' out
 gives 0 '^size,1000,0.9,1,3,1,1,0,' "$aoresp" bench size --trials 3 --max-matches 1000 --csv
 gives 0 '^size,1000,0.9,1,3,1,1,0,' "$aoresp" bench size --trials 3 --max-matches 1000 --csv --scale --axis 1,0,0 --auto-bound --strict
 gives 0 ' refit ' "$aoresp" bench models-size --trials 1 --max-matches 1000 --profile

@@ -10,10 +10,10 @@ tools_libtools_la_SOURCES = \
 	tools/read/names.c tools/read/npy.c tools/read/npy_type.c tools/read/pages.c \
 	tools/read/pairing.c tools/read/pairing.h tools/read/pcd.c tools/read/ply.c \
 	tools/read/read.c tools/read/read.h tools/read/reader.h tools/read/scan.c \
-	tools/read/table.c tools/read/text.c tools/selftest/evidence.c tools/selftest/overlap.c \
-	tools/selftest/pool.c tools/selftest/poses.c tools/selftest/refit.c tools/selftest/rig.c \
-	tools/selftest/rig.h tools/selftest/scenes.c tools/selftest/selftest.h \
-	tools/selftest/votes.c
+	tools/read/table.c tools/read/text.c tools/selftest/evidence.c tools/selftest/mixture.c \
+	tools/selftest/overlap.c tools/selftest/pool.c tools/selftest/poses.c \
+	tools/selftest/refit.c tools/selftest/rig.c tools/selftest/rig.h tools/selftest/scenes.c \
+	tools/selftest/selftest.h tools/selftest/votes.c
 tools_libtools_la_LIBADD = lib/libcore.la $(LZF_LIBS)
 
 bin_PROGRAMS = aoresp

@@ -206,16 +206,25 @@ INLINE pointv into_frame(pointv p, const origin_t *origin, const frame_t *frame)
     return p;
 }
 
+INLINE bool has_weights(const frame_t *frame)
+{
+    return frame->weight_scale + frame->sigma > 0;
+}
+
 INLINE matchv framed_match(const input_t *in, pointv source, pointv target, const uint *rows)
 {
     matchv m = {into_frame(source, &in->frame.source, &in->frame),
                 into_frame(target, &in->frame.target, &in->frame), 1, 1};
-    if (in->frame.weight_scale > 0) {
+    if (has_weights(&in->frame)) {
         float weights[LANES];
         for (uint lane = 0; lane < LANES; lane++)
             weights[lane] = in->weights[in->span.weight_offset + rows[lane]];
-        /* A weight that underflows is still not zero. */
-        m.weight = where(loadv(weights) > 0, loadv(weights) * in->frame.weight_scale + 1e-30f);
+        floatv given = loadv(weights), weight = given * in->frame.weight_scale;
+        if (in->frame.sigma > 0) {
+            weight = (in->frame.sigma / given) * (in->frame.sigma / given);
+            weight = weight < in->frame.most_weight ? weight : (floatv)in->frame.most_weight;
+        }
+        m.weight = where(given > 0, weight + 1e-30f); /* one that underflows is still not zero */
     }
     return m;
 }

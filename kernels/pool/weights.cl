@@ -1,6 +1,7 @@
-/* Checks the caller's weights and adds them up, one block of rows for each team. */
+/* Checks the caller's weights and adds them up, one block of rows for each team. None may be
+ * below `least`. */
 TEAM_KERNEL void survey_weights(global const float *weights, span_t span, uint block_rows,
-                                global weight_survey_t *surveys, uint first_block)
+                                float least, global weight_survey_t *surveys, uint first_block)
 {
     local team_t team;
     uint begin = team_number() * block_rows, end = min(begin + block_rows, span.count);
@@ -10,7 +11,7 @@ TEAM_KERNEL void survey_weights(global const float *weights, span_t span, uint b
         float lanes[LANES];
         for (uint lane = 0; lane < LANES; lane++) {
             lanes[lane] = row + lane < end ? weights[span.weight_offset + row + lane] : 0;
-            if (!(lanes[lane] >= 0 && lanes[lane] <= FLT_MAX))
+            if (row + lane < end && !(lanes[lane] >= least && lanes[lane] <= FLT_MAX))
                 first_bad = min(first_bad, span.first + row + lane);
         }
         floatv w = loadv(lanes);

@@ -49,21 +49,29 @@ INLINE intv keeps_its_side(const pass_t *pass, const fitv *f)
     return (f->r2 - 1) * (f->r2 - 1) > leeway(pass, f) * f->r2 + leeway(pass, f);
 }
 
+/* What turns a squared residual into one in the row's own bounds. */
+INLINE floatv tightness_of(const models_t *models, const matchv *m)
+{
+    return models->own_bounds ? m->weight : (floatv)1;
+}
+
 /* Takes the matches in the `real` lanes from `row` on, and returns their labels. */
 INLINE intv refit_matches(const pass_t *pass, uint row, const matchv *m, intv real,
                           block_sums_t *block)
 {
     const models_t *models = &pass->models;
     real &= is_finite(m);
+    floatv tightness = tightness_of(models, m);
     if (!SHAPE_CPU && models->own > 0) { /* most rows need not be held against the other models */
         motion_t motion = models->all[models->own].motion;
-        if (!any_lane(squared_residual(&motion, m->source, m->target) <= 4)) {
+        if (!any_lane(squared_residual(&motion, m->source, m->target) * tightness <= 4)) {
             block->finite += where(real, 1);
             return -1;
         }
     }
     fitv f;
     fit_to_nearest(models, models->count, m, true, &f);
+    f.r2 *= tightness;
     bool waits = pass->gathers & PASS_DEFER && any_lane(real & !keeps_its_side(pass, &f));
     if (pass->gathers & PASS_DEFER)
         pass->marks[row / LANES] = waits;

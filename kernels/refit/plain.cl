@@ -66,7 +66,7 @@ INLINE uint refit_either_plain(const pass_t *pass, const input_t *in, uint row, 
 
 INLINE bool is_plain(const pass_t *pass, const input_t *in)
 {
-    return in->frame.weight_scale == 0 && in->frame.direction_length == 0 &&
+    return !has_weights(&in->frame) && in->frame.direction_length == 0 &&
            !(pass->gathers & (PASS_MARKED | PASS_RESIDUALS)) && has_rows_of(in->span.source, 3) &&
            has_rows_of(in->span.target, 3) && in->span.source.wide == in->span.target.wide;
 }

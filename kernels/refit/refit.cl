@@ -7,9 +7,10 @@ INLINE floatv distance_of(const models_t *models, const matchv *m, bool directio
 {
     fitv f;
     fit_to_nearest(models, models->count, m, true, &f);
-    floatv chord =
-        models->first.unit *
-        sqrt(f.r2 <= 1 ? f.r2 : squared_residual(&models->first.motion, m->source, m->target));
+    floatv chord = models->first.unit *
+                   sqrt(f.r2 * tightness_of(models, m) <= 1
+                            ? f.r2
+                            : squared_residual(&models->first.motion, m->source, m->target));
     if (directions)
         chord = chord < 0.01f ? chord : 2 * polar_angle(chord, sqrt(positive(4 - chord * chord)));
     return is_finite(m) ? chord : (floatv)NAN;
@@ -123,7 +124,7 @@ TEAM_KERNEL void refit(global const char *source, global const char *target,
     input_t in = {source, target, weights, span, frame};
     uint teams_per_block = SHAPE_CPU ? 1 : model_count, own = team_number() % teams_per_block,
          blocks = (span.count + block_rows - 1) / block_rows;
-    pass_t pass = {{first, models, model_count, own, rigid},
+    pass_t pass = {{first, models, model_count, own, rigid, gathers & PASS_OWN_BOUNDS},
                    gathers,
                    own == 0 && labels && gathers & PASS_LABELS,
                    gathers & PASS_NO_MODEL ? -1 : 1,

@@ -10,14 +10,15 @@ typedef struct {
 
 /* The weight is 0 in a lane that holds no match, and negative for one that is fitted but not
  * counted. */
-INLINE void add_close(const refit_model_t *model, bool rigid, pointv p, pointv r,
+INLINE void add_close(const refit_model_t *model, bool rigid, bool own_bounds, pointv p, pointv r,
                       floatv signed_weight, floatv *sums)
 {
-    floatv r2 = squared(r), weight = fabs(signed_weight);
+    floatv weight = fabs(signed_weight), tightness = own_bounds ? weight : (floatv)1,
+           r2 = squared(r) * tightness;
     intv inlier = (signed_weight > 0) & (r2 <= 1);
     sums[SUM_INLIERS] += where(inlier, 1);
     sums[SUM_INLIER_WEIGHT] += where(inlier, weight);
-    sums[SUM_SQUARES] += where(inlier, r2);
+    sums[SUM_SQUARES] += where(inlier, squared(r));
     sums[SUM_NEAR] += where(signed_weight > 0, 1);
 
     pointv g = outer(p, r);
@@ -25,7 +26,7 @@ INLINE void add_close(const refit_model_t *model, bool rigid, pointv p, pointv r
            slope = weight * fit, w = slope * fit;
     add_point(sums + SUM_TORQUE, g, w);
     add_to_moments(sums, p, w, rigid);
-    sums[SUM_SLOPE] += slope * squared(g) * (2 * model->falloff);
+    sums[SUM_SLOPE] += slope * tightness * squared(g) * (2 * model->falloff);
     sums[SUM_NOISE] += w * w * squared(g);
     if (rigid) {
         add_point(sums + SUM_GAP, r, w);
@@ -39,7 +40,7 @@ typedef struct {
     global const refit_model_t *all;
     uint count;
     uint own; /* in the GPU shape */
-    bool rigid;
+    bool rigid, own_bounds;
     global float *sums; /* of this block: REFIT_SUMS for each model */
 } models_t;
 
@@ -123,8 +124,8 @@ INLINE void add_waiting(const models_t *models, const block_sums_t *block, uint 
         if (models->count > 1)
             v[WAITING_WEIGHT] = where(as_intv(loadv(block->columns[WAITING_MODEL] + row)) == (int)k,
                                       v[WAITING_WEIGHT]);
-        add_close(&model, rigid, point(v[0], v[1], v[2]), point(v[3], v[4], v[5]),
-                  v[WAITING_WEIGHT], sums);
+        add_close(&model, rigid, models->own_bounds, point(v[0], v[1], v[2]),
+                  point(v[3], v[4], v[5]), v[WAITING_WEIGHT], sums);
     }
     sums[SUM_FINITE] = block->finite;
     float totals[REFIT_SUMS];
@@ -162,7 +163,7 @@ INLINE void take_close(const models_t *models, const fitv *f, floatv weight, int
         return;
     refit_model_t model;
     get_model(models, models->own, &model);
-    add_close(&model, models->rigid, f->p, f->r, weight, block->sums);
+    add_close(&model, models->rigid, models->own_bounds, f->p, f->r, weight, block->sums);
 }
 
 INLINE void settle(local team_t *team, const models_t *models, block_sums_t *block)

@@ -45,6 +45,10 @@ bool aoresp__take_device_input(problem_t *problem, input_t *input, const aoresp_
         return aoresp__fail(
             problem->fault, AORESP_ERROR_ARGUMENT,
             "residuals are for points in host memory: leave them out, or call aoresp_estimate()");
+    if (has_flag(problem, AORESP_PLANAR))
+        return aoresp__fail(
+            problem->fault, AORESP_ERROR_ARGUMENT,
+            "points in a plane are for host memory: give the buffers a z of 0, and pass the axis");
     double column = (double)from.count * sizeof(float);
     if ((weights && !aoresp__accept_buffer(device, weights, "weights", column, false)) ||
         (labels && !aoresp__accept_buffer(device, labels, "labels", column, true)))
@@ -55,6 +59,6 @@ bool aoresp__take_device_input(problem_t *problem, input_t *input, const aoresp_
         {layout_of(&from), layout_of(&to), 0, 0, 0, 0}, from.buffer, to.buffer, weights, labels};
     input->sides[SOURCE] = input->sides[TARGET] = (aoresp_points){.type = AORESP_FLOAT};
     input->has_weights = weights != NULL;
-    input->frame.weight_scale = 0;
+    input->frame.weight_scale = input->frame.sigma = 0;
     return true;
 }

@@ -19,7 +19,7 @@ static bool is_compact(const problem_t *problem, const glance_t *glance)
 
 static bool needs_sizes(const problem_t *problem)
 {
-    return has_flag(problem, AORESP_SCALE | AORESP_AUTO_BOUND);
+    return has_flag(problem, AORESP_SCALE) || !is_bound_given(problem);
 }
 
 bool aoresp__wants_more(const problem_t *problem, const glance_t *glance)
@@ -92,6 +92,41 @@ static double radius_about(vec3 centre, const vec3 *points, size_t count, double
     return median > 0 ? median : *largest;
 }
 
+/* Of the points' size: what floats leave of an exact plane or sphere. */
+#define EXACT 1e-6
+
+/* The normal of the plane through three points that are far apart. NaN if all are on a line. */
+static vec3 normal_of(const vec3 *points, size_t count, double size)
+{
+    vec3 along = {0}, normal = {0};
+    for (size_t i = 1; i < count; i++) {
+        vec3 gap = vec_scale(vec_sub(points[i], points[0]), 1 / size);
+        along = vec_dot(gap, gap) > vec_dot(along, along) ? gap : along;
+    }
+    for (size_t i = 1; i < count; i++) {
+        vec3 across = vec_cross(along, vec_scale(vec_sub(points[i], points[0]), 1 / size));
+        normal = vec_dot(across, across) > vec_dot(normal, normal) ? across : normal;
+    }
+    return vec_unit(normal);
+}
+
+/* Noise has no part across a plane, or a sphere about the origin, that all targets lie on. */
+static void count_dimensions(problem_t *problem, const vec3 *targets, size_t count)
+{
+    double size = problem->distance;
+    vec3 origin = has_flag(problem, AORESP_DIRECTIONS) ? (vec3){0} : problem->centres[TARGET],
+         normal = problem->kind.has_axis ? problem->axis : normal_of(targets, count, size);
+    bool is_flat = problem->kind.has_axis || count > 3,
+         is_round = !problem->kind.rigid && problem->radius > 0.01 * size;
+    for (size_t i = 0; i < count && (is_flat || is_round); i++) {
+        is_flat &=
+            fabs(vec_dot(normal, vec_sub(targets[i], targets[0]))) <= EXACT * problem->radius;
+        is_round &= fabs(vec_norm(vec_scale(vec_sub(targets[i], origin), 1 / size)) - 1) <= EXACT;
+    }
+    problem->is_flat |= is_flat;
+    problem->dimensions = 3 - problem->is_flat - (is_round || has_flag(problem, AORESP_DIRECTIONS));
+}
+
 static void size_problem(problem_t *problem, const glance_t *glance)
 {
     const vec3 *targets = glance->points[TARGET];
@@ -126,8 +161,9 @@ void aoresp__place_problem(problem_t *problem, const glance_t *glance)
         size_problem(problem, glance);
     problem->distance = problem->distance > 0 ? problem->distance : 1;
     problem->radius = problem->radius > 0 ? problem->radius : problem->distance;
+    if (finds_bound(problem))
+        count_dimensions(problem, glance->points[TARGET], glance->count);
     /* Until the search has found the bound, the radius stands in as the unit. */
-    aoresp__set_bound(problem, has_flag(problem, AORESP_AUTO_BOUND)
-                                   ? lower(problem->radius, problem->distance)
-                                   : problem->options.noise_bound);
+    aoresp__set_bound(problem, !is_bound_given(problem) ? lower(problem->radius, problem->distance)
+                                                        : problem->options.noise_bound);
 }

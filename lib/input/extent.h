@@ -11,9 +11,14 @@ typedef struct {
     size_t count;
 } glance_t;
 
+static inline bool is_bound_given(const problem_t *problem)
+{
+    return !finds_bound(problem) && !has_flag(problem, AORESP_SIGMAS);
+}
+
 static inline bool needs_glance(const problem_t *problem)
 {
-    return has_flag(problem, AORESP_RIGID | AORESP_AUTO_BOUND);
+    return !problem->is_shrunk && (problem->kind.rigid || !is_bound_given(problem));
 }
 
 bool aoresp__wants_more(const problem_t *problem, const glance_t *glance);

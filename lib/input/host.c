@@ -143,7 +143,7 @@ bool aoresp__hold_host_input(problem_t *problem, input_t *input, const aoresp_po
     input->host_weights = weights;
     input->host_labels = labels;
     input->has_weights = weights != NULL;
-    input->frame.weight_scale = 0;
+    input->frame.weight_scale = input->frame.sigma = 0;
     range_t ranges[2] = {{0}};
     if (find_views(input, ranges))
         hold_in_place(input, ranges);

@@ -84,6 +84,8 @@ void aoresp__free_input(input_t *input)
         release_slot(input->device, &slots[c]);
     release_slot(input->device, &input->drawn);
     free(slots);
+    free(input->lifted[SOURCE].block);
+    free(input->lifted[TARGET].block);
     free(input->staged.block);
     free(input->staged_draw.block);
 }

@@ -43,7 +43,7 @@ typedef struct {
     int32_t *host_labels;
     packing_t packing[2];
     slot_t views, drawn;
-    room_t slots, staged, staged_draw;
+    room_t slots, staged, staged_draw, lifted[2];
     bool weights_sent, points_sent, labels_fetched;
 } input_t;
 
@@ -54,6 +54,9 @@ bool aoresp__copy_points(fault_t *fault, const char *name, aoresp_points *ours,
 void aoresp__place_host_input(problem_t *problem, const aoresp_points *sides, const float *weights);
 bool aoresp__hold_host_input(problem_t *problem, input_t *input, const aoresp_points *sides,
                              const float *weights, int32_t *labels);
+
+/* plane.c. Makes checked points of two coordinates into points of three, which the room holds. */
+bool aoresp__lift_points(fault_t *fault, room_t *room, aoresp_points *points);
 
 /* buffers.c. Checks the call and poses the problem. */
 bool aoresp__take_device_input(problem_t *problem, input_t *input, const aoresp_cl_points *source,

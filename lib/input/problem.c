@@ -7,13 +7,22 @@
 
 enum {
     KNOWN_FLAGS = AORESP_RIGID | AORESP_DIRECTIONS | AORESP_VOTE_ALL | AORESP_KEEP_VOTES |
-                  AORESP_PROFILE | AORESP_SCALE | AORESP_AXIS | AORESP_AUTO_BOUND
+                  AORESP_PROFILE | AORESP_SCALE | AORESP_AXIS | AORESP_AUTO_BOUND | AORESP_SIGMAS |
+                  AORESP_KEEP_ALL | AORESP_PLANAR
 };
 
 #define REFUSE(...) aoresp__fail(fault, AORESP_ERROR_ARGUMENT, __VA_ARGS__)
 
-static bool check_values(fault_t *fault, const aoresp_options *o)
+static bool check_noise(fault_t *fault, const aoresp_options *o)
 {
+    if (o->flags & AORESP_SIGMAS && o->noise_bound != 0)
+        return REFUSE("the sigmas give each match a bound of its own: leave out the noise bound");
+    if (o->flags & AORESP_KEEP_ALL && o->noise_bound != 0)
+        return REFUSE("keep-all drops no match, however far off: leave out the noise bound");
+    if (o->flags & AORESP_KEEP_ALL && o->max_models > 1)
+        return REFUSE("keep-all fits one model to every match: leave out the number of models");
+    if (o->flags & (AORESP_SIGMAS | AORESP_KEEP_ALL))
+        return true;
     if (o->flags & AORESP_AUTO_BOUND && o->noise_bound != 0)
         return REFUSE("the noise bound is %g, but is also to be found from the data: leave out one "
                       "or the other",
@@ -27,6 +36,11 @@ static bool check_values(fault_t *fault, const aoresp_options *o)
             "the noise bound is %g, but for directions it is an angle below pi: give it in "
             "radians",
             o->noise_bound);
+    return true;
+}
+
+static bool check_values(fault_t *fault, const aoresp_options *o)
+{
     if (!isfinite(o->translation[0] + o->translation[1] + o->translation[2]))
         return REFUSE("the translation is not finite: give three numbers, or ask for rigid mode");
     if (!(o->min_inlier_share >= LOWEST_MIN_SHARE && o->min_inlier_share <= 1))
@@ -82,6 +96,17 @@ static bool check_axis(fault_t *fault, const aoresp_options *o)
     return true;
 }
 
+/* Points in a plane turn about z. */
+static bool take_plane(fault_t *fault, aoresp_options *o)
+{
+    if (o->axis[0] != 0 || o->axis[1] != 0 || o->translation[2] != 0)
+        return REFUSE("points in a plane turn about z, and stay at z = 0: leave out the %s",
+                      o->translation[2] != 0 ? "translation's z" : "axis");
+    o->flags |= AORESP_AXIS;
+    o->axis[2] = 1;
+    return true;
+}
+
 bool aoresp__check_options(fault_t *fault, aoresp_options *ours, const aoresp_options *theirs)
 {
     if (!aoresp__copy_sized(fault, "options", ours, sizeof *ours, theirs,
@@ -91,7 +116,10 @@ bool aoresp__check_options(fault_t *fault, aoresp_options *ours, const aoresp_op
     ours->min_inlier_share =
         ours->min_inlier_share != 0 ? ours->min_inlier_share : DEFAULT_MIN_SHARE;
     ours->flags |= ours->flags & AORESP_SCALE ? AORESP_RIGID : 0;
-    return check_values(fault, ours) &&
+    if (ours->flags & (AORESP_SIGMAS | AORESP_KEEP_ALL))
+        ours->flags &= ~(uint32_t)AORESP_AUTO_BOUND;
+    return check_noise(fault, ours) && check_values(fault, ours) &&
+           (!(ours->flags & AORESP_PLANAR) || take_plane(fault, ours)) &&
            (!(ours->flags & AORESP_RIGID) || check_rigid(fault, ours)) && check_axis(fault, ours);
 }
 
@@ -165,6 +193,8 @@ bool aoresp__pose_problem(problem_t *problem, const aoresp_options *options, siz
         vec_store_floats(problem->axis, problem->kind.axis);
         vec_store_floats(problem->axis, problem->half_turn.quaternion);
     }
+    problem->is_flat = has_flag(problem, AORESP_PLANAR);
+    problem->dimensions = 3 - problem->is_flat - has_flag(problem, AORESP_DIRECTIONS);
     problem->centres[TARGET] = vec_of(o->translation);
     problem->order = scattered_order(problem);
     aoresp__set_bound(problem, o->noise_bound);

@@ -22,7 +22,7 @@ typedef struct {
     vec3 axis;             /* of length 1, if the kind has one */
     candidate_t half_turn; /* about it, as the angle vote takes it */
     sampling_t order;      /* of all rows, for samples */
-    bool has_doubles;
+    bool has_doubles, has_weights;
     vec3 centres[2]; /* the points at the device's origin */
     double units[2]; /* the device's unit of length, which for the target is the noise bound */
     double scale;    /* a first guess at it; 1 unless it is estimated */
@@ -30,11 +30,33 @@ typedef struct {
      * the device's origin, and how far they reach. */
     double radius, distance, span;
     double source_distance;
+    uint32_t dimensions; /* of the noise: fewer than 3 for targets on a plane or a sphere */
+    bool is_flat;        /* they are on a plane */
+    double sigma;        /* with sigmas, that of a row whose bound is the problem's */
+    bool is_shrunk;      /* by fine.c, which has set the centres and sizes */
 } problem_t;
 
 static inline bool has_flag(const problem_t *problem, uint32_t flag)
 {
     return (problem->options.flags & flag) != 0;
+}
+
+/* Is the bound found from the residuals? */
+static inline bool finds_bound(const problem_t *problem)
+{
+    return has_flag(problem, AORESP_AUTO_BOUND | AORESP_KEEP_ALL);
+}
+
+/* Is each row labelled by its own sigma? */
+static inline bool has_own_bounds(const problem_t *problem)
+{
+    return has_flag(problem, AORESP_SIGMAS) && !has_flag(problem, AORESP_KEEP_ALL);
+}
+
+/* The finest that is then taken: some tens of roundings of a float. Doubles go on in fine.c. */
+static inline double finest_bound(const problem_t *problem)
+{
+    return problem->distance / MAX_EXACT_LENGTH;
 }
 
 /* Is it worth a GPU's launches and waits? One core reads 2^17 matches in the time that those
@@ -55,6 +77,20 @@ static inline size_t freedoms(const problem_t *problem)
 {
     const kind_t *kind = &problem->kind;
     return (kind->has_axis ? 1 : 3) + 3 * kind->rigid + (kind->most_scale > 0);
+}
+
+/* Those that residuals show. In a plane, that is the motions within it. */
+static inline double seen_freedoms(const problem_t *problem)
+{
+    const kind_t *kind = &problem->kind;
+    return (double)(problem->is_flat ? 1 + 2 * kind->rigid + (kind->most_scale > 0)
+                                     : freedoms(problem));
+}
+
+/* The numbers in the inliers' residuals that a pose does not use up: their degrees of freedom. */
+static inline double spare_numbers(const problem_t *problem, double inliers)
+{
+    return problem->dimensions * inliers - seen_freedoms(problem);
 }
 
 /* Copies the caller's options, and checks all that does not depend on the points. */

@@ -66,12 +66,16 @@ static system_t system_of(const problem_t *problem, const fit_t *fit)
         return s;
 
     s.gain = 1 / higher(1 - 2 * sums[SUM_SLOPE] / raw_trace, 0.1);
-    /* Huber's sandwich. The fit uses up 3 or 5 of the coordinates, of which each p x r has two.
-     * Counting them twice makes up for how uncertain a variance from few matches is.  */
-    double coordinates = 2 * sums[SUM_INLIERS],
-           used = (problem->kind.has_axis ? 2 : 6) + (problem->kind.rigid ? 4 : 0);
+    if (problem->sigma > 0) { /* the noise is known */
+        s.variance = pow(s.gain * problem->sigma / problem->units[TARGET], 2) / weight;
+        return s;
+    }
+    /* Huber's sandwich. Each p x r has two coordinates, or one in a plane, and the fit has used up
+     * some. */
+    double inliers = higher(sums[SUM_INLIERS], 1);
     s.variance = (1 + LONG_TOLERANCE) * s.gain * s.gain * sums[SUM_NOISE] / raw_trace / weight *
-                 higher(coordinates, 1) / higher(coordinates - used, 1);
+                 (problem->is_flat ? 2 : 1) * problem->dimensions * inliers /
+                 higher(spare_numbers(problem, inliers), 1);
     return s;
 }
 
@@ -120,6 +124,22 @@ static void put_block(aoresp_model *model, int row, int column, mat3 block)
         vec_store(block.row[i], &model->covariance[row + i][column]);
 }
 
+/* The variance of the mean residual, for a covariance. Few residuals are best pooled, and leave the
+ * noise in doubt: the factor for that turns the 95 % region of a chi-square into that of an F, for
+ * three angles. */
+static double honest_variance(const problem_t *problem, const fit_t *fit, const system_t *s)
+{
+    const double many = 30, bound_per_sigma = 3.5;
+    double inliers = fit->sums[SUM_INLIERS], spare = spare_numbers(problem, inliers);
+    if (problem->sigma > 0)
+        return s->variance;
+    if (spare < 1) /* only the bound tells of the noise */
+        return 1 / (bound_per_sigma * bound_per_sigma * higher(inliers, 1));
+    double pooled = s->gain * s->gain * fit->sums[SUM_SQUARES] / (spare * inliers);
+    double share = !problem->has_weights ? many / (many + spare) : 0;
+    return (share * pooled + (1 - share) * s->variance) * exp(3.5 / spare + 0.9 / (spare * spare));
+}
+
 /* `image` is where the model puts the inliers' centre, less its translation. */
 static void add_covariance(const problem_t *problem, const fit_t *fit, vec3 image,
                            aoresp_model *model)
@@ -128,6 +148,7 @@ static void add_covariance(const problem_t *problem, const fit_t *fit, vec3 imag
     const mat3 identity = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
     double unit = problem->units[TARGET];
     system_t s = system_of(problem, fit);
+    s.variance = honest_variance(problem, fit, &s);
     mat3 turn = mat_scale(s.compliance, s.variance);
     if (!s.solvable || fit->sums[SUM_INLIERS] < (double)minimal_set(problem) ||
         mat_trace(turn) > unknown)

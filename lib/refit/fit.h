@@ -21,6 +21,32 @@ static inline pose_t pose_of(const candidate_t *candidate)
                     vec_of_floats(candidate->image), candidate->scale};
 }
 
+static inline void set_pose(candidate_t *candidate, pose_t pose)
+{
+    vec_store_floats(quat_vector(pose.rotation), candidate->quaternion);
+    candidate->quaternion[3] = (float)pose.rotation.w, candidate->scale = (float)pose.scale;
+    vec_store_floats(pose.pivot, candidate->pivot);
+    vec_store_floats(pose.image, candidate->image);
+}
+
+static inline vec3 moved_by(pose_t pose, vec3 source)
+{
+    return vec_add(
+        pose.image,
+        vec_scale(mat_apply(mat_of_quat(pose.rotation), vec_sub(source, pose.pivot)), pose.scale));
+}
+
+static inline motion_t motion_for(pose_t pose)
+{
+    motion_t motion;
+    mat3 rotation = mat_scale(mat_of_quat(pose.rotation), pose.scale);
+    for (size_t i = 0; i < 3; i++)
+        vec_store_floats(rotation.row[i], motion.rotation + 3 * i);
+    vec_store_floats(pose.pivot, motion.pivot);
+    vec_store_floats(pose.image, motion.image);
+    return motion;
+}
+
 /* The RMS distance of a candidate's inliers from its pivot. */
 static inline double extent_of(const candidate_t *candidate)
 {

@@ -7,16 +7,12 @@ static refit_model_t device_model(const fit_t *fit, double unit)
 {
     /* (a + b)^2 <= 2 a^2 + 2 b^2 spares the kernel a square root, where there is a shift b. */
     double slack = fit->margin.shift > 0 ? 2 : 1;
-    refit_model_t model = {.radius = (float)fit->radius,
+    refit_model_t model = {.motion = motion_for(fit->pose),
+                           .radius = (float)fit->radius,
                            .falloff = fit->flat ? 0 : (float)(1 / (fit->radius * fit->radius)),
                            .unit = (float)unit,
                            .turn_margin = (float)(slack * fit->margin.turn * fit->margin.turn),
                            .shift_margin = (float)(slack * fit->margin.shift * fit->margin.shift)};
-    mat3 rotation = mat_scale(mat_of_quat(fit->pose.rotation), fit->pose.scale);
-    for (size_t i = 0; i < 3; i++)
-        vec_store_floats(rotation.row[i], model.motion.rotation + 3 * i);
-    vec_store_floats(fit->pose.pivot, model.motion.pivot);
-    vec_store_floats(fit->pose.image, model.motion.image);
     return model;
 }
 
@@ -38,6 +34,9 @@ bool aoresp__refit_pass(job_t job, fit_t *fits, size_t count, uint32_t gathers)
     refit_model_t models[AORESP_MAX_MODELS];
     for (size_t k = 0; k < count; k++)
         models[k] = device_model(&fits[k], job.problem->units[TARGET]);
+    frame_t frame = input->frame;
+    if (has_own_bounds(job.problem)) /* the samples of a search do without sigmas */
+        gathers |= PASS_OWN_BOUNDS, frame.sigma = (float)job.problem->sigma;
     if (count > 1)
         aoresp__write(work->device, &work->models, models, count * sizeof *models);
     size_t teams_per_block = work->device->shape == SHAPE_GPU ? count : 1;
@@ -50,10 +49,10 @@ bool aoresp__refit_pass(job_t job, fit_t *fits, size_t count, uint32_t gathers)
                       (gathers & (PASS_THIN | PASS_MARKED) ? THINNING : 1);
         SHARE(work->device, KERNEL_REFIT, teams_for(work, own * teams_per_block, cost), cost,
               ARG_MEM(chunk.source), ARG_MEM(chunk.target), ARG_MEM(chunk.weights), ARG(chunk.span),
-              ARG(input->frame), ARG(job.problem->kind.rigid), ARG(models[0]),
-              ARG_BUFFER(work->models), ARG_UINT(count), ARG(input->block_rows), ARG(gathers),
-              ARG_MEM(chunk.labels), ARG_BUFFER(work->row_marks), ARG_BUFFER(work->sums),
-              ARG_UINT(blocks), ARG_BUFFER(work->counter));
+              ARG(frame), ARG(job.problem->kind.rigid), ARG(models[0]), ARG_BUFFER(work->models),
+              ARG_UINT(count), ARG(input->block_rows), ARG(gathers), ARG_MEM(chunk.labels),
+              ARG_BUFFER(work->row_marks), ARG_BUFFER(work->sums), ARG_UINT(blocks),
+              ARG_BUFFER(work->counter));
         blocks += own;
         if (gathers & PASS_LABELS && !(gathers & PASS_DEFER)) /* another pass follows that one */
             aoresp__chunk_is_labelled(input, c, gathers & PASS_LAST);

@@ -37,7 +37,10 @@ static void start_fit(const problem_t *problem, const judged_t *judged, fit_t *f
     fit->pose = pose_of(&judged->candidate);
     fit->margin = (change_t){0, 0};
     fit->expected_by_chance = judged->expected_by_chance;
-    choose_weights(fit, judged->inliers, judged->near_misses * judged->inliers, judged->rms);
+    /* Sigmas vouch for Gaussian noise, whatever the search saw with its one bound. */
+    choose_weights(fit, judged->inliers,
+                   has_own_bounds(problem) ? 0 : judged->near_misses * judged->inliers,
+                   judged->rms);
     if (problem->kind.has_axis) { /* floats have let it stray */
         vec3 along =
             vec_scale(problem->axis, vec_dot(problem->axis, quat_vector(fit->pose.rotation)));
@@ -150,7 +153,7 @@ static void iterate(job_t job, fit_t *fits, size_t count, uint32_t labelling)
         bool is_last = pass > MAX_STEPS || aoresp__is_overdue(job.problem->watch);
         bool settled = is_last || step_fits(job.problem, fits, count);
         for (size_t k = 0; k < count && pass == 1 && !is_last; k++)
-            settled &= review_weights(&fits[k]);
+            settled &= has_own_bounds(job.problem) || review_weights(&fits[k]);
         if ((sort_fits(fits, count) && settled) ||
             (job.problem->count > SHORT_INPUT &&
              !aoresp__report_progress(job.problem->watch, 0.9 + 0.1 * pass / MAX_PASSES)))
@@ -165,10 +168,12 @@ bool aoresp__refit(job_t job, const judged_t *judged, size_t count, uint32_t lab
         start_fit(job.problem, &judged[k], &fits[k]);
         fewest = lower(fewest, judged[k].inliers);
     }
+    if (has_flag(job.problem, AORESP_KEEP_ALL)) /* which is the optimum already */
+        return aoresp__refit_pass(job, fits, count, labelling);
     if (count == 1 && rests_on_few(job.problem, judged) && !fits->flat)
         start_wide(job, fits);
     else if (fewest >= MANY_INLIERS && job.problem->count > SHORT_INPUT &&
-             job.input->holding != HELD_IN_TURN)
+             job.input->holding != HELD_IN_TURN && !has_own_bounds(job.problem))
         start_thin(job, judged, fits, count);
     if (count > 1 || fits->margin.turn == 0 || !finish_in_one_pass(job, fits, labelling))
         iterate(job, fits, count, labelling);

@@ -38,7 +38,7 @@ static double far_more_than(const problem_t *problem, double inliers)
 }
 
 /* A known axis is dropped, since exchanged columns can tilt it. */
-static kind_t wider_kind(const problem_t *problem, float most_scale)
+kind_t aoresp__wider_kind(const problem_t *problem, float most_scale)
 {
     bool directions = has_flag(problem, AORESP_DIRECTIONS);
     return (kind_t){.rigid = !directions,
@@ -78,7 +78,7 @@ void aoresp__queue_probe(job_t job, const found_t *found, probe_t *probe)
     work->pool_state = (pool_state_t){0};
     aoresp__write(work->device, &work->found, &probe->model, sizeof probe->model);
     aoresp__write(work->device, &work->gain, &probe->gain, sizeof probe->gain);
-    aoresp__try_anchors(work, wider_kind(problem, SLIVER_SCALE), plan, &work->found, NULL);
+    aoresp__try_anchors(work, aoresp__wider_kind(problem, SLIVER_SCALE), plan, &work->found, NULL);
     aoresp__read(work->device, &work->gain, 0, &probe->gain, sizeof probe->gain);
 }
 
@@ -90,22 +90,32 @@ static bool fetch_best_of_probe(workspace_t *work, const probe_t *probe, candida
     return aoresp__wait(work->device);
 }
 
-static cause_t cause_of(const problem_t *asked, const judged_t *judged)
+/* In space, the mirror image of a flat body is that body turned over, against its known axis. */
+static bool turns_over(const problem_t *asked, const candidate_t *c)
+{
+    const double nearly = 0.99, flat = 1e-4; /* a cosine, and a share of the second moment */
+    const float *m = c->moment;
+    vec3 a = asked->axis;
+    double height = a.x * (a.x * m[0] + 2 * a.y * m[3]) + a.y * (a.y * m[1] + 2 * a.z * m[5]) +
+                    a.z * (a.z * m[2] + 2 * a.x * m[4]);
+    return vec_dot(a, mat_apply(mat_of_quat(pose_of(c).rotation), a)) < -nearly &&
+           height <= 1 + flat * extent_of(c) * extent_of(c);
+}
+
+cause_t aoresp__cause_of(const problem_t *asked, const judged_t *judged)
 {
     const candidate_t *c = &judged->candidate;
     double scale = fabs((double)c->scale), extent = extent_of(c);
-    pose_t pose = pose_of(c);
-    vec3 shift = vec_sub(pose.image,
-                         vec_scale(mat_apply(mat_of_quat(pose.rotation), pose.pivot), pose.scale));
+    vec3 shift = moved_by(pose_of(c), (vec3){0});
     cause_t cause = {.inliers = judged->inliers,
                      .scale = scale,
                      .needs_scale =
                          asked->kind.most_scale == 0 && fabs(1 - 1 / scale) * extent > FELT,
                      .needs_translation = !asked->kind.rigid && vec_norm(shift) > FELT};
-    cause.code = c->scale < 0              ? AORESP_WARNING_MIRRORED
-                 : cause.needs_scale       ? AORESP_WARNING_NEEDS_SCALE
-                 : cause.needs_translation ? AORESP_WARNING_NEEDS_TRANSLATION
-                                           : 0;
+    cause.code = c->scale < 0 || turns_over(asked, c) ? AORESP_WARNING_MIRRORED
+                 : cause.needs_scale                  ? AORESP_WARNING_NEEDS_SCALE
+                 : cause.needs_translation            ? AORESP_WARNING_NEEDS_TRANSLATION
+                                                      : 0;
     return cause;
 }
 
@@ -132,7 +142,7 @@ static void try_kind(job_t job, kind_t kind, const candidate_t *hint, double inl
         found.models[0].candidate.score * (double)asked->count / (double)found.sampled <
             CLEAR_SCORE * needed)
         return;
-    cause_t named = cause_of(asked, found.models);
+    cause_t named = aoresp__cause_of(asked, found.models);
     *cause = named.code ? named : *cause;
 }
 
@@ -147,7 +157,7 @@ bool aoresp__find_cause(job_t job, const probe_t *probe, bool has_model, double 
     candidate_t best;
     if (has_model && !fetch_best_of_probe(job.work, probe, &best))
         return false;
-    kind_t plain = wider_kind(problem, 0), scaled = wider_kind(problem, ANY_SCALE);
+    kind_t plain = aoresp__wider_kind(problem, 0), scaled = aoresp__wider_kind(problem, ANY_SCALE);
     try_kind(job, plain, NULL, inliers, cause);
     if (scaled.most_scale != plain.most_scale)
         try_kind(job, scaled, has_model ? &best : NULL, higher(inliers, cause->inliers), cause);

@@ -18,6 +18,12 @@ typedef struct {
     candidate_t model;
 } probe_t;
 
+/* The kind with a translation, a mirror and a scale of up to this, as far as the problem allows. */
+kind_t aoresp__wider_kind(const problem_t *problem, float most_scale);
+
+/* What a pose of a wider kind has that was not asked for. */
+cause_t aoresp__cause_of(const problem_t *asked, const judged_t *judged);
+
 /* Queues a quick look beside the search's models. The next wait completes it, and until then the
  * probe must stay where it is. */
 void aoresp__queue_probe(job_t job, const found_t *found, probe_t *probe);

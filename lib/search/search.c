@@ -15,9 +15,8 @@ enum { SAMPLE_GROWTH = 4 }; /* for a call that only more rows can decide */
 /* Of its share, that a candidate may lose in the next sample. */
 #define LUCK 0.9
 
-/* A pose stands if rivals with this share of its support would have shown: the first makes it
- * ambiguous, and the second may win once the pose has been contested. */
-#define CLOSE_REACH 0.8
+/* Once a pose has been contested, it stands only if rivals with this share of its support would
+ * have shown. */
 #define RIVAL_REACH 0.5
 
 typedef struct {
@@ -36,7 +35,7 @@ typedef struct {
 /* The reach at which no model that could beat candidate k is unseen. */
 static double reach_to_settle(const round_t *round, size_t k)
 {
-    return (round->overlaps ? RIVAL_REACH : CLOSE_REACH) * higher(round->verdicts[k].excess, 1) /
+    return (round->overlaps ? RIVAL_REACH : 1) * higher(round->verdicts[k].excess, 1) /
            higher(round->report.count, 1);
 }
 
@@ -204,8 +203,7 @@ static void begin(search_t *s, const candidate_t *hint)
     if (hint)
         round->carried[0] = *hint;
     aoresp__plan_first_round(&s->plan, problem, s->job.work->device,
-                             s->job.input->has_weights || lists_candidates,
-                             aoresp__least_sample(round));
+                             problem->has_weights || lists_candidates, aoresp__least_sample(round));
 }
 
 static void conclude(const search_t *s)
@@ -234,7 +232,7 @@ bool aoresp__search(job_t job, const candidate_t *hint, found_t *found)
         s.round.pool.sampling = scattered_rows(job.problem, s.plan.sampled);
         if (!aoresp__run_round(job, &s.plan, &s.round))
             break;
-        found->unresolved = 2 * report->unresolved > report->usable;
+        found->unresolved = !job.problem->is_shrunk && 2 * report->unresolved > report->usable;
         if (found->unresolved)
             break;
         aoresp__review_round(&s.plan, report);
@@ -242,17 +240,4 @@ bool aoresp__search(job_t job, const candidate_t *hint, found_t *found)
     } while (goes_on(&s, clock_of(job.problem->watch) - start));
     conclude(&s);
     return !failed(job.problem->fault);
-}
-
-bool aoresp__look_again(job_t job, size_t rows, judged_t *judged)
-{
-    round_t round;
-    round.pool = (pool_state_t){.sampling = scattered_rows(job.problem, rows), .even = true};
-    round.overlaps = false, round.wanted = round.carried_count = 1;
-    round.carried[0] = judged->candidate;
-    job.work->pool_state = (pool_state_t){0};
-    if (!aoresp__run_round(job, NULL, &round) || round.count == 0)
-        return false;
-    *judged = aoresp__judged(job.problem, &round, 0);
-    return round.verdicts[0].kind == VERDICT_MODEL;
 }

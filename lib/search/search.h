@@ -18,7 +18,4 @@ typedef struct {
 /* `hint` may be NULL, and is otherwise a candidate from the start. */
 bool aoresp__search(job_t job, const candidate_t *hint, found_t *found);
 
-/* Polishes and judges a candidate again, on `rows` rows. True if it is a model. */
-bool aoresp__look_again(job_t job, size_t rows, judged_t *judged);
-
 #endif

@@ -11,9 +11,6 @@
 /* Standard deviations by which a candidate must lead its best rival, if that is all it beats. */
 #define LEAD_DEVIATIONS 1.05
 
-/* A bound from the data is the best of up to this many. */
-#define BOUNDS_TRIED 4
-
 /* A clear majority. */
 #define MAJORITY 0.6
 
@@ -77,15 +74,14 @@ static chance_test_t test_of(const support_t *support, const float *sums, bool r
 
 /* Any `chosen` of the rows could have fixed the pose, had they agreed with each other. The other
  * `places` must then fit by chance, helped by a pose that is free to move towards them. */
-static bool beats_random_pairing(const chance_test_t *e, double places, double mean,
-                                 double false_alarms)
+static bool beats_random_pairing(const chance_test_t *e, double places, double mean)
 {
     double poses = places, agreement = e->nearness > 0 ? lower(2 * e->nearness, 1) : 1;
     for (int k = 0; k < e->spare; k++)
         poses *= agreement;
     for (int k = 0; k < e->chosen; k++)
         poses *= higher(e->rows - k, 1) / (k + 1);
-    return log(poses / false_alarms) + log_tail(places - e->chosen, mean) < 0;
+    return log(poses / MAX_FALSE_ALARMS) + log_tail(places - e->chosen, mean) < 0;
 }
 
 /* That bound on the poses is far too high for a scan, whose matches are not independent. The best
@@ -98,13 +94,13 @@ static bool beats_its_rival(double places, double mean, double rival_share)
 }
 
 /* Readings of one place count once, on both sides of the comparison. */
-static bool beats_chance(const chance_test_t *e, double rival_share, double false_alarms)
+static bool beats_chance(const chance_test_t *e, double rival_share)
 {
     const support_t *s = e->support;
     double distinct = s->counted > 0 ? s->places / s->counted : 1, places = s->inliers * distinct;
     double mean = e->rate * higher(e->rows - e->chosen, 1) * distinct;
-    return places > e->chosen - 0.5 && (beats_random_pairing(e, places, mean, false_alarms) ||
-                                        beats_its_rival(places, mean, rival_share));
+    return places > e->chosen - 0.5 &&
+           (beats_random_pairing(e, places, mean) || beats_its_rival(places, mean, rival_share));
 }
 
 verdict_t aoresp__verdict(const problem_t *problem, const report_t *report,
@@ -112,8 +108,6 @@ verdict_t aoresp__verdict(const problem_t *problem, const report_t *report,
                           double rival_share)
 {
     bool rigid = problem->kind.rigid;
-    double false_alarms =
-        MAX_FALSE_ALARMS / (has_flag(problem, AORESP_AUTO_BOUND) ? BOUNDS_TRIED : 1);
     chance_test_t all = test_of(&evidence->all, chance->all, rigid);
     all.chosen = (int)minimal_set(problem);
     /* Heights along a known axis are no test: on level ground they all agree. */
@@ -129,7 +123,7 @@ verdict_t aoresp__verdict(const problem_t *problem, const report_t *report,
         inliers >= MAJORITY * usable && inliers - all.chosen >= usable - inliers + !everything;
     bool all_agree = everything && report->usable >= (uint32_t)all.chosen &&
                      inliers + report->trivial == report->usable;
-    if (!is_majority && !all_agree && !beats_chance(&all, rival_share, false_alarms))
+    if (!is_majority && !all_agree && !beats_chance(&all, rival_share))
         return verdict;
 
     /* Given the line, one match fixes the turn about it, and the others must bear that out. */
@@ -137,7 +131,7 @@ verdict_t aoresp__verdict(const problem_t *problem, const report_t *report,
     off_line.chosen = 1;
     off_line.spare = 1 + rigid - (int)problem->kind.has_axis;
     if ((is_majority && strays > 0 && 2 * strays >= off_line.rows + usable - all.rows) ||
-        beats_chance(&off_line, rival_share, false_alarms))
+        beats_chance(&off_line, rival_share))
         verdict.kind = VERDICT_MODEL;
     else if (strays <= STRAY_SHARE * inliers)
         verdict.kind = VERDICT_LINE;

@@ -78,9 +78,8 @@ static void screen(const problem_t *problem, workspace_t *work, pool_state_t poo
 {
     size_t rows = pool.sampling.count, parts = parts_of(work, rows, 2 * GPU_TEAM, GPU_TEAMS);
     size_t part_rows = GPU_TEAM * blocks_of(rows, GPU_TEAM * parts);
-    float longest = problem->has_doubles && !has_flag(problem, AORESP_AUTO_BOUND)
-                        ? MAX_EXACT_LENGTH
-                        : MAX_RESOLVED_LENGTH;
+    float longest =
+        problem->has_doubles && !finds_bound(problem) ? MAX_EXACT_LENGTH : MAX_RESOLVED_LENGTH;
     for (int only_tally = parts > 1; only_tally >= 0; only_tally--)
         LAUNCH(work->device, KERNEL_SCREEN, parts, ARG_BUFFER(work->sample), ARG_BUFFER(work->pool),
                ARG(work->stride), ARG_UINT(rows), ARG_UINT(part_rows), ARG_UINT(only_tally),
@@ -95,7 +94,8 @@ void aoresp__draw_pool(const problem_t *problem, input_t *input, workspace_t *wo
     sampling_t had = held.sampling, sampling = wanted.sampling;
     size_t drawn = had.start == sampling.start && had.step == sampling.step ? had.count : 0;
     bool new_pool = drawn != sampling.count || held.found_count != wanted.found_count ||
-                    held.even != wanted.even || held.uncovered != wanted.uncovered;
+                    held.is_unscreened || held.even != wanted.even ||
+                    held.uncovered != wanted.uncovered;
     if (drawn < sampling.count)
         aoresp__sample(input, work, sampling, drawn / MAX_LANES * MAX_LANES);
     if (wanted.uncovered && (drawn < sampling.count || !held.uncovered))

@@ -10,6 +10,7 @@ typedef struct {
     uint32_t found_count; /* models whose matches are left out */
     bool even;            /* every clump weight is 1 */
     bool uncovered;       /* it holds only rows whose target the first model does not cover */
+    bool is_unscreened;   /* the sample is drawn, and the pool is yet to be made of it */
 } pool_state_t;
 
 /* The stages' buffers. They only ever grow. */

@@ -32,10 +32,10 @@ def as_points(values: ArrayLike, name: str, stacked: bool = False) -> NDArray[An
     array, depth = real(values, name), 2 + stacked
     if array.ndim == depth + 1 and array.shape[-2] == 1:  # as OpenCV gives them
         array = array[..., 0, :]
-    if array.ndim != depth or array.shape[-1] != 3:
-        hint = ": pass its transpose" if array.ndim == 2 and len(array) == 3 else ""
-        hint = ": for many problems use estimate_many" if array.shape[2:] == (3,) else hint
-        wanted = "B x N x 3, or a list of N x 3" if stacked else f"N x 3{hint}"
+    if array.ndim != depth or array.shape[-1] not in (2, 3):
+        hint = ": pass its transpose" if array.ndim == 2 and len(array) in (2, 3) else ""
+        hint = ": for many problems use estimate_many" if array.shape[2:] in ((2,), (3,)) else hint
+        wanted = "B x N x 3, or a list of N x 3" if stacked else f"N x 3, or N x 2{hint}"
         raise InputError(f"{name} has the shape {np.shape(values)}, but must be {wanted}")
     if array.dtype is not DOUBLE and array.dtype != FLOAT:
         array = array.astype(DOUBLE, copy=False)
@@ -66,10 +66,34 @@ def take_points(values: ArrayLike, name: str) -> tuple[NDArray[Any], bytes]:
     return points, describe(points)
 
 
-def as_weights(values: ArrayLike, count: int, name: str = "weights") -> NDArray[np.float32]:
+def is_planar(source_width: int, target_width: int) -> bool:
+    if source_width != target_width:
+        raise InputError(
+            f"the source has {source_width} coordinates and the target {target_width}: "
+            "give both three, or both two"
+        )
+    return source_width == 2
+
+
+def _column(values: ArrayLike, count: int, name: str) -> NDArray[Any]:
     array = real(values, name)
     if array.shape != (count,):
         raise InputError(f"{name} has the shape {array.shape}: give one for each of {count} rows")
+    return array
+
+
+def as_sigmas(values: ArrayLike | None, count: int) -> NDArray[np.float32]:
+    """One number serves for all rows. The library refuses what is out of range, with its row."""
+    if values is None:
+        raise InputError("sigmas is None: give them for every problem, or for none")
+    array = real(values, "sigmas")
+    array = _column(np.full(count, array) if array.ndim == 0 else array, count, "sigmas")
+    with np.errstate(over="ignore"):
+        return np.require(array, np.float32, ["C", "A"])
+
+
+def as_weights(values: ArrayLike, count: int) -> NDArray[np.float32]:
+    array = _column(values, count, "weights")
     if array.dtype != np.float32:
         # Only ratios matter. Scaled like this no weight overflows, and none rounds to zero.
         array = array / (np.abs(array[np.isfinite(array)], dtype=float).max(initial=0) or 1)
@@ -77,8 +101,10 @@ def as_weights(values: ArrayLike, count: int, name: str = "weights") -> NDArray[
     return np.require(array, np.float32, ["C", "A"])
 
 
-def as_vector(values: ArrayLike, name: str) -> list[float]:
+def as_vector(values: ArrayLike, name: str, may_be_flat: bool = False) -> list[float]:
     array = real(values, name)
+    if may_be_flat and array.size == 2:
+        array = np.append(array, 0)
     if array.size != 3:
         raise InputError(f"{name} has the shape {array.shape}: give three numbers")
     return [float(value) for value in array.ravel()]

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import address, as_weights, take_points
+from ._arrays import address, as_sigmas, as_weights, is_planar, take_points
 from ._context import Context, context_for, fail
 from ._native import library
-from ._options import Bound, Method, make_options, set_limits
+from ._options import Bound, Method, make_options, set_limits, set_noise
 from ._progress import Progress
 from ._reading import read_result
 from ._result import Result
@@ -31,6 +31,8 @@ def estimate(
     translation: ArrayLike | None = None,
     directions: bool = False,
     weights: ArrayLike | None = None,
+    sigmas: ArrayLike | None = None,
+    keep_all: bool = False,
     candidates: int = 0,
     residuals: bool = False,
     method: Method = "auto",
@@ -48,6 +50,7 @@ def estimate(
 
     Args:
         source, target: N x 3, row i matched to row i. Float32 and float64 are passed as they lie.
+            N x 2 are points in a plane: z is 0, and the turn is about z.
         noise_bound: the largest distance of an inlier, about 3.5 standard deviations. By
             default it is found from the data: see `Result.noise_bound`.
         models: at most this many, strongest first.
@@ -56,6 +59,8 @@ def estimate(
         axis: the rotation is about this direction, so only its angle is free.
         directions: normalise the points. The bound is then an angle in radians.
         weights: one for each match. Zero removes it.
+        sigmas: each match's standard deviation in one coordinate, in place of a bound and weights.
+        keep_all: plain least squares on every usable row, in place of a bound.
         candidates: fill in `Result.candidates` with up to this many poses.
         residuals: fill in `Result.residuals`.
         method: which vote to cast.
@@ -93,7 +98,13 @@ def estimate(
     source, described_source = take_points(source, "source")
     target, described_target = take_points(target, "target")
     count = len(source)
+    if source.shape[1] + target.shape[1] < 6 and is_planar(source.shape[1], target.shape[1]):
+        options.flags |= _native.PLANAR
+    if sigmas is not None or keep_all:
+        set_noise(options, sigmas, weights, keep_all)
     scaled = None if weights is None else as_weights(weights, count)
+    if sigmas is not None:
+        scaled = as_sigmas(sigmas, count)
     labels, distances = np.empty(count, np.int32), None
     if residuals:
         distances = np.empty(count, np.float32)

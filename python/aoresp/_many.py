@@ -14,7 +14,7 @@ from . import _native
 from ._batch import Batch, Stack
 from ._context import Context, context_for, fail
 from ._native import library, text
-from ._options import Bound, Method, make_options, set_limits
+from ._options import Bound, Method, make_options, set_limits, set_noise
 from ._progress import Progress
 from ._reading import STATUSES, model_of, read_result
 from ._result import Doubles, Result
@@ -126,6 +126,8 @@ def estimate_many(
     translation: ArrayLike | None = None,
     directions: bool = False,
     weights: Stack | None = None,
+    sigmas: Stack | None = None,
+    keep_all: bool = False,
     candidates: int = 0,
     residuals: bool = False,
     method: Method = "auto",
@@ -140,8 +142,9 @@ def estimate_many(
     """Solves many problems with the same options, each as `estimate` would.
 
     Args:
-        sources, targets: B x N x 3, or lists of arrays of any lengths.
-        weights: B x N, or a list.
+        sources, targets: B x N x 3, or lists of arrays of any lengths. In a plane, all have
+            two coordinates.
+        weights, sigmas: B x N, or a list.
         threads: at most this many in all.
         time_limit: for each problem.
 
@@ -163,7 +166,9 @@ def estimate_many(
         seed,
     )
     set_limits(options, threads, time_limit)
-    batch = Batch(sources, targets, weights, residuals)
+    set_noise(options, sigmas, weights, keep_all)
+    batch = Batch(sources, targets, weights, sigmas, residuals)
+    options.flags |= _native.PLANAR * (batch.width == 2)
     summaries: NDArray[Any] = np.zeros(len(batch.problems), _SUMMARY)
     summaries["size"][:1] = _SUMMARY.itemsize
     results, context = Results(batch, summaries), context_for(device)

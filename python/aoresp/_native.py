@@ -19,7 +19,7 @@ from pathlib import Path
 
 ERROR_ARGUMENT, ERROR_MEMORY, ERROR_NO_DEVICE = -1, -2, -3
 RIGID, DIRECTIONS, VOTE_ALL, KEEP_VOTES, PROFILE = 1, 2, 4, 8, 16
-SCALE, AXIS, AUTO_BOUND = 32, 64, 128
+SCALE, AXIS, AUTO_BOUND, SIGMAS, KEEP_ALL, PLANAR = 32, 64, 128, 256, 512, 1024
 METHODS = {"auto": 0, "axis-angle": 1, "joint": 2}
 DEVICE_KINDS = ("other", "cpu", "gpu")
 

@@ -34,6 +34,12 @@ def set_limits(options: _native.Options, threads: int | None, time_limit: float 
             raise InputError("time_limit is 0: give a number of seconds, or None")
 
 
+def set_noise(options: _native.Options, sigmas: object, weights: object, keep_all: bool) -> None:
+    if sigmas is not None and weights is not None:
+        raise InputError("the sigmas give each match its own weight: leave out the weights")
+    options.flags |= _native.SIGMAS * (sigmas is not None) | _native.KEEP_ALL * bool(keep_all)
+
+
 def make_options(
     noise_bound: Bound,
     models: int,
@@ -65,7 +71,7 @@ def make_options(
     if translation is not None:
         if rigid or scale:
             raise InputError("rigid mode estimates the translation: leave out one or the other")
-        options.translation[:] = _arrays.as_vector(translation, "translation")
+        options.translation[:] = _arrays.as_vector(translation, "translation", may_be_flat=True)
     if axis is not None:
         options.axis[:] = _arrays.as_vector(axis, "axis")
         flags |= _native.AXIS

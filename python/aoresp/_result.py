@@ -67,6 +67,11 @@ class Model:
         matrix[:3, :3], matrix[:3, 3] = self.scale * self.rotation, self.translation
         return matrix
 
+    @property
+    def affine(self) -> Doubles:
+        """For points in a plane: the 2 x 3 matrix, as OpenCV's warpAffine takes it."""
+        return self.transform[:2, [0, 1, 3]].copy()
+
     def as_scipy(self) -> Rotation:
         """The rotation as SciPy's, which must be installed."""
         from scipy.spatial.transform import Rotation
@@ -132,6 +137,10 @@ class Result:
     @property
     def transform(self) -> Doubles:
         return self.model.transform
+
+    @property
+    def affine(self) -> Doubles:
+        return self.model.affine
 
     def as_scipy(self) -> Rotation:
         return self.model.as_scipy()

@@ -25,6 +25,7 @@ static int solve(aoresp_context *context, const settings_t *s, answer_t *answer)
     aoresp_options options = s->options;
     options.max_models = (uint32_t)s->models;
     options.flags |= s->has_bound ? 0 : AORESP_AUTO_BOUND;
+    options.flags |= matches->tables[0].is_flat ? AORESP_PLANAR : 0;
     options.progress = isfinite(meter.started) ? show_progress : NULL;
     options.progress_user = &meter;
     options.residuals = answer->residuals;
@@ -106,7 +107,8 @@ int command_estimate(int argc, char **argv)
     truth_t truths[AORESP_MAX_MODELS];
     answer_t answer = {.has_translation = s.has_translation || s.options.flags & AORESP_RIGID,
                        .has_scale = s.options.flags & AORESP_SCALE,
-                       .found_bound = !s.has_bound,
+                       .found_bound =
+                           !s.has_bound && !(s.options.flags & (AORESP_SIGMAS | AORESP_KEEP_ALL)),
                        .lists_candidates = s.options.max_candidates > 0,
                        .truths = s.truth ? truths : NULL};
     matches_t matches = {0};

@@ -10,11 +10,14 @@ static const char HELP[] =
     "       aoresp estimate [OPTIONS] SOURCE TARGET\n"
     "Finds R, and t, for which many rows have |target - (R source + t)| <= E.\n"
     "PAIRS has six columns: source xyz, target xyz. SOURCE and TARGET have three each, row i\n"
-    "matched to row i. Files are text, .npy, PLY, PCD or KITTI, and - is standard input.\n"
+    "matched to row i. Points in a plane have four, or two each. Files are text, .npy, PLY,\n"
+    "PCD or KITTI, and - is standard input.\n"
     "\n"
     "The problem:\n"
     "  --noise-bound E       an inlier's largest distance: about 3.5 standard deviations, or\n"
     "                        auto (default) to find it from the data\n"
+    "  --sigmas FILE         each match's standard deviation, in place of a bound and weights\n"
+    "  --keep-all            plain least squares on every row, with none left out\n"
     "  --models K            at most K models, strongest first (default 1)\n"
     "  --translation X,Y,Z   t is known (default 0,0,0)\n"
     "  --rigid               estimate t too\n"
@@ -50,6 +53,8 @@ static const char HELP[] =
 
 enum {
     OPT_NOISE_BOUND = 256,
+    OPT_SIGMAS,
+    OPT_KEEP_ALL,
     OPT_MODELS,
     OPT_TRANSLATION,
     OPT_RIGID,
@@ -108,6 +113,8 @@ static const struct option OPTIONS[] = {
     {"residuals", required_argument, NULL, OPT_RESIDUALS},
     {"threads", required_argument, NULL, OPT_THREADS},
     {"time-limit", required_argument, NULL, OPT_TIME_LIMIT},
+    {"sigmas", required_argument, NULL, OPT_SIGMAS},
+    {"keep-all", no_argument, NULL, OPT_KEEP_ALL},
     {"help", no_argument, NULL, 'h'},
     /* Abbreviations that later options would have made ambiguous. */
     {"s", required_argument, NULL, OPT_SEED},
@@ -153,6 +160,8 @@ static bool take_option(void *settings, int option, const char *name, const char
     o->flags |= (option == OPT_RIGID ? AORESP_RIGID : 0) |
                 (option == OPT_SCALE ? AORESP_SCALE | AORESP_RIGID : 0) |
                 (option == OPT_DIRECTIONS ? AORESP_DIRECTIONS : 0) |
+                (option == OPT_SIGMAS ? AORESP_SIGMAS : 0) |
+                (option == OPT_KEEP_ALL ? AORESP_KEEP_ALL : 0) |
                 (option == OPT_VOTE_ALL ? AORESP_VOTE_ALL : 0) |
                 (option == OPT_PLOT ? AORESP_KEEP_VOTES : 0);
     s->files.by_name |= option == OPT_BY_NAME;
@@ -164,6 +173,7 @@ static bool take_option(void *settings, int option, const char *name, const char
         const char **text;
     } texts[] = {{OPT_MATCHES, &s->files.indices},
                  {OPT_WEIGHTS, &s->files.weights},
+                 {OPT_SIGMAS, &s->files.sigmas},
                  {OPT_COLUMNS, &s->files.columns},
                  {OPT_DEVICE, &s->device},
                  {OPT_LABELS, &s->labels},
@@ -188,13 +198,16 @@ static size_t count_dashes(const char *const *paths, size_t count)
 static int check_settings(const settings_t *s)
 {
     const match_files_t *f = &s->files;
-    const char *inputs[] = {f->source, f->target, f->indices, f->weights, s->truth};
+    const char *inputs[] = {f->source, f->target, f->indices, f->weights, f->sigmas, s->truth};
     const char *outputs[] = {s->labels, s->residuals, s->transform, s->plot};
     size_t input_count = sizeof inputs / sizeof *inputs,
            output_count = sizeof outputs / sizeof *outputs;
     if (s->has_translation && s->options.flags & AORESP_RIGID)
         return complain(EXIT_USAGE, "--%s estimates the translation: leave out it or --translation",
                         s->options.flags & AORESP_SCALE ? "scale" : "rigid");
+    if (f->sigmas && (f->weights || s->has_bound))
+        return complain(EXIT_USAGE, "--sigmas gives each match its own %s: leave out it or --%s",
+                        f->weights ? "weight" : "bound", f->weights ? "weights" : "noise-bound");
     if (f->indices && !f->target)
         return complain(EXIT_USAGE, "--matches needs a SOURCE and a TARGET file to index into");
     if (f->by_name && (!f->target || f->indices))

@@ -61,7 +61,13 @@ static bool find_named(reader_t *reader, heading_t heading, text_t name, size_t 
 static bool choose_as_told(reader_t *reader, heading_t heading, size_t *chosen)
 {
     const char *at = reader->request->columns;
+    reader->table->is_flat =
+        reader->request->may_be_flat && reader->request->column_count < reader->request->wanted;
     for (size_t k = 0; k < reader->request->wanted; k++) {
+        if (reader->table->is_flat && k % 3 == 2) {
+            chosen[k] = chosen[k - 1];
+            continue;
+        }
         text_t item = trimmed((text_t){at, at + strcspn(at, ",")});
         at += strcspn(at, ",");
         at += *at == ',';
@@ -118,6 +124,23 @@ static bool choose_indices(reader_t *reader, heading_t heading, const size_t *da
     return true;
 }
 
+/* Two numbers for each point, and no others that could be a third. False if it is not so. */
+static bool choose_flat(reader_t *reader, heading_t heading, size_t *chosen)
+{
+    size_t sides = reader->request->wanted / 3, data[MAX_COLUMNS] = {0},
+           found = data_columns(heading, 0, data);
+    size_t skipped = reader->request->has_names && found == heading.width;
+    group_t groups[MAX_GROUPS];
+    bool is_named =
+        heading.names && find_flat_groups(heading.names, heading.width, groups) == sides;
+    if (!reader->request->may_be_flat || found != 2 * sides + skipped || heading.points_first ||
+        (heading.numbered && found == heading.width && !is_named && !skipped))
+        return false;
+    for (size_t k = 0; k < 3 * sides; k++)
+        chosen[k] = data[skipped + k / 3 * 2 + (k % 3 > 0)];
+    return reader->table->is_flat = !is_named || choose_groups(reader, groups, sides, chosen);
+}
+
 static bool choose_by_place(reader_t *reader, heading_t heading, size_t *chosen)
 {
     size_t wanted = reader->request->wanted, data[MAX_COLUMNS] = {0},
@@ -130,11 +153,12 @@ static bool choose_by_place(reader_t *reader, heading_t heading, size_t *chosen)
                       "written with a decimal point",
                       found);
     if (found < wanted)
-        return refuse(reader, "it has %zu column%s of numbers, but %s", found,
-                      found == 1 ? "" : "s",
-                      wanted == 3 ? "points need three"
-                                  : "pairs need six (source xyz, target xyz): give points as a "
-                                    "SOURCE and a TARGET file");
+        return refuse(
+            reader, "it has %zu column%s of numbers, but %s", found, found == 1 ? "" : "s",
+            wanted == 3
+                ? "points need three, or two in a plane"
+                : "pairs need six (source xyz, target xyz), or four in a plane: give points as a "
+                  "SOURCE and a TARGET file");
 
     bool may_skip = found > wanted && found == heading.width;
     bool has_names = may_skip && reader->request->has_names,
@@ -161,9 +185,11 @@ static void record_choice(table_t *table, heading_t heading, const size_t *chose
     bool had_choice = heading.width > table->wanted || (heading.names && table->wanted != 3);
     for (size_t k = 0; k < table->wanted; k++) {
         table->columns[k] = chosen[k];
-        had_choice |= chosen[k] != k;
+        had_choice |= !table->is_flat && chosen[k] != k;
     }
-    for (size_t k = 0; k < table->wanted && had_choice; k++) {
+    for (size_t k = 0; k < table->wanted && (had_choice || table->is_flat); k++) {
+        if (table->is_flat && k % 3 == 2)
+            continue;
         char *words = table->choice[k / each];
         size_t used = strlen(words);
         const char *none = "";
@@ -183,7 +209,8 @@ bool choose_columns(reader_t *reader, heading_t heading, size_t *chosen)
                        : 0;
     bool chose = reader->request->columns ? choose_as_told(reader, heading, chosen)
                  : count > 0              ? choose_groups(reader, groups, count, chosen)
-                                          : choose_by_place(reader, heading, chosen);
+                                          : choose_flat(reader, heading, chosen) ||
+                                   choose_by_place(reader, heading, chosen);
     if (chose)
         record_choice(reader->table, heading, chosen);
     return chose;

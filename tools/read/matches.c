@@ -7,7 +7,7 @@
 
 #include "pairing.h"
 
-static int load(request_t request, table_t *table)
+static int load_table(request_t request, table_t *table)
 {
     if (!read_table(&request, table))
         return complain(table->out_of_memory ? EXIT_SYSTEM : EXIT_USAGE, "%s", table->error);
@@ -19,14 +19,13 @@ static aoresp_points points_of(const table_t *table, size_t group)
     return (aoresp_points){.size = sizeof(aoresp_points),
                            .data = table->groups[group],
                            .count = table->rows,
+                           .row_stride =
+                               3 * (ptrdiff_t)(table->is_double ? sizeof(double) : sizeof(float)),
                            .type = table->is_double ? AORESP_DOUBLE : AORESP_FLOAT};
 }
 
 static int convert_weights(const char *path, const table_t *table, matches_t *matches)
 {
-    if (table->rows != matches->source.count)
-        return complain(EXIT_USAGE, "%s has %zu weights for %zu matches: give one for each", path,
-                        table->rows, matches->source.count);
     double largest = 0;
     for (size_t row = 0; row < table->rows; row++) {
         double weight = table_get(table, row, 0);
@@ -37,9 +36,6 @@ static int convert_weights(const char *path, const table_t *table, matches_t *ma
                             place_of(path, table, row).text, weight);
         largest = fmax(largest, weight);
     }
-    matches->weights = malloc((table->rows + 1) * sizeof(float));
-    if (!matches->weights)
-        return out_of_memory();
     /* Only ratios matter. Scaled like this no weight overflows a float, and none rounds to zero. */
     for (size_t row = 0; row < table->rows; row++) {
         double weight = table_get(table, row, 0);
@@ -48,28 +44,77 @@ static int convert_weights(const char *path, const table_t *table, matches_t *ma
     return 0;
 }
 
-static int load_weights(const char *path, matches_t *matches)
+static int convert_sigmas(const char *path, const table_t *table, matches_t *matches)
 {
+    for (size_t row = 0; row < table->rows; row++) {
+        double sigma = table_get(table, row, 0);
+        if (!(sigma >= FLT_MIN && sigma <= FLT_MAX))
+            return complain(EXIT_USAGE,
+                            "%s: the sigma is %g, but must be positive and finite: give the "
+                            "match's standard deviation, or leave the match out",
+                            place_of(path, table, row).text, sigma);
+        matches->weights[row] = (float)sigma;
+    }
+    return 0;
+}
+
+/* Or the sigmas, which take their place. */
+static int load_weights(const match_files_t *files, matches_t *matches)
+{
+    const char *path = files->sigmas ? files->sigmas : files->weights;
     table_t table;
-    int status = load((request_t){.path = path, .wanted = 1, .keep_lines = true}, &table);
-    status = status ? status : convert_weights(path, &table, matches);
+    int status = load_table((request_t){.path = path, .wanted = 1, .keep_lines = true}, &table);
+    if (!status && table.rows != matches->source.count)
+        status = complain(EXIT_USAGE, "%s has %zu %s for %zu matches: give one for each", path,
+                          table.rows, files->sigmas ? "sigmas" : "weights", matches->source.count);
+    if (!status) {
+        matches->weights = malloc((table.rows + 1) * sizeof(float));
+        status = !matches->weights
+                     ? out_of_memory()
+                     : (files->sigmas ? convert_sigmas : convert_weights)(path, &table, matches);
+    }
     table_free(&table);
     return status;
 }
 
-/* With two files, three columns serve both, and six are the source's and then the target's. */
-static int split_columns(const match_files_t *files, const char **target_columns)
+/* With two files, the columns of one point serve both, and those of two are the source's and then
+ * the target's. */
+static int split_columns(const match_files_t *files, request_t *source, request_t *target)
 {
     size_t count = 1;
-    *target_columns = files->columns;
     for (const char *at = files->columns; at && (at = strchr(at, ',')); at++)
-        if (++count == 4)
-            *target_columns = at + 1;
-    if (files->columns && count != 6 && !(count == 3 && files->target))
+        count++;
+    bool has_both = count == 4 || count == 6;
+    if (files->columns && !has_both && !((count == 2 || count == 3) && files->target))
         return complain(EXIT_USAGE,
-                        "--columns needs %s names or numbers with commas between them, not \"%s\"",
-                        files->target ? "three or six" : "six", files->columns);
+                        "--columns needs %s names or numbers with commas between them, or %s in a "
+                        "plane, not \"%s\"",
+                        files->target ? "three or six" : "six",
+                        files->target ? "two or four" : "four", files->columns);
+    source->column_count = target->column_count = files->target && has_both ? count / 2 : count;
+    for (size_t k = 0; has_both && k < count / 2; k++)
+        target->columns += strcspn(target->columns, ",") + 1;
     return 0;
+}
+
+static int check_sides(const match_files_t *files, const table_t *tables)
+{
+    if (tables[0].is_flat != tables[1].is_flat)
+        return complain(
+            EXIT_USAGE,
+            "%s has points in a plane, and %s in space: give both two coordinates, or both three",
+            tables[0].is_flat ? files->source : files->target,
+            tables[0].is_flat ? files->target : files->source);
+    if (tables[0].rows == tables[1].rows)
+        return 0;
+    return complain(EXIT_USAGE,
+                    "%s has %zu points and %s has %zu, but row i of the source must match row i of "
+                    "the target. %s",
+                    files->source, tables[0].rows, files->target, tables[1].rows,
+                    tables[0].names && tables[1].names
+                        ? "Add --by-name to pair them by their names"
+                        : "Two raw clouds need a feature matcher first: give the indices that it "
+                          "finds with --matches");
 }
 
 static int pair_rows(const match_files_t *files, matches_t *matches)
@@ -78,8 +123,8 @@ static int pair_rows(const match_files_t *files, matches_t *matches)
         return pair_by_name(files, matches->tables);
     if (!files->indices)
         return compare_names(files, matches->tables);
-    int status = load((request_t){.path = files->indices, .wanted = 2, .keep_lines = true},
-                      &matches->indices);
+    int status = load_table((request_t){.path = files->indices, .wanted = 2, .keep_lines = true},
+                            &matches->indices);
     return status ? status : pair_by_indices(files, &matches->indices, matches->tables);
 }
 
@@ -91,31 +136,24 @@ int load_matches(const match_files_t *files, matches_t *matches)
                         .wanted = files->target ? 3 : 6,
                         .columns = files->columns,
                         .transposed = files->transposed,
+                        .may_be_flat = true,
                         .keep_names = true,
                         .has_names = files->by_name},
               target = source;
     target.path = files->target;
-    int status = split_columns(files, &target.columns);
-    status = status ? status : load(source, &tables[0]);
+    int status = split_columns(files, &source, &target);
+    status = status ? status : load_table(source, &tables[0]);
     if (!status && files->target)
-        status = load(target, &tables[1]);
+        status = load_table(target, &tables[1]);
     if (!status && files->target)
         status = pair_rows(files, matches);
+    if (!status && files->target)
+        status = check_sides(files, tables);
     if (status)
         return status;
-    if (files->target && tables[0].rows != tables[1].rows)
-        return complain(EXIT_USAGE,
-                        "%s has %zu points and %s has %zu, but row i of the source must match row "
-                        "i of the target. "
-                        "%s",
-                        files->source, tables[0].rows, files->target, tables[1].rows,
-                        tables[0].names && tables[1].names
-                            ? "Add --by-name to pair them by their names"
-                            : "Two raw clouds need a feature matcher first: give the indices that "
-                              "it finds with --matches");
     matches->source = points_of(&tables[0], 0);
     matches->target = files->target ? points_of(&tables[1], 0) : points_of(&tables[0], 1);
-    return files->weights ? load_weights(files->weights, matches) : 0;
+    return files->weights || files->sigmas ? load_weights(files, matches) : 0;
 }
 
 choice_t choice_of(const matches_t *matches, size_t index)
@@ -128,7 +166,7 @@ choice_t choice_of(const matches_t *matches, size_t index)
     size_t file = files->target ? side : 0, group = side - file;
     return (choice_t){side ? "target" : "source", file ? files->target : files->source,
                       matches->tables[file].choice[group],
-                      matches->tables[file].columns + 3 * group, 3};
+                      matches->tables[file].columns + 3 * group, 3 - matches->tables[file].is_flat};
 }
 
 void free_matches(matches_t *matches)

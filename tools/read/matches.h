@@ -7,13 +7,13 @@
 
 typedef struct {
     const char *source; /* the pairs, if there is no target */
-    const char *target, *indices, *weights, *columns;
+    const char *target, *indices, *weights, *sigmas, *columns;
     bool one_based, transposed, by_name;
 } match_files_t;
 
 typedef struct {
     aoresp_points source, target;
-    float *weights;
+    float *weights; /* or sigmas */
     table_t tables[2], indices;
     match_files_t files;
 } matches_t;

@@ -119,9 +119,11 @@ static bool is_in_a_group(const group_t *groups, size_t count, size_t column)
     return false;
 }
 
+enum { XY = 3, XYZ = 7 }; /* a bit for each axis */
+
 /* Adds the complete groups that are not normals to the `found` that there are. */
-static size_t add_groups(const text_t *names, size_t width, int (*axis_of)(char *), group_t *groups,
-                         size_t found)
+static size_t add_groups(const text_t *names, size_t width, int (*axis_of)(char *), unsigned axes,
+                         group_t *groups, size_t found)
 {
     size_t count = found;
     for (size_t column = 0; column < width; column++) {
@@ -132,17 +134,27 @@ static size_t add_groups(const text_t *names, size_t width, int (*axis_of)(char 
             add_to_groups(groups, &count, name, axis, column);
     }
     for (size_t g = found; g < count; g++)
-        if (groups[g].seen == 7 && !is_among(groups[g].tag, " n normal normals "))
+        if (groups[g].seen == axes && !is_among(groups[g].tag, " n normal normals "))
             groups[found++] = groups[g];
     return found;
 }
 
 size_t find_groups(const text_t *names, size_t width, size_t wanted, group_t *groups)
 {
-    size_t count = add_groups(names, width, cartesian_axis, groups, 0);
-    size_t more = count < wanted ? add_groups(names, width, survey_axis, groups, count) : count;
+    size_t count = add_groups(names, width, cartesian_axis, XYZ, groups, 0);
+    size_t more =
+        count < wanted ? add_groups(names, width, survey_axis, XYZ, groups, count) : count;
     /* Surveyors' names are too varied to refuse a file for: the other side may just be unknown. */
     return more >= wanted ? more : count;
+}
+
+size_t find_flat_groups(const text_t *names, size_t width, group_t *groups)
+{
+    size_t count = add_groups(names, width, cartesian_axis, XY, groups, 0);
+    count = count ? count : add_groups(names, width, survey_axis, XY, groups, 0);
+    for (size_t g = 0; g < count; g++)
+        groups[g].columns[2] = groups[g].columns[1];
+    return count;
 }
 
 bool names_coordinates(const text_t *names, size_t width)

@@ -12,6 +12,8 @@ typedef struct {
     size_t wanted;       /* columns: 6 for pairs, 3 for points, 2 for indices, 1 for weights */
     const char *columns; /* which, as in --columns; NULL to work it out */
     bool transposed;     /* each point is a column of the file */
+    bool may_be_flat;    /* points may have two coordinates */
+    size_t column_count; /* of those in `columns`, that are for this table */
     bool keep_lines;
     bool keep_names; /* of the rows, if a column has them */
     bool has_names;  /* one does, even if they are numbers */
@@ -21,6 +23,7 @@ typedef struct {
     size_t rows, room;
     size_t wanted;
     bool is_double;
+    bool is_flat;    /* each point has two coordinates, and its third repeats the second */
     void *groups[2]; /* packed rows of the first three columns, and of the next three */
     size_t *lines;   /* if asked for and the file has a line for each row: its number */
     char *names;     /* of all rows, each ending in NUL; NULL if there are none */

@@ -111,6 +111,8 @@ typedef struct {
 /* The groups of x, y and z, and if those are fewer than `wanted`, of easting, northing and height.
  */
 size_t find_groups(const text_t *names, size_t width, size_t wanted, group_t *groups);
+/* The groups of x and y alone, whose third column repeats the second. */
+size_t find_flat_groups(const text_t *names, size_t width, group_t *groups);
 /* Are these names of coordinates? */
 bool names_coordinates(const text_t *names, size_t width);
 /* Are these three northing, easting and some height? North, east and down are in order as they are.

@@ -105,12 +105,8 @@ pose_t true_pose(const rig_t *rig, size_t model)
 
 candidate_t candidate_at(pose_t pose, double spread)
 {
-    candidate_t c = {.quaternion = {[3] = (float)pose.rotation.w},
-                     .scale = (float)pose.scale,
-                     .spread = (float)spread};
-    vec_store_floats(quat_vector(pose.rotation), c.quaternion);
-    vec_store_floats(pose.pivot, c.pivot);
-    vec_store_floats(pose.image, c.image);
+    candidate_t c = {.spread = (float)spread};
+    set_pose(&c, pose);
     return c;
 }
 
@@ -222,6 +218,7 @@ bool check_kernel(aoresp_context *context, size_t index, size_t count, outcome_t
         {"judge", check_judge, PLAIN | RIGID | SCALED},
         {"chance", check_chance, PLAIN | RIGID},
         {"refit", check_refit, PLAIN | WEIGHTED | RIGID | SCALED},
+        {"mixture", check_mixture, PLAIN | SCALED},
     };
     engine_t *engine = context->engines.last;
     *outcome = (outcome_t){.name = checks[index].name};

@@ -74,5 +74,6 @@ bool check_cover(rig_t *rig);
 bool check_judge(rig_t *rig);
 bool check_chance(rig_t *rig);
 bool check_refit(rig_t *rig);
+bool check_mixture(rig_t *rig);
 
 #endif
