@@ -30,7 +30,9 @@ static level_t level_at(const plan_t *plan, double effort)
 {
     double most = plan->outlooks->most_rows,
            rows = higher(effort, plan->pass_rate * (double)plan->sampled);
-    return (level_t){effort, lower(rows, most), rows >= most};
+    bool is_whole =
+        rows >= most || plan->sampled == aoresp__largest_sample(plan->outlooks->problem);
+    return (level_t){effort, is_whole ? most : rows, is_whole};
 }
 
 /* The lowest level that sees so weak a model, and is worth a round. Its cost is infinite if there

@@ -15,7 +15,7 @@ static order_t carry_over(job_t job, const plan_t *plan, round_t *round)
      * It also fits points too near the origin to be anchors. */
     const candidate_t identity = {.quaternion = {0, 0, 0, 1}, .scale = 1, .spread = 0.2f};
     workspace_t *work = job.work;
-    if (plan && !job.problem->kind.rigid && (plan->proposer == &aoresp__votes || plan->is_last))
+    if (!job.problem->kind.rigid && (plan->proposer == &aoresp__votes || plan->is_last))
         round->carried[round->carried_count++] = identity;
     for (size_t k = 0; k < round->pool.found_count; k++)
         round->owners[k].score = (float)(round->owner_scores[k] * round->pool.sampling.count);
@@ -34,7 +34,7 @@ static judging_t plan_judging(const problem_t *problem, const plan_t *plan, cons
 {
     size_t claimers = round->wanted + larger(1, round->wanted / 2),
            rows = round->pool.sampling.count;
-    bool is_careful = !round->pool.even || (plan && plan->is_last);
+    bool is_careful = round->overlaps || plan->is_last;
     return (judging_t){.count = larger(round->overlaps ? larger(claimers, CLOSE_RIVALS) : claimers,
                                        problem->options.max_candidates),
                        .claimers = claimers,
@@ -84,8 +84,8 @@ bool aoresp__run_round(job_t job, const plan_t *plan, round_t *round)
     workspace_t *work = job.work;
     judging_t judging = plan_judging(job.problem, plan, round);
     order_t order = carry_over(job, plan, round);
-    round->is_complete = !plan || !plan->proposer ||
-                         plan->proposer->propose(job, plan->outlook, plan->level, &order);
+    round->is_complete =
+        !plan->proposer || plan->proposer->propose(job, plan->outlook, plan->level, &order);
     aoresp__draw_pool(job.problem, job.input, work, round->pool);
     aoresp__polish(work, job.problem->kind, order.count);
     rank(work, round, order.count, judging.count);
