@@ -77,6 +77,8 @@ def estimate(
 
     Finding no model is a result, not an exception: see `Result.status` and `Result.warnings`.
     """
+    source, described_source = take_points(source, "source")
+    target, described_target = take_points(target, "target")
     options = make_options(
         noise_bound,
         models,
@@ -90,16 +92,13 @@ def estimate(
         vote_all,
         min_inlier_share,
         seed,
+        is_planar(source.shape[1], target.shape[1]),
     )
     if threads is not None or time_limit is not None:
         set_limits(options, threads, time_limit)
     if keep_votes or profile:
         options.flags |= _native.KEEP_VOTES * bool(keep_votes) | _native.PROFILE * bool(profile)
-    source, described_source = take_points(source, "source")
-    target, described_target = take_points(target, "target")
     count = len(source)
-    if source.shape[1] + target.shape[1] < 6 and is_planar(source.shape[1], target.shape[1]):
-        options.flags |= _native.PLANAR
     if sigmas is not None or keep_all:
         set_noise(options, sigmas, weights, keep_all)
     scaled = None if weights is None else as_weights(weights, count)

@@ -151,6 +151,7 @@ def estimate_many(
     A problem with bad input raises nothing, and stops no other. Its result has the status
     "bad_argument", and the cause as its message.
     """
+    batch = Batch(sources, targets, weights, sigmas, residuals)
     options = make_options(
         noise_bound,
         models,
@@ -164,11 +165,10 @@ def estimate_many(
         vote_all,
         min_inlier_share,
         seed,
+        batch.width == 2,
     )
     set_limits(options, threads, time_limit)
     set_noise(options, sigmas, weights, keep_all)
-    batch = Batch(sources, targets, weights, sigmas, residuals)
-    options.flags |= _native.PLANAR * (batch.width == 2)
     summaries: NDArray[Any] = np.zeros(len(batch.problems), _SUMMARY)
     summaries["size"][:1] = _SUMMARY.itemsize
     results, context = Results(batch, summaries), context_for(device)

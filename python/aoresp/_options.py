@@ -53,6 +53,7 @@ def make_options(
     vote_all: bool,
     min_inlier_share: float | None,
     seed: int,
+    planar: bool,
 ) -> _native.Options:
     options, flags = _native.Options(), 0
     options.size = _SIZE
@@ -71,7 +72,7 @@ def make_options(
     if translation is not None:
         if rigid or scale:
             raise InputError("rigid mode estimates the translation: leave out one or the other")
-        options.translation[:] = _arrays.as_vector(translation, "translation", may_be_flat=True)
+        options.translation[:] = _arrays.as_vector(translation, "translation", may_be_flat=planar)
     if axis is not None:
         options.axis[:] = _arrays.as_vector(axis, "axis")
         flags |= _native.AXIS
@@ -84,5 +85,6 @@ def make_options(
         | (_native.SCALE if scale else 0)
         | (_native.DIRECTIONS if directions else 0)
         | (_native.VOTE_ALL if vote_all else 0)
+        | (_native.PLANAR if planar else 0)
     )
     return options
