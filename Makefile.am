@@ -18,13 +18,14 @@ EXTRA_DIST = \
 	python/aoresp/_arrays.py python/aoresp/_batch.py python/aoresp/_context.py \
 	python/aoresp/_errors.py python/aoresp/_estimate.py python/aoresp/_many.py \
 	python/aoresp/_native.py python/aoresp/_options.py python/aoresp/_progress.py \
+	python/aoresp/_register.py \
 	python/aoresp/_reading.py python/aoresp/_result.py python/examples/register_clouds.py \
 	python/tests/installed.py \
-	python/tests/scenes.py python/tests/test_estimate.py python/tests/test_example.py \
+	python/tests/scenes.py python/tests/test_estimate.py python/tests/test_register.py \
 	python/tests/test_noise.py \
 	python/tests/test_many.py python/tests/test_processes.py tools/race/early_ransac.c \
 	tools/race/opengv_peer.cpp tools/race/peers.py tools/race/race.py tools/race/ransac_parts.h \
-	tools/race/tuned_ransac.c
+	tools/race/scans.py tools/race/tuned_ransac.c
 CLEANFILES =
 
 include lib/Makefile.inc

@@ -168,7 +168,9 @@ enum {
     AORESP_KEEP_ALL = 1 << 9,
     /* Points have two coordinates, and a row_stride of 0 means two numbers. Their z is 0, and the
      * rotation is about z. Not for OpenCL buffers. */
-    AORESP_PLANAR = 1 << 10
+    AORESP_PLANAR = 1 << 10,
+    /* For aoresp_register() alone: t is `translation`, and is not estimated. */
+    AORESP_KNOWN_TRANSLATION = 1 << 11
 };
 
 /* Called on the calling thread between the steps of an estimate. `fraction` rises from 0 to 1 over
@@ -226,6 +228,35 @@ AORESP_API aoresp_status aoresp_estimate(aoresp_context *context, const aoresp_p
                                          const aoresp_points *target, const float *weights,
                                          const aoresp_options *options, int32_t *labels);
 
+/* ---- Two whole scans ------------------------------------------------------------------------ */
+
+/* Fields that aoresp_options has too mean the same here. */
+typedef struct aoresp_register_options {
+    size_t size;
+    /* The scans are thinned to one point in each cube of this size. 0 finds a size that leaves them
+     * about 3,600 each. At most 131,072 may be left of either. */
+    double voxel;
+    double axis[3];        /* with AORESP_AXIS */
+    double translation[3]; /* with AORESP_KNOWN_TRANSLATION */
+    uint64_t seed, threads;
+    double time_limit; /* the passes that thin the scans are always made */
+    aoresp_progress progress;
+    void *progress_user;
+    uint32_t flags; /* those two, and AORESP_PROFILE */
+    uint32_t max_candidates;
+} aoresp_register_options;
+
+/* Finds the rigid motion that lays the source scan on the target, with no matches and no first
+ * guess. The scans must be of surfaces, in the same units, and have at least 32 distinct points
+ * each. `options` may be NULL. Points that are not finite are skipped and counted.
+ *
+ * The results are those of an estimate on the matches that it makes, with each pose then refined on
+ * the surfaces. A model's inliers, rms and covariance are the estimate's. It returns
+ * AORESP_NO_CONSENSUS if the scans do not seem to belong together, and never AORESP_DEGENERATE. */
+AORESP_API aoresp_status aoresp_register(aoresp_context *context, const aoresp_points *source,
+                                         const aoresp_points *target,
+                                         const aoresp_register_options *options);
+
 /* ---- Results: valid until the context's next estimate. A NULL context has none. -------------- */
 
 /* Hamilton's convention: (w, x, y, z) = (cos(angle / 2), axis sin(angle / 2)), with w >= 0. */
@@ -247,6 +278,8 @@ typedef struct aoresp_model {
     /* Of (a, d), where the true model is (exp([a]x) R, t + d). d is 0 without AORESP_RIGID. */
     double covariance[6][6];
     double scale, scale_stddev; /* 1 and 0 without AORESP_SCALE */
+    double overlap; /* after aoresp_register(): the share of the thinned source within a voxel of
+                       the target */
 } aoresp_model;
 
 /* How many models were found: 0 unless the estimate returned AORESP_OK. */
@@ -273,7 +306,9 @@ typedef enum aoresp_warning_code {
     AORESP_WARNING_MIRRORED = 4,
     /* With any outcome: the time limit left work undone. A pose that the search was not yet sure of
      * is only the best guess. It comes after any other warning. */
-    AORESP_WARNING_TIME_LIMIT = 5
+    AORESP_WARNING_TIME_LIMIT = 5,
+    /* With AORESP_OK from aoresp_register(): the scans could slide or turn along their contact. */
+    AORESP_WARNING_UNCONSTRAINED = 6
 } aoresp_warning_code;
 
 typedef struct aoresp_warning {
@@ -288,6 +323,12 @@ AORESP_API const aoresp_warning *aoresp_get_warning(const aoresp_context *contex
 /* The bound that the estimate used: the one given, or the one it found. With AORESP_SIGMAS it is
  * that of a typical match, and with AORESP_KEEP_ALL the largest residual. 0 after an error. */
 AORESP_API double aoresp_noise_bound(const aoresp_context *context);
+
+/* The voxel that aoresp_register() used. 0 after any other call, or an error. */
+AORESP_API double aoresp_voxel(const aoresp_context *context);
+
+/* How many matches there were: those given, or those that aoresp_register() made. */
+AORESP_API size_t aoresp_match_count(const aoresp_context *context);
 
 /* How many rows were skipped. */
 AORESP_API size_t aoresp_skipped_count(const aoresp_context *context);

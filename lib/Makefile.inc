@@ -1,4 +1,5 @@
-# In the order in which they are compiled, as one program.
+# In the order in which they are compiled, as one program. A driver gets kernels/clouds/ apart,
+# with only kernels/base/ before it.
 KERNEL_FILES = \
 	kernels/shared.h \
 	kernels/base/lanes.cl kernels/base/team.cl kernels/base/geometry.cl kernels/base/input.cl \
@@ -11,7 +12,9 @@ KERNEL_FILES = \
 	kernels/anchors/rigid.cl kernels/anchors/similarity.cl \
 	kernels/judge/rank.cl kernels/judge/overlap.cl kernels/judge/judge.cl kernels/judge/chance.cl \
 	kernels/refit/sums.cl kernels/refit/pass.cl kernels/refit/plain.cl kernels/refit/refit.cl \
-	kernels/noise/mixture.cl
+	kernels/noise/mixture.cl \
+	kernels/clouds/clouds.h kernels/clouds/thin.cl kernels/clouds/near.cl kernels/clouds/describe.cl \
+	kernels/clouds/match.cl kernels/clouds/contact.cl
 INLINE_FILES = kernels/inline/builtins.h kernels/inline/calls.h
 EXTRA_DIST += $(KERNEL_FILES) $(INLINE_FILES)
 CLEANFILES += lib/kernel_files.c lib/inline-*.o
@@ -33,19 +36,22 @@ noinst_LTLIBRARIES = lib/libcore.la
 lib_libcore_la_SOURCES = \
 	lib/base/algebra.h lib/base/cores.c lib/base/counts.h lib/base/eigen.c lib/base/eigen.h \
 	lib/base/fault.c lib/base/fault.h lib/base/float_state.h lib/base/sized.c lib/base/sized.h \
-	lib/base/threads.c lib/base/threads.h lib/base/watch.c lib/base/watch.h lib/context.c \
-	lib/context.h lib/device/backend.h lib/device/device.c lib/device/device.h \
-	lib/device/inline.c lib/device/kernels.def lib/device/opencl/buffer.c \
-	lib/device/opencl/choose.c lib/device/opencl/cpu_drivers.c lib/device/opencl/open.c \
-	lib/device/opencl/opencl.h lib/device/opencl/process.c lib/device/opencl/program.c \
-	lib/device/opencl/queue.c lib/engine.c lib/engine.h lib/estimate.c lib/fine/fine.c \
-	lib/fine/shrink.c lib/fine/shrink.h lib/input/buffers.c lib/input/copies.c \
-	lib/input/extent.c lib/input/extent.h lib/input/frame.c lib/input/host.c lib/input/input.c \
-	lib/input/input.h lib/input/plane.c lib/input/problem.c lib/input/problem.h \
-	lib/input/rows.h lib/kept.c lib/kept.h lib/many.c lib/noise/align.c lib/noise/align.h \
-	lib/noise/bound.c lib/noise/keep_all.c lib/noise/likelihood.c lib/noise/likelihood.h \
-	lib/noise/noise.h lib/noise/sigmas.c lib/outcome.c lib/picture.c lib/picture.h \
-	lib/refit/fit.c lib/refit/fit.h lib/refit/pass.c lib/refit/refit.c lib/refit/refit.h \
+	lib/base/symmetric.c lib/base/symmetric.h lib/base/threads.c lib/base/threads.h \
+	lib/base/watch.c lib/base/watch.h lib/clouds/describe.c lib/clouds/match.c \
+	lib/clouds/scan.c lib/clouds/scan.h lib/clouds/surfaces.c lib/clouds/surfaces.h \
+	lib/clouds/thin.c lib/clouds/verdict.c lib/clouds/verdict.h lib/context.c lib/context.h \
+	lib/device/backend.h lib/device/device.c lib/device/device.h lib/device/inline.c \
+	lib/device/kernels.def lib/device/opencl/buffer.c lib/device/opencl/choose.c \
+	lib/device/opencl/cpu_drivers.c lib/device/opencl/open.c lib/device/opencl/opencl.h \
+	lib/device/opencl/process.c lib/device/opencl/program.c lib/device/opencl/queue.c \
+	lib/engine.c lib/engine.h lib/estimate.c lib/fine/fine.c lib/fine/shrink.c \
+	lib/fine/shrink.h lib/input/buffers.c lib/input/copies.c lib/input/extent.c \
+	lib/input/extent.h lib/input/frame.c lib/input/host.c lib/input/input.c lib/input/input.h \
+	lib/input/plane.c lib/input/problem.c lib/input/problem.h lib/input/rows.h lib/kept.c \
+	lib/kept.h lib/many.c lib/noise/align.c lib/noise/align.h lib/noise/bound.c \
+	lib/noise/keep_all.c lib/noise/likelihood.c lib/noise/likelihood.h lib/noise/noise.h \
+	lib/noise/sigmas.c lib/outcome.c lib/picture.c lib/picture.h lib/refit/fit.c \
+	lib/refit/fit.h lib/refit/pass.c lib/refit/refit.c lib/refit/refit.h lib/register.c \
 	lib/results.h lib/search/anchors.c lib/search/cause.c lib/search/cause.h lib/search/plan.c \
 	lib/search/plan.h lib/search/proposer.h lib/search/round.c lib/search/round.h \
 	lib/search/scans.c lib/search/scans.h lib/search/search.c lib/search/search.h \

@@ -171,6 +171,16 @@ double aoresp_noise_bound(const aoresp_context *context)
     return results_of(context)->noise_bound;
 }
 
+double aoresp_voxel(const aoresp_context *context)
+{
+    return results_of(context)->voxel;
+}
+
+size_t aoresp_match_count(const aoresp_context *context)
+{
+    return results_of(context)->matches;
+}
+
 size_t aoresp_skipped_count(const aoresp_context *context)
 {
     return results_of(context)->skipped;

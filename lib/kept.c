@@ -6,7 +6,7 @@
 struct kept {
     aoresp_status status, outcome;
     double noise_bound;
-    size_t count, candidate_count, skipped;
+    size_t count, candidate_count, skipped, matches;
     size_t warning_count;
     aoresp_warning warnings[MAX_WARNINGS]; /* a message is NULL if it is the fault's */
     const char *device;
@@ -41,6 +41,7 @@ kept_t *aoresp__keep(const fault_t *fault, const results_t *results, const char 
                      .count = count,
                      .candidate_count = candidates,
                      .skipped = results->skipped,
+                     .matches = results->matches,
                      .warning_count = results->warning_count,
                      .device = device};
     for (size_t k = 0; k < kept->warning_count; k++) {
@@ -73,6 +74,7 @@ const char *aoresp__restore(const kept_t *kept, fault_t *fault, results_t *resul
     results->count = kept->count;
     results->candidate_count = kept->candidate_count;
     results->skipped = kept->skipped;
+    results->matches = kept->matches;
     for (const aoresp_warning *w = kept->warnings; w < kept->warnings + kept->warning_count; w++)
         warn(results, w->code, w->name, w->message ? w->message : fault->message);
     memcpy(results->models, kept->models, kept->count * sizeof(aoresp_model));

@@ -89,8 +89,5 @@ void aoresp__explain(const problem_t *problem, results_t *results)
         warn(results, AORESP_WARNING_AMBIGUOUS, "ambiguous",
              "a distinct pose that was not returned fits about as well: ask for candidates and "
              "check them against other data, or for more models if several bodies move");
-    if (problem->watch->cut_short)
-        warn(results, AORESP_WARNING_TIME_LIMIT, "time_limit",
-             "the time limit ended the work early, so a better or a further model may have been "
-             "missed: allow more time to be sure");
+    warn_of_time(problem->watch, results);
 }

@@ -112,6 +112,7 @@ static bool solve(job_t job, fitted_t *fitted, results_t *results, bool *too_fin
     if (*too_fine)
         return true;
     results->outcome = found.outcome;
+    results->matches = problem->count;
     results->noise_bound = problem->options.noise_bound;
     results->rival_share = found.rival_share;
     results->candidate_count = 0;

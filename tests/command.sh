@@ -62,6 +62,20 @@ gives 2 'auto, axis-angle, joint' estimate --method fast pairs.txt
 gives 2 'three numbers' estimate --translation 1,2 pairs.txt
 gives 2 'leave out' estimate --translation 0,0,0 --rigid pairs.txt
 
+# Scans
+"$aoresp" generate --points 20000 --truth scans.json left.ply right.npy
+"$aoresp" generate --points 9000 --seed 1 --truth /dev/null other.txt unused.txt
+gives 0 "$right" "$aoresp" register --truth scans.json left.ply right.npy --output both.ply --plot both.png
+holds grep -aq '^element vertex 40000' both.ply
+holds grep -aq '^.PNG' both.png
+gives 0 'angle  *0\.0[0-9]* deg' "$aoresp" register both.ply right.npy
+gives 0 '"overlap": 0\.[67].*"voxel": 0\.125' "$aoresp" register --json --voxel 0.125 left.ply right.npy
+gives 1 '"no_consensus".*"best_guess"' "$aoresp" register --json --voxel 9 --output none.ply left.ply right.npy
+holds test ! -e none.ply
+gives 2 'aoresp register' "$aoresp" estimate left.ply other.txt
+gives 2 'a SOURCE and a TARGET' "$aoresp" register left.ply
+gives 2 'not for two scans' "$aoresp" generate --outliers 0.5 a.ply b.ply
+
 # Answers
 gives 0 "$right" estimate --truth truth.json pairs.txt
 gives 0 "$right" estimate --truth truth.json --repeat 3 --device cpu source.txt target.txt
@@ -193,7 +207,7 @@ echo 'nonsense;' >>edited/votes/vote.cl
 gives 3 'vote.cl:[0-9]*:' with AORESP_KERNEL_DIR=edited estimate pairs.txt
 
 # The self-test passes, and fails when a kernel is wrong.
-gives 0 '^28 passed, 0 failed' "$aoresp" selftest --device 0
+gives 0 '^33 passed, 0 failed' "$aoresp" selftest --device 0
 sed 's/phasev start = {sqrt(1 - dip \* dip), -dip}/phasev start = {1, 0}/' "$kernels/votes/vote.cl" >edited/votes/vote.cl
 with AORESP_KERNEL_DIR=edited "$aoresp" selftest --quick >out 2>err
 holds test $? -eq 3
@@ -201,7 +215,7 @@ holds grep -q '^FAIL kernel: vote,' out
 
 # Benchmarks
 gives 0 '^| rigid | 5000 | 98 % | [0-9.]* | 3 of 3 |' "$aoresp" checkup --quick
-holds grep -q '^- self-test: 28 passed, 0 failed' out
+holds grep -q '^- self-test: 33 passed, 0 failed' out
 gives 0 '^size,1000,0.9,1,3,1,1,0,' "$aoresp" bench size --trials 3 --max-matches 1000 --csv
 gives 0 '^size,1000,0.9,1,3,1,1,0,' "$aoresp" bench size --trials 3 --max-matches 1000 --csv --scale --axis 1,0,0 --auto-bound --strict
 gives 0 ' refit ' "$aoresp" bench models-size --trials 1 --max-matches 1000 --profile

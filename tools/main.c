@@ -7,8 +7,10 @@
 
 static const char HELP[] =
     "Usage: aoresp COMMAND [OPTIONS]\n"
-    "Finds the rotation, or several, between matched 3D points when most matches are wrong.\n"
+    "Finds the motion between two 3D scans, or between matched points when most matches are "
+    "wrong.\n"
     "\n"
+    "  register   lay one scan on another\n"
     "  estimate   solve matches from files\n"
     "  generate   write a synthetic scene, with its truth\n"
     "  devices    list the OpenCL devices\n"
@@ -26,9 +28,10 @@ static int dispatch(int argc, char **argv)
     static const struct {
         const char *name;
         int (*run)(int argc, char **argv);
-    } commands[] = {{"estimate", command_estimate}, {"generate", command_generate},
-                    {"devices", command_devices},   {"selftest", command_selftest},
-                    {"bench", command_bench},       {"checkup", command_checkup}};
+    } commands[] = {{"estimate", command_estimate}, {"register", command_register},
+                    {"generate", command_generate}, {"devices", command_devices},
+                    {"selftest", command_selftest}, {"bench", command_bench},
+                    {"checkup", command_checkup}};
     if (argc < 2) {
         fputs(HELP, stderr);
         return EXIT_USAGE;

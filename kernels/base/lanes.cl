@@ -169,6 +169,9 @@ INLINE bool any_lane(intv mask)
 {
     return mask;
 }
+
+#define lane_bits(mask) ((mask) ? 1u : 0u)
+#define lowest_lane(bits) 0u
 #endif
 
 INLINE intv lanes_below(uint row, uint end)

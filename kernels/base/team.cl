@@ -206,6 +206,20 @@ INLINE uint team_place(local team_t *team, intv keep, uint *all)
 }
 #endif
 
+/* Stores the team's totals of more parts than a GPU's team has room for at once, and up to
+ * 2 MAX_LANES. */
+INLINE void write_team_sums(local team_t *team, const floatv *parts, uint count, global float *out)
+{
+    float totals[2 * MAX_LANES];
+    team_sums(team, parts, totals, MAX_LANES);
+    team_sums(team, parts + MAX_LANES, totals + MAX_LANES, count - MAX_LANES);
+    if (member() == 0) {
+#pragma unroll
+        for (uint k = 0; k < count; k++)
+            out[k] = totals[k];
+    }
+}
+
 /* Rows that a team covers in one step. */
 enum { STEP = LANES * TEAM };
 

@@ -61,13 +61,8 @@ TEAM_KERNEL void mixture(global float *columns, uint stride, uint rows, mixture_
         matchv m = pool_rows(sample, row);
         add_to_mixture(&mix, &m, parts, &worst);
     }
-    float totals[MIX_SUMS];
-    team_sums(&team, parts, totals, MAX_LANES); /* in two, which a GPU's team has room for */
-    team_sums(&team, parts + MAX_LANES, totals + MAX_LANES, MIX_WORST - MAX_LANES);
-    totals[MIX_WORST] = as_float(team_max(&team, worst));
-    if (member() == 0) {
-#pragma unroll
-        for (uint k = 0; k < MIX_SUMS; k++)
-            sums[team_number() * MIX_SUMS + k] = totals[k];
-    }
+    write_team_sums(&team, parts, MIX_WORST, sums + team_number() * MIX_SUMS);
+    float largest = as_float(team_max(&team, worst));
+    if (member() == 0)
+        sums[team_number() * MIX_SUMS + MIX_WORST] = largest;
 }

@@ -73,6 +73,13 @@ static inline vec3 vec_unit(vec3 a)
     return vec_scale(a, 1 / vec_norm(a));
 }
 
+/* Like vec_norm(), for a vector whose square may overflow. */
+static inline double vec_length(vec3 p)
+{
+    double size = fabs(p.x) + fabs(p.y) + fabs(p.z);
+    return size > 0 ? size * vec_norm(vec_scale(p, 1 / size)) : 0;
+}
+
 /* Like vec_unit(), for a vector whose square may overflow. */
 static inline vec3 vec_direction(vec3 p)
 {

@@ -15,6 +15,14 @@ typedef enum {
     KERNEL_COUNT
 } kernel_id;
 
+/* A driver compiles the second program only when one of its kernels is first launched. */
+typedef enum { PROGRAM_ESTIMATOR, PROGRAM_CLOUDS, PROGRAMS } program_id;
+
+static inline program_id program_of(kernel_id kernel)
+{
+    return kernel < KERNEL_THIN ? PROGRAM_ESTIMATOR : PROGRAM_CLOUDS;
+}
+
 /* A shape is known by its lanes: see kernels/base/team.cl. */
 typedef enum { SHAPE_DEFAULT = 0, SHAPE_GPU = 1, SHAPE_CPU_8 = 8, SHAPE_CPU_16 = 16 } shape_t;
 
@@ -55,7 +63,7 @@ typedef struct {
         cl_context context;
         cl_command_queue queue, side_queue;
         cl_event sent; /* the last transfer on the side queue, until it is awaited */
-        cl_program program;
+        cl_program programs[PROGRAMS];
         cl_kernel kernels[KERNEL_COUNT];
     } cl;
 } device_t;

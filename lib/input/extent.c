@@ -44,10 +44,10 @@ void aoresp__add_to_glance(const problem_t *problem, glance_t *glance, vec3 sour
     glance->count += is_finite(source) && is_finite(target);
 }
 
-/* Hoare's selection. It reorders the values, of which there must be one or more. */
-static double median_of(double *values, size_t count)
+/* Hoare's selection. */
+double aoresp__nth_least(double *values, size_t count, size_t n)
 {
-    ptrdiff_t middle = (ptrdiff_t)count / 2, low = 0, high = (ptrdiff_t)count - 1;
+    ptrdiff_t middle = (ptrdiff_t)n, low = 0, high = (ptrdiff_t)count - 1;
     while (low < high) {
         double pivot = values[middle];
         ptrdiff_t i = low, j = high;
@@ -68,8 +68,12 @@ static double median_of(double *values, size_t count)
     return values[middle];
 }
 
-/* The median in each coordinate, which outliers cannot drag. */
-static vec3 median_point(const vec3 *points, size_t count)
+static double median_of(double *values, size_t count)
+{
+    return aoresp__nth_least(values, count, count / 2);
+}
+
+vec3 aoresp__median_point(const vec3 *points, size_t count)
 {
     double x[GLANCE_ROWS], y[GLANCE_ROWS], z[GLANCE_ROWS];
     for (size_t i = 0; i < count; i++)
@@ -83,9 +87,7 @@ static double radius_about(vec3 centre, const vec3 *points, size_t count, double
     double radii[GLANCE_ROWS];
     *largest = 0;
     for (size_t i = 0; i < count; i++) {
-        vec3 gap = vec_sub(points[i], centre);
-        double size = fabs(gap.x) + fabs(gap.y) + fabs(gap.z); /* so that no square overflows */
-        radii[i] = size > 0 ? size * vec_norm(vec_scale(gap, 1 / size)) : 0;
+        radii[i] = vec_length(vec_sub(points[i], centre));
         *largest = higher(radii[i], *largest);
     }
     double median = median_of(radii, count);
@@ -132,8 +134,8 @@ static void size_problem(problem_t *problem, const glance_t *glance)
     const vec3 *targets = glance->points[TARGET];
     bool directions = has_flag(problem, AORESP_DIRECTIONS);
     double largest = 0;
-    vec3 middle =
-        problem->kind.rigid ? problem->centres[TARGET] : median_point(targets, glance->count);
+    vec3 middle = problem->kind.rigid ? problem->centres[TARGET]
+                                      : aoresp__median_point(targets, glance->count);
     problem->radius = problem->distance =
         radius_about(middle, targets, glance->count, &problem->span);
     if (!problem->kind.rigid)
@@ -153,8 +155,9 @@ void aoresp__place_problem(problem_t *problem, const glance_t *glance)
     bool any_will_do =
         glance->count <= FEW_ROWS && !needs_sizes(problem) && is_compact(problem, glance);
     for (size_t side = 0; side < 2 && glance->count > 0 && problem->kind.rigid; side++)
-        problem->centres[side] = any_will_do ? glance->points[side][0]
-                                             : median_point(glance->points[side], glance->count);
+        problem->centres[side] = any_will_do
+                                     ? glance->points[side][0]
+                                     : aoresp__median_point(glance->points[side], glance->count);
     if (!needs_sizes(problem))
         return;
     if (glance->count > 0)

@@ -127,7 +127,7 @@ static bool check_counts(fault_t *fault, const problem_t *problem, size_t target
 {
     if (problem->count != targets)
         return REFUSE("the source has %zu rows and the target %zu, but row i of the source must "
-                      "match row i of the target: two raw clouds need a feature matcher first",
+                      "match row i of the target: for two raw scans, use register",
                       problem->count, targets);
     if (problem->count < minimal_set(problem))
         return REFUSE("too few matches (%zu): %s needs at least %zu", problem->count,
@@ -158,7 +158,7 @@ static bool coprime(uint32_t a, uint32_t b)
 
 /* Steps of the golden ratio spread every prefix evenly over the input. A step that shares no factor
  * with the count visits no row twice. */
-static sampling_t scattered_order(const problem_t *problem)
+sampling_t aoresp__scattered_order(const problem_t *problem)
 {
     size_t total = problem->count, step = (size_t)(0.6180339887498949 * (double)total);
     while (!coprime((uint32_t)step, (uint32_t)total))
@@ -196,7 +196,7 @@ bool aoresp__pose_problem(problem_t *problem, const aoresp_options *options, siz
     problem->is_flat = has_flag(problem, AORESP_PLANAR);
     problem->dimensions = 3 - problem->is_flat - has_flag(problem, AORESP_DIRECTIONS);
     problem->centres[TARGET] = vec_of(o->translation);
-    problem->order = scattered_order(problem);
+    problem->order = aoresp__scattered_order(problem);
     aoresp__set_bound(problem, o->noise_bound);
     return true;
 }

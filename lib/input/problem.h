@@ -99,6 +99,9 @@ bool aoresp__check_options(fault_t *fault, aoresp_options *ours, const aoresp_op
 bool aoresp__pose_problem(problem_t *problem, const aoresp_options *options, size_t source_count,
                           size_t target_count);
 
+/* All rows, in an order that follows from their count and the seed. */
+sampling_t aoresp__scattered_order(const problem_t *problem);
+
 /* Sets the noise bound, and the units that follow from it. */
 void aoresp__set_bound(problem_t *problem, double bound);
 

@@ -1,10 +1,11 @@
-"""Rotations and rigid motions between matched 3D points, when most matches are wrong."""
+"""Rotations and rigid motions between two scans, or matched points of which most are wrong."""
 
 from ._context import Context, Device, devices
 from ._errors import DeviceError, Error, ForkError, InputError, NoModelError
 from ._estimate import estimate
 from ._many import Results, estimate_many
 from ._native import library
+from ._register import register
 from ._result import Model, Notice, Quaternion, Result, Votes
 
 __version__: str = library.aoresp_version().decode()
@@ -26,4 +27,5 @@ __all__ = [
     "devices",
     "estimate",
     "estimate_many",
+    "register",
 ]

@@ -20,6 +20,7 @@ from pathlib import Path
 ERROR_ARGUMENT, ERROR_MEMORY, ERROR_NO_DEVICE = -1, -2, -3
 RIGID, DIRECTIONS, VOTE_ALL, KEEP_VOTES, PROFILE = 1, 2, 4, 8, 16
 SCALE, AXIS, AUTO_BOUND, SIGMAS, KEEP_ALL, PLANAR = 32, 64, 128, 256, 512, 1024
+KNOWN_TRANSLATION = 2048
 METHODS = {"auto": 0, "axis-angle": 1, "joint": 2}
 DEVICE_KINDS = ("other", "cpu", "gpu")
 
@@ -71,6 +72,25 @@ class Options(ctypes.Structure):
     )
 
 
+class RegisterOptions(ctypes.Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("voxel", c_double),
+        ("axis", c_double * 3),
+        ("translation", c_double * 3),
+        ("seed", c_uint64),
+        ("threads", c_uint64),
+        ("time_limit", c_double),
+        ("progress", Progress),
+        ("progress_user", c_void_p),
+        ("flags", c_uint32),
+        ("max_candidates", c_uint32),
+    )
+
+
+AnyOptions = Options | RegisterOptions
+
+
 class Model(ctypes.Structure):
     _fields_ = (
         ("rotation", c_double * 3 * 3),
@@ -85,6 +105,7 @@ class Model(ctypes.Structure):
         ("covariance", c_double * 6 * 6),
         ("scale", c_double),
         ("scale_stddev", c_double),
+        ("overlap", c_double),
     )
 
 
@@ -154,6 +175,9 @@ def _load() -> ctypes.CDLL:
         ("device_name", c_char_p, c_void_p),
         ("estimate", c_int, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p),
         ("estimate_many", c_int, c_void_p, c_void_p, c_size_t, c_void_p, c_size_t, c_void_p),
+        ("register", c_int, c_void_p, c_void_p, c_void_p, c_void_p),
+        ("voxel", c_double, c_void_p),
+        ("match_count", c_size_t, c_void_p),
         ("select_problem", c_int, c_void_p, c_size_t),
         ("get_model", c_void_p, c_void_p, c_size_t),
         ("get_best_guess", c_void_p, c_void_p),

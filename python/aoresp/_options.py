@@ -25,7 +25,7 @@ def whole(value: int, name: str, low: int, bits: int) -> int:
     raise InputError(f"{name} is {value}: give a whole number from {low}, below 2**{bits}")
 
 
-def set_limits(options: _native.Options, threads: int | None, time_limit: float | None) -> None:
+def set_limits(options: _native.AnyOptions, threads: int | None, time_limit: float | None) -> None:
     if threads is not None:
         options.threads = whole(threads, "threads", 1, 32)
     if time_limit is not None:

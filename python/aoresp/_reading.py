@@ -18,7 +18,7 @@ T = TypeVar("T")
 _MODEL_BYTES = ctypes.c_char * ctypes.sizeof(_native.Model)
 _RECORD = np.dtype(_native.Model)
 _FIRST = ctypes.c_size_t(0)  # ctypes converts an int more slowly than the call takes
-_SCALARS = struct.Struct("96x4d24xdQ3d288x2d")
+_SCALARS = struct.Struct("96x4d24xdQ3d288x3d")
 STATUSES: dict[int, Status] = {
     code: library.aoresp_status_name(code).decode() for code in range(-5, 3)
 }
@@ -33,7 +33,7 @@ def _made(kind: type[T], fields: dict[str, object]) -> T:
 
 def model_of(raw: bytearray) -> Model:
     """From the bytes of an aoresp_model. Its arrays are views of them."""
-    w, x, y, z, angle, inliers, chance, rms, stddev, scale, spread = _SCALARS.unpack(raw)
+    w, x, y, z, angle, inliers, chance, rms, stddev, scale, spread, overlap = _SCALARS.unpack(raw)
     record: NDArray[np.void] = np.ndarray((), _RECORD, raw)
     return _made(
         Model,
@@ -50,6 +50,7 @@ def model_of(raw: bytearray) -> Model:
             "covariance": record["covariance"],
             "scale": scale,
             "scale_stddev": spread,
+            "overlap": overlap,
         },
     )
 
@@ -93,16 +94,17 @@ def _stage_seconds(handle: ctypes.c_void_p) -> dict[str, float]:
 def read_result(
     handle: ctypes.c_void_p,
     status: int,
-    options: _native.Options,
+    options: _native.AnyOptions,
     labels: NDArray[np.int32],
     residuals: NDArray[np.float32] | None,
 ) -> Result:
     flags, candidates = options.flags, options.max_candidates
     models: tuple[Model, ...]
-    if status == 0 and options.max_models == 1:  # the usual call, whose microseconds count
+    most = getattr(options, "max_models", 1)
+    if status == 0 and most == 1:  # the usual call, whose microseconds count
         models = (_model_at(library.aoresp_get_model(handle, _FIRST)),)
     else:
-        models = _each(library.aoresp_get_model, handle, options.max_models, _model_at)
+        models = _each(library.aoresp_get_model, handle, most, _model_at)
     warned = library.aoresp_get_warning(handle, _FIRST)
     guess = status and library.aoresp_get_best_guess(handle)
     votes = flags & _native.KEEP_VOTES and library.aoresp_get_votes(handle)

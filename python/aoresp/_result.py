@@ -59,6 +59,7 @@ class Model:
     covariance: Doubles
     scale: float = 1.0
     scale_stddev: float = 0.0
+    overlap: float = 0.0
 
     @property
     def transform(self) -> Doubles:
@@ -111,6 +112,8 @@ class Result:
     warnings: tuple[Notice, ...] = ()
     candidates: tuple[Model, ...] = ()
     residuals: NDArray[np.float32] | None = None
+    voxel: float = 0.0  # after `register`, like the next
+    matches: int = 0
 
     def __bool__(self) -> bool:
         return bool(self.models)

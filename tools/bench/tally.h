@@ -5,7 +5,7 @@
 #include "common/cli.h"
 #include "common/scene.h"
 
-enum { MAX_STAGES = 32 };
+enum { MAX_STAGES = 48 };
 
 typedef struct {
     aoresp_context *context;

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "write/output.h"
+#include "answer.h"
 
 static const char HELP[] =
     "Usage: aoresp estimate [OPTIONS] PAIRS\n"
@@ -187,14 +187,6 @@ static bool take_option(void *settings, int option, const char *name, const char
     return true;
 }
 
-static size_t count_dashes(const char *const *paths, size_t count)
-{
-    size_t dashes = 0;
-    for (size_t i = 0; i < count; i++)
-        dashes += paths[i] && strcmp(paths[i], "-") == 0;
-    return dashes;
-}
-
 static int check_settings(const settings_t *s)
 {
     const match_files_t *f = &s->files;
@@ -217,12 +209,7 @@ static int check_settings(const settings_t *s)
     if (f->one_based && !f->indices)
         return complain(EXIT_USAGE,
                         "--one-based is about the indices of --matches, which is not given");
-    if (count_dashes(inputs, input_count) > 1)
-        return complain(EXIT_USAGE, "only one input can be standard input");
-    if (count_dashes(outputs, output_count) > 0)
-        return complain(EXIT_USAGE,
-                        "standard output carries the result: give the other outputs a file's name");
-    return check_outputs(outputs, output_count, inputs, input_count);
+    return check_files(inputs, input_count, outputs, output_count);
 }
 
 int parse_estimate_options(int argc, char **argv, settings_t *settings)

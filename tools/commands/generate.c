@@ -2,15 +2,19 @@
 #include <string.h>
 
 #include "commands.h"
+#include "common/room.h"
 #include "write/json.h"
 #include "write/output.h"
 
 static const char HELP[] =
     "Usage: aoresp generate [OPTIONS] PAIRS\n"
+    "       aoresp generate [OPTIONS] SOURCE TARGET\n"
     "Writes a synthetic scene to PAIRS, as float32 if it ends in .npy and else as text, and\n"
-    "prints its truth as JSON, with a noise bound to use.\n"
+    "prints its truth as JSON, with a noise bound to use. With two files it writes two scans of\n"
+    "a room, which may also be .ply, and takes --points, --noise, --axis, --seed and --truth.\n"
     "\n"
     "  --matches N     how many (default 100000)\n"
+    "  --points N      in each scan (default 100000)\n"
     "  --outliers S    the share that is wrong (default 0.9)\n"
     "  --models K      rotations, which share the rest evenly (default 1)\n"
     "  --noise SIGMA   in each coordinate (default 0.01)\n"
@@ -41,6 +45,7 @@ typedef struct {
     double outliers, noise, scale, axis[3];
     size_t shape;
     bool rigid;
+    const char *for_pairs; /* an option that was given, and that scans do not take */
     const char *truth, *labels;
 } settings_t;
 
@@ -48,6 +53,9 @@ static bool take_option(void *settings, int option, const char *name, const char
 {
     static const char *const shapes[] = {"sphere", "view", "cloud", "plane", "line", NULL};
     settings_t *s = settings;
+    if (option == OPT_OUTLIERS || option == OPT_MODELS || option == OPT_SHAPE ||
+        option == OPT_SCALE || option == OPT_LABELS)
+        s->for_pairs = name;
     switch (option) {
     case OPT_MATCHES:
         return option_whole(name, value, 2, AORESP_MAX_MATCHES, &s->matches);
@@ -96,6 +104,53 @@ static bool put_text(FILE *stream, const void *scene)
     return true;
 }
 
+typedef struct {
+    const char *path;
+    const float *points;
+    size_t count;
+} scan_file_t;
+
+static bool put_scan(FILE *stream, const void *scan)
+{
+    const scan_file_t *s = scan;
+    if (is_npy_path(s->path))
+        write_npy_header(stream, 'f', s->count, 3);
+    else if (has_extension(s->path, ".ply"))
+        write_ply_header(stream, s->count,
+                         "property float x\nproperty float y\nproperty float z\n");
+    else {
+        for (const float *p = s->points; p < s->points + 3 * s->count && !ferror(stream); p += 3)
+            fprintf(stream, "%.9g %.9g %.9g\n", p[0], p[1], p[2]);
+        return true;
+    }
+    return fwrite(s->points, 3 * sizeof(float), s->count, stream) == s->count;
+}
+
+static int generate_scans(const settings_t *s, const char *source, const char *target)
+{
+    if (s->for_pairs)
+        return complain(EXIT_USAGE, "--%s is for one file of pairs, and not for two scans",
+                        s->for_pairs);
+    if (strcmp(source, "-") == 0 || strcmp(target, "-") == 0 || has_extension(source, ".pcd") ||
+        has_extension(target, ".pcd"))
+        return complain(EXIT_USAGE, "scans are written to files of .ply, .npy or text");
+    int status = check_outputs((const char *[]){source, target, s->truth}, 3, NULL, 0);
+    if (status)
+        return status;
+    scene_t scene;
+    recipe_t recipe = {
+        .count = s->matches, .noise = s->noise, .seed = s->seed, .axis = vec_of(s->axis)};
+    status = make_scans(&recipe, ROOM_FURNISHED, &scene)
+                 ? write_file(source, put_scan, &(scan_file_t){source, scene.source, scene.count})
+                 : out_of_memory();
+    status = status
+                 ? status
+                 : write_file(target, put_scan, &(scan_file_t){target, scene.target, scene.count});
+    status = status ? status : write_file(s->truth, put_truth_json, &scene);
+    free_scene(&scene);
+    return status;
+}
+
 int command_generate(int argc, char **argv)
 {
     static const struct option options[] = {{"matches", required_argument, NULL, OPT_MATCHES},
@@ -109,14 +164,18 @@ int command_generate(int argc, char **argv)
                                             {"seed", required_argument, NULL, OPT_SEED},
                                             {"truth", required_argument, NULL, OPT_TRUTH},
                                             {"labels", required_argument, NULL, OPT_LABELS},
+                                            {"points", required_argument, NULL, OPT_MATCHES},
                                             {"help", no_argument, NULL, 'h'},
                                             {0}};
     settings_t s = {.matches = 100000, .models = 1, .outliers = 0.9, .noise = 0.01, .truth = "-"};
     int status = parse_options(argc, argv, options, HELP, take_option, &s);
     if (status != GO_ON)
         return status;
+    if (argc - optind == 2)
+        return generate_scans(&s, argv[optind], argv[optind + 1]);
     if (argc - optind != 1)
-        return complain(EXIT_USAGE, "give one file to write: see `aoresp generate --help`");
+        return complain(EXIT_USAGE,
+                        "give one file to write, or two for scans: see `aoresp generate --help`");
     const char *pairs = argv[optind], *outputs[] = {pairs, s.truth, s.labels};
     if (strcmp(pairs, "-") == 0 && strcmp(s.truth, "-") == 0)
         return complain(EXIT_USAGE,

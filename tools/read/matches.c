@@ -113,8 +113,8 @@ static int check_sides(const match_files_t *files, const table_t *tables)
                     files->source, tables[0].rows, files->target, tables[1].rows,
                     tables[0].names && tables[1].names
                         ? "Add --by-name to pair them by their names"
-                        : "Two raw clouds need a feature matcher first: give the indices that it "
-                          "finds with --matches");
+                        : "For two raw scans, use `aoresp register`. If you have matched their "
+                          "points, give the indices with --matches");
 }
 
 static int pair_rows(const match_files_t *files, matches_t *matches)
@@ -154,6 +154,26 @@ int load_matches(const match_files_t *files, matches_t *matches)
     matches->source = points_of(&tables[0], 0);
     matches->target = files->target ? points_of(&tables[1], 0) : points_of(&tables[0], 1);
     return files->weights || files->sigmas ? load_weights(files, matches) : 0;
+}
+
+int load_scans(const match_files_t *files, matches_t *matches)
+{
+    *matches = (matches_t){.files = *files};
+    request_t source = {.path = files->source,
+                        .wanted = 3,
+                        .columns = files->columns,
+                        .transposed = files->transposed},
+              target = source;
+    target.path = files->target;
+    int status = split_columns(files, &source, &target);
+    if (!status && files->columns && source.column_count != 3)
+        status =
+            complain(EXIT_USAGE, "--columns needs three for each scan, not \"%s\"", files->columns);
+    status = status ? status : load_table(source, &matches->tables[0]);
+    status = status ? status : load_table(target, &matches->tables[1]);
+    matches->source = points_of(&matches->tables[0], 0);
+    matches->target = points_of(&matches->tables[1], 0);
+    return status;
 }
 
 choice_t choice_of(const matches_t *matches, size_t index)

@@ -31,6 +31,8 @@ choice_t choice_of(const matches_t *matches, size_t index);
 
 /* Returns 0 or, after a complaint, an exit status. Free the matches either way. */
 int load_matches(const match_files_t *files, matches_t *matches);
+/* The same for a source and a target whose rows are not matched. */
+int load_scans(const match_files_t *files, matches_t *matches);
 void free_matches(matches_t *matches);
 
 #endif

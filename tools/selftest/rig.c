@@ -26,7 +26,7 @@ bool expect_near(rig_t *rig, const char *what, double got, double wanted, double
                   wanted);
 }
 
-static bool device_is_well(rig_t *rig)
+bool device_is_well(rig_t *rig)
 {
     return expect(rig, !failed(rig->problem->fault), "%s", rig->problem->fault->message);
 }
@@ -219,6 +219,11 @@ bool check_kernel(aoresp_context *context, size_t index, size_t count, outcome_t
         {"chance", check_chance, PLAIN | RIGID},
         {"refit", check_refit, PLAIN | WEIGHTED | RIGID | SCALED},
         {"mixture", check_mixture, PLAIN | SCALED},
+        {"thin, sort_voxels, box_voxels", check_thin, PLAIN},
+        {"find_normals", check_normals, PLAIN},
+        {"count_angles, describe", check_features, PLAIN},
+        {"match", check_match, PLAIN},
+        {"contact", check_contact, PLAIN},
     };
     engine_t *engine = context->engines.last;
     *outcome = (outcome_t){.name = checks[index].name};
@@ -229,6 +234,7 @@ bool check_kernel(aoresp_context *context, size_t index, size_t count, outcome_t
                      .device = &engine->device,
                      .input = &engine->input,
                      .work = &engine->work,
+                     .scans = engine->scans,
                      .outcome = outcome,
                      .count = count};
         context->fault.status = AORESP_OK;

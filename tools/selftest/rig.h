@@ -20,6 +20,7 @@ typedef struct {
     device_t *device;
     input_t *input;
     workspace_t *work;
+    scan_t *scans;
     outcome_t *outcome;
     scene_t scene;
     size_t count;
@@ -35,6 +36,9 @@ typedef struct {
 /* Records the first problem. Returns `holds`. */
 __attribute__((format(printf, 3, 4))) bool expect(rig_t *rig, bool holds, const char *format, ...);
 bool expect_near(rig_t *rig, const char *what, double got, double wanted, double tolerance);
+
+/* Records the device's fault, if it has one. */
+bool device_is_well(rig_t *rig);
 
 /* Zeroed memory, and a copy of the start of a buffer. Both last until the check ends, and are NULL
  * after a problem. */
@@ -75,5 +79,10 @@ bool check_judge(rig_t *rig);
 bool check_chance(rig_t *rig);
 bool check_refit(rig_t *rig);
 bool check_mixture(rig_t *rig);
+bool check_thin(rig_t *rig);
+bool check_normals(rig_t *rig);
+bool check_features(rig_t *rig);
+bool check_match(rig_t *rig);
+bool check_contact(rig_t *rig);
 
 #endif

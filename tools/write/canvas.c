@@ -2,7 +2,35 @@
 
 #include <string.h>
 
+#include <png.h>
+#include <stdlib.h>
+
 #include "base/algebra.h"
+
+const colour_t PAPER = {255, 255, 255}, INK = {40, 40, 48};
+
+canvas_t new_canvas(int width, int height)
+{
+    size_t count = (size_t)width * (size_t)height;
+    canvas_t canvas = {malloc(count * sizeof(colour_t)), width, height};
+    for (size_t i = 0; canvas.pixels && i < count; i++)
+        canvas.pixels[i] = PAPER;
+    return canvas;
+}
+
+bool finish_canvas(canvas_t *canvas, FILE *stream)
+{
+    _Static_assert(sizeof(colour_t) == 3, "libpng takes pixels of three bytes");
+    png_image image = {.version = PNG_IMAGE_VERSION,
+                       .width = (png_uint_32)canvas->width,
+                       .height = (png_uint_32)canvas->height,
+                       .format = PNG_FORMAT_RGB};
+    bool written =
+        canvas->pixels && png_image_write_to_stdio(&image, stream, 0, canvas->pixels, 0, NULL);
+    png_image_free(&image);
+    free(canvas->pixels);
+    return written;
+}
 
 colour_t mix_colours(colour_t from, colour_t to, double share)
 {

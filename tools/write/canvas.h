@@ -2,6 +2,9 @@
 #ifndef AORESP_TOOLS_CANVAS_H
 #define AORESP_TOOLS_CANVAS_H
 
+#include <stdbool.h>
+#include <stdio.h>
+
 typedef struct {
     unsigned char red, green, blue;
 } colour_t;
@@ -16,6 +19,14 @@ typedef struct {
 } spot_t;
 
 typedef enum { ALIGN_LEFT, ALIGN_CENTRE, ALIGN_RIGHT } align_t;
+
+extern const colour_t PAPER, INK;
+
+/* Blank. Its pixels are NULL if there is no memory. */
+canvas_t new_canvas(int width, int height);
+
+/* Writes it as a PNG, and frees it. False if it has no pixels. */
+bool finish_canvas(canvas_t *canvas, FILE *stream);
 
 colour_t mix_colours(colour_t from, colour_t to, double share);
 

@@ -35,18 +35,23 @@ static json_t *text_json(const char *text)
     return string ? string : json_stringn(ascii, length);
 }
 
-static json_t *model_json(const aoresp_model *m)
+static json_t *model_json(const answer_t *answer, const aoresp_model *m)
 {
     const double(*c)[6] = m->covariance;
-    return json_pack("{so so s{sf sf sf sf} so sf sI sf sf sf s[oooooo] sf sf}", "rotation",
-                     mat3_json(rotation_of(m)), "translation", vector_json(m->translation, 3),
-                     "quaternion", "w", m->quaternion.w, "x", m->quaternion.x, "y", m->quaternion.y,
-                     "z", m->quaternion.z, "axis", vector_json(m->axis, 3), "angle_deg",
-                     m->angle * 180 / PI, "inliers", (json_int_t)m->inliers, "expected_by_chance",
-                     m->expected_by_chance, "rms", m->rms, "stddev_deg", m->stddev * 180 / PI,
-                     "covariance", vector_json(c[0], 6), vector_json(c[1], 6), vector_json(c[2], 6),
-                     vector_json(c[3], 6), vector_json(c[4], 6), vector_json(c[5], 6), "scale",
-                     m->scale, "scale_stddev", m->scale_stddev);
+    json_t *model = json_pack(
+        "{so so s{sf sf sf sf} so sf sI sf sf sf s[oooooo] sf sf}", "rotation",
+        mat3_json(rotation_of(m)), "translation", vector_json(m->translation, 3), "quaternion", "w",
+        m->quaternion.w, "x", m->quaternion.x, "y", m->quaternion.y, "z", m->quaternion.z, "axis",
+        vector_json(m->axis, 3), "angle_deg", m->angle * 180 / PI, "inliers",
+        (json_int_t)m->inliers, "expected_by_chance", m->expected_by_chance, "rms", m->rms,
+        "stddev_deg", m->stddev * 180 / PI, "covariance", vector_json(c[0], 6),
+        vector_json(c[1], 6), vector_json(c[2], 6), vector_json(c[3], 6), vector_json(c[4], 6),
+        vector_json(c[5], 6), "scale", m->scale, "scale_stddev", m->scale_stddev);
+    if (answer->is_of_scans && json_object_set_new(model, "overlap", json_real(m->overlap)) != 0) {
+        json_decref(model);
+        return NULL;
+    }
+    return model;
 }
 
 /* Takes the value over. `problems` counts the steps in which Jansson ran out of memory. */
@@ -71,13 +76,13 @@ static json_t *errors_json(const answer_t *answer, int *problems)
     return errors;
 }
 
-static json_t *models_json(const aoresp_context *context,
+static json_t *models_json(const answer_t *answer,
                            const aoresp_model *(*get)(const aoresp_context *, size_t),
                            int *problems)
 {
     json_t *models = json_array();
-    for (size_t k = 0; get(context, k); k++)
-        *problems += json_array_append_new(models, model_json(get(context, k)));
+    for (size_t k = 0; get(answer->context, k); k++)
+        *problems += json_array_append_new(models, model_json(answer, get(answer->context, k)));
     return models;
 }
 
@@ -100,7 +105,7 @@ bool put_answer_json(FILE *stream, const void *answer)
     const answer_t *a = answer;
     const aoresp_model *guess = aoresp_get_best_guess(a->context);
     int problems = 0;
-    json_t *models = models_json(a->context, aoresp_get_model, &problems), *warnings = json_array();
+    json_t *models = models_json(a, aoresp_get_model, &problems), *warnings = json_array();
     const aoresp_warning *warning = NULL;
     for (size_t k = 0; (warning = aoresp_get_warning(a->context, k)); k++)
         problems += json_array_append_new(
@@ -111,10 +116,12 @@ bool put_answer_json(FILE *stream, const void *answer)
         (json_int_t)a->matches, "skipped", (json_int_t)aoresp_skipped_count(a->context), "device",
         text_json(aoresp_device_name(a->context)), "time_ms", a->milliseconds, "noise_bound",
         aoresp_noise_bound(a->context), "columns", columns, "warnings", warnings, "models", models);
+    if (a->is_of_scans)
+        problems += json_object_set_new(root, "voxel", json_real(aoresp_voxel(a->context)));
     if (guess)
-        problems += json_object_set_new(root, "best_guess", model_json(guess));
+        problems += json_object_set_new(root, "best_guess", model_json(a, guess));
     if (a->lists_candidates) {
-        json_t *candidates = models_json(a->context, aoresp_get_candidate, &problems);
+        json_t *candidates = models_json(a, aoresp_get_candidate, &problems);
         problems += json_object_set_new(root, "candidates", candidates);
     }
     if (a->truths) {

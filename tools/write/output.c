@@ -139,10 +139,10 @@ int write_file(const char *path, writer_t write, const void *data)
     return stream && write_and_close(stream, write, data, false) ? 0 : cannot_write(path, errno);
 }
 
-bool is_npy_path(const char *path)
+bool has_extension(const char *path, const char *extension)
 {
     const char *dot = strrchr(path, '.');
-    return dot && strcasecmp(dot, ".npy") == 0;
+    return dot && strcasecmp(dot, extension) == 0;
 }
 
 void write_npy_header(FILE *stream, char kind, size_t rows, size_t columns)
@@ -157,6 +157,13 @@ void write_npy_header(FILE *stream, char kind, size_t rows, size_t columns)
     snprintf(text, sizeof text, "{'descr': '%c%c4', 'fortran_order': False, 'shape': (%s), }",
              *(const char *)&one ? '<' : '>', kind, shape);
     fprintf(stream, "\x93NUMPY%c%c%c%c%-*s\n", 1, 0, PADDED, 0, PADDED - 1, text);
+}
+
+void write_ply_header(FILE *stream, size_t vertices, const char *properties)
+{
+    const uint16_t one = 1;
+    fprintf(stream, "ply\nformat binary_%s_endian 1.0\nelement vertex %zu\n%send_header\n",
+            *(const char *)&one ? "little" : "big", vertices, properties);
 }
 
 typedef struct {

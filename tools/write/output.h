@@ -16,7 +16,16 @@ typedef bool (*writer_t)(FILE *stream, const void *data);
 /* Writes beside the file and renames. Devices, pipes and "-" are written to directly. */
 int write_file(const char *path, writer_t write, const void *data);
 
-bool is_npy_path(const char *path);
+/* In any case. */
+bool has_extension(const char *path, const char *extension);
+
+static inline bool is_npy_path(const char *path)
+{
+    return has_extension(path, ".npy");
+}
+
+/* Of a binary PLY in this machine's order, whose vertices have these `properties`. */
+void write_ply_header(FILE *stream, size_t vertices, const char *properties);
 
 /* `kind` is 'f' or 'i', for four bytes in this machine's order. No columns make it a vector. */
 void write_npy_header(FILE *stream, char kind, size_t rows, size_t columns);

@@ -1,9 +1,6 @@
 #include "plot.h"
 
 #include <inttypes.h>
-#include <png.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "canvas.h"
 
@@ -22,7 +19,7 @@ enum {
     TEXT = 11
 };
 
-static const colour_t PAPER = {255, 255, 255}, INK = {40, 40, 48}, RULE = {222, 222, 228};
+static const colour_t RULE = {222, 222, 228};
 
 /* Okabe and Ito's colours, which stay apart for colour-blind readers. */
 static colour_t model_colour(size_t k)
@@ -180,17 +177,8 @@ static void draw(canvas_t *canvas, const answer_t *answer)
 
 bool put_plot(FILE *stream, const void *answer)
 {
-    _Static_assert(sizeof(colour_t) == 3, "libpng takes pixels of three bytes");
-    size_t bytes = sizeof(colour_t) * WIDTH * HEIGHT;
-    canvas_t canvas = {malloc(bytes), WIDTH, HEIGHT};
-    if (!canvas.pixels)
-        return false;
-    memset(canvas.pixels, PAPER.red, bytes);
-    draw(&canvas, answer);
-    png_image image = {
-        .version = PNG_IMAGE_VERSION, .width = WIDTH, .height = HEIGHT, .format = PNG_FORMAT_RGB};
-    bool written = png_image_write_to_stdio(&image, stream, 0, canvas.pixels, 0, NULL);
-    png_image_free(&image);
-    free(canvas.pixels);
-    return written;
+    canvas_t canvas = new_canvas(WIDTH, HEIGHT);
+    if (canvas.pixels)
+        draw(&canvas, answer);
+    return finish_canvas(&canvas, stream);
 }

@@ -19,7 +19,7 @@ static void put_model(FILE *stream, const answer_t *answer, const aoresp_model *
 {
     const aoresp_quaternion *q = &m->quaternion;
     fprintf(stream, "%" PRIu64 " inliers (%.2f %%), against %.1f by chance\n", m->inliers,
-            100 * (double)m->inliers / (double)answer->matches, m->expected_by_chance);
+            100 * (double)m->inliers / higher((double)answer->matches, 1), m->expected_by_chance);
     /* Twelve decimals, since in map coordinates the ninth is already millimetres. */
     for (int i = 0; i < 3; i++) {
         vec3 row = vec_scale(vec_of(m->rotation[i]), m->scale);
@@ -41,6 +41,9 @@ static void put_model(FILE *stream, const answer_t *answer, const aoresp_model *
     fprintf(stream, "  quaternion  w %.9f  x %.9f  y %.9f  z %.9f\n", q->w, q->x, q->y, q->z);
     fprintf(stream, "  residuals   %.3g RMS, which leaves the rotation uncertain by %.2g deg\n",
             m->rms, m->stddev * 180 / PI);
+    if (answer->is_of_scans)
+        fprintf(stream, "  overlap     %.0f %% of the source lies on the target\n",
+                100 * m->overlap);
 }
 
 static void put_choices(FILE *stream, const matches_t *matches)
@@ -66,11 +69,15 @@ bool put_report(FILE *stream, const void *answer)
     fprintf(stream, "%s: %zu model%s in %zu matches", aoresp_status_name(a->status), count,
             count == 1 ? "" : "s", a->matches);
     if (skipped)
-        fprintf(stream, " (%zu skipped as not finite, unmatched or without a direction)", skipped);
+        fprintf(stream, " (%zu %s)", skipped,
+                a->is_of_scans ? "points skipped as not finite"
+                               : "skipped as not finite, unmatched or without a direction");
     fprintf(stream, ", %.2f ms on ", a->milliseconds);
     print_safely(stream, aoresp_device_name(a->context));
     fputc('\n', stream);
     put_choices(stream, a->input);
+    if (a->is_of_scans)
+        fprintf(stream, "voxel: %.3g\n", aoresp_voxel(a->context));
     if (a->found_bound)
         fprintf(stream, "noise bound: %.3g, from the data\n", aoresp_noise_bound(a->context));
     for (size_t k = 0; k < count; k++) {
@@ -85,7 +92,8 @@ bool put_report(FILE *stream, const void *answer)
         fprintf(stream, "\ncandidate %zu: ", k);
         put_model(stream, a, aoresp_get_candidate(a->context, k));
     }
-    if (a->matches <= REPORTED_RESIDUALS && (count > 0 || aoresp_get_best_guess(a->context)))
+    if (a->residuals && a->matches <= REPORTED_RESIDUALS &&
+        (count > 0 || aoresp_get_best_guess(a->context)))
         put_residuals_report(stream, a);
     double degrees = 0, distance = 0;
     for (size_t k = 0; k < a->truth_count && error_from_truth(a, k, &degrees, &distance); k++) {

@@ -6,11 +6,11 @@
 #include "read/matches.h"
 
 typedef struct {
-    const aoresp_context *context;
+    aoresp_context *context;
     aoresp_status status;
     size_t matches;
     double milliseconds;
-    bool has_translation, has_scale, found_bound, lists_candidates;
+    bool has_translation, has_scale, found_bound, lists_candidates, is_of_scans;
     const truth_t *truths; /* NULL unless --truth was given */
     size_t truth_count;
     const matches_t *input;

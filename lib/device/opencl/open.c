@@ -83,7 +83,8 @@ static bool plan_memory(device_t *device)
 static bool prepare(device_t *device, shape_t shape)
 {
     return aoresp__describe(device->fault, device->cl.id, &device->info) &&
-           choose_shape(device, shape) && plan_memory(device) && aoresp__build_kernels(device);
+           choose_shape(device, shape) && plan_memory(device) &&
+           aoresp__build_kernels(device, PROGRAM_ESTIMATOR);
 }
 
 static bool open_chosen(device_t *device, shape_t shape)

@@ -30,7 +30,8 @@ bool aoresp__describe(fault_t *fault, cl_device_id id, aoresp_device_info *info)
 bool aoresp__check(fault_t *fault, cl_int code, const char *call);
 
 /* program.c */
-bool aoresp__build_kernels(device_t *device);
+bool aoresp__build_kernels(device_t *device, program_id id);
+void aoresp__release_kernels(device_t *device, program_id id);
 
 typedef struct {
     const char *name;

@@ -50,24 +50,28 @@ static bool append_source(fault_t *fault, text_t *text, const kernel_file_t *fil
                               : append(fault, text, file->text, file->length));
 }
 
-static bool gather_source(fault_t *fault, text_t *text)
+static bool belongs_to(program_id program, const char *file)
+{
+    bool is_common = !strchr(file, '/') || strstr(file, "base/") == file;
+    return is_common || (strstr(file, "clouds/") == file) == (program == PROGRAM_CLOUDS);
+}
+
+static bool gather_source(fault_t *fault, program_id program, text_t *text)
 {
     const char *folder = getenv("AORESP_KERNEL_DIR");
     for (const kernel_file_t *file = aoresp__kernel_files; file->name; file++)
-        if (!append_source(fault, text, file, folder))
+        if (belongs_to(program, file->name) && !append_source(fault, text, file, folder))
             return false;
     return true;
 }
 
-static bool fail_with_log(device_t *device)
+static bool fail_with_log(device_t *device, cl_program program)
 {
     size_t length = 0;
-    clGetProgramBuildInfo(device->cl.program, device->cl.id, CL_PROGRAM_BUILD_LOG, 0, NULL,
-                          &length);
+    clGetProgramBuildInfo(program, device->cl.id, CL_PROGRAM_BUILD_LOG, 0, NULL, &length);
     char *log = calloc(length + 1, 1);
     if (log)
-        clGetProgramBuildInfo(device->cl.program, device->cl.id, CL_PROGRAM_BUILD_LOG, length, log,
-                              NULL);
+        clGetProgramBuildInfo(program, device->cl.id, CL_PROGRAM_BUILD_LOG, length, log, NULL);
     aoresp__fail(device->fault, AORESP_ERROR_BUILD,
                  "the kernels did not compile for %s: check AORESP_KERNEL_DIR if it is set, update "
                  "the driver or choose another device. The compiler said:\n%s",
@@ -76,13 +80,14 @@ static bool fail_with_log(device_t *device)
     return false;
 }
 
-static bool compile(device_t *device)
+static bool compile(device_t *device, program_id id)
 {
+    cl_program program = NULL;
     text_t text = {0};
     cl_int code = CL_SUCCESS;
-    if (gather_source(device->fault, &text)) {
+    if (gather_source(device->fault, id, &text)) {
         const char *source = text.bytes;
-        device->cl.program =
+        program = device->cl.programs[id] =
             clCreateProgramWithSource(device->cl.context, 1, &source, &text.length, &code);
     }
     free(text.bytes);
@@ -92,8 +97,8 @@ static bool compile(device_t *device)
     char options[64];
     snprintf(options, sizeof options, "-cl-std=CL1.2 -w -DLANES=%d%s", (int)device->shape,
              device->reads_doubles ? " -DREADS_DOUBLES" : "");
-    code = clBuildProgram(device->cl.program, 1, &device->cl.id, options, NULL, NULL);
-    return code == CL_BUILD_PROGRAM_FAILURE ? fail_with_log(device)
+    code = clBuildProgram(program, 1, &device->cl.id, options, NULL, NULL);
+    return code == CL_BUILD_PROGRAM_FAILURE ? fail_with_log(device, program)
                                             : aoresp__check(device->fault, code, "clBuildProgram");
 }
 
@@ -121,10 +126,10 @@ static bool fits_device(device_t *device, kernel_id k)
                (unsigned long long)offered);
 }
 
-static bool create_kernel(device_t *device, const char *name, cl_kernel *kernel)
+static bool create_kernel(device_t *device, cl_program program, const char *name, cl_kernel *kernel)
 {
     cl_int code = CL_SUCCESS;
-    *kernel = clCreateKernel(device->cl.program, name, &code);
+    *kernel = clCreateKernel(program, name, &code);
     if (code == CL_INVALID_KERNEL_NAME)
         return aoresp__fail(device->fault, AORESP_ERROR_BUILD,
                             "the sources have no kernel %s: point AORESP_KERNEL_DIR at the "
@@ -133,13 +138,28 @@ static bool create_kernel(device_t *device, const char *name, cl_kernel *kernel)
     return aoresp__check(device->fault, code, "clCreateKernel");
 }
 
-bool aoresp__build_kernels(device_t *device)
+bool aoresp__build_kernels(device_t *device, program_id id)
 {
-    if (!compile(device))
-        return false;
-    for (kernel_id k = 0; k < KERNEL_COUNT; k++)
-        if (!create_kernel(device, aoresp__kernel_name(k), &device->cl.kernels[k]) ||
-            !fits_device(device, k))
-            return false;
-    return true;
+    bool built = compile(device, id);
+    for (kernel_id k = 0; built && k < KERNEL_COUNT; k++)
+        built =
+            program_of(k) != id || (create_kernel(device, device->cl.programs[id],
+                                                  aoresp__kernel_name(k), &device->cl.kernels[k]) &&
+                                    fits_device(device, k));
+    if (!built)
+        aoresp__release_kernels(device, id);
+    return built;
+}
+
+void aoresp__release_kernels(device_t *device, program_id id)
+{
+    for (kernel_id k = 0; k < KERNEL_COUNT; k++) {
+        if (program_of(k) == id && device->cl.kernels[k]) {
+            clReleaseKernel(device->cl.kernels[k]);
+            device->cl.kernels[k] = NULL;
+        }
+    }
+    if (device->cl.programs[id])
+        clReleaseProgram(device->cl.programs[id]);
+    device->cl.programs[id] = NULL;
 }

@@ -34,6 +34,8 @@ static double launch(device_t *device, kernel_id kernel, size_t teams, double co
                      const argument_t *arguments)
 {
     (void)cost; /* the driver shares out the teams */
+    if (!device->cl.kernels[kernel] && !aoresp__build_kernels(device, program_of(kernel)))
+        return 0;
     cl_kernel handle = device->cl.kernels[kernel];
     for (cl_uint i = 0; arguments[i].size; i++)
         if (!aoresp__check(device->fault,
@@ -122,11 +124,8 @@ static void close_device(device_t *device)
 {
     if (aoresp__driver_is_lost())
         return;
-    for (int k = 0; k < KERNEL_COUNT; k++)
-        if (device->cl.kernels[k])
-            clReleaseKernel(device->cl.kernels[k]);
-    if (device->cl.program)
-        clReleaseProgram(device->cl.program);
+    for (program_id id = 0; id < PROGRAMS; id++)
+        aoresp__release_kernels(device, id);
     if (device->cl.side_queue)
         clReleaseCommandQueue(device->cl.side_queue);
     if (device->cl.queue)
