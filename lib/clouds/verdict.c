@@ -12,7 +12,7 @@
 
 /* A rival with this share of the matches' score is worth a warning. It is less than for an
  * estimate, since rooms that are built alike have several poses that touch well. */
-#define CLOSE_RIVAL 0.6
+#define CLOSE_RIVAL 0.65
 
 /* Scans whose radii differ by more than this are probably in different units. */
 #define OTHER_UNITS 20.0
