@@ -137,6 +137,7 @@ holds test "$(lines "^\(1,'=A,0,\|4,\"D,1\",0,\|5,E,-1,\(1\|0\.99999\)\)" residu
 estimate --rigid --json local.csv grid.csv >out 2>err
 holds grep -q '"=A" is point 1 of local.csv, but point 2 .* --by-name' err
 holds grep -q '"columns": {"source": \[2, 3, 4\], "target": \[3, 2, 4\]}' out
+gives 0 '^target names: column 1 ' sh -c "'$aoresp' estimate --rigid --n 0.035 --name-column 1 local.csv grid.csv 2>/dev/null"
 gives 2 'source.txt has no column of names' estimate --by-name local.csv source.txt
 tail -n 1 grid.csv | cat grid.csv - >twice.csv
 gives 2 'more than one point is named "G"' estimate --by-name local.csv twice.csv

@@ -6,10 +6,11 @@ noinst_LTLIBRARIES += tools/libtools.la
 tools_libtools_la_SOURCES = \
 	tools/common/cli.c tools/common/cli.h tools/common/room.c tools/common/room.h \
 	tools/common/scene.c tools/common/scene.h tools/read/binary.c tools/read/columns.c \
-	tools/read/dialect.c tools/read/dialect.h tools/read/fields.c tools/read/kitti.c \
-	tools/read/matches.c tools/read/matches.h tools/read/names.c tools/read/npy.c \
-	tools/read/npy_type.c tools/read/pages.c tools/read/pairing.c tools/read/pairing.h \
-	tools/read/pcd.c tools/read/ply.c tools/read/read.c tools/read/read.h tools/read/reader.h \
+	tools/read/dialect.c tools/read/dialect.h tools/read/fields.c tools/read/header.c \
+	tools/read/indices.c tools/read/kitti.c tools/read/matches.c tools/read/matches.h \
+	tools/read/names.c tools/read/npy.c tools/read/npy_type.c tools/read/pages.c \
+	tools/read/pairing.c tools/read/pairing.h tools/read/pcd.c tools/read/ply.c \
+	tools/read/read.c tools/read/read.h tools/read/reader.h tools/read/row_names.c \
 	tools/read/scan.c tools/read/table.c tools/read/text.c tools/selftest/contact.c \
 	tools/selftest/describe.c tools/selftest/evidence.c tools/selftest/mixture.c \
 	tools/selftest/overlap.c tools/selftest/pool.c tools/selftest/poses.c \

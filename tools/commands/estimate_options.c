@@ -28,6 +28,7 @@ static const char HELP[] =
     "  --matches FILE        two columns of indices into SOURCE and TARGET\n"
     "  --one-based           those count from 1, as in MATLAB\n"
     "  --by-name             pair the rows of SOURCE and TARGET by their names\n"
+    "  --name-column C       the same, by this column, or by two with a comma between them\n"
     "  --weights FILE        one weight for each match; 0 removes it\n"
     "  --columns LIST        the coordinates' columns, by name or by number from 1\n"
     "  --transposed          the point files are 3 x N, or 6 x N\n"
@@ -65,6 +66,7 @@ enum {
     OPT_MATCHES,
     OPT_ONE_BASED,
     OPT_BY_NAME,
+    OPT_NAME_COLUMN,
     OPT_WEIGHTS,
     OPT_COLUMNS,
     OPT_TRANSPOSED,
@@ -115,8 +117,10 @@ static const struct option OPTIONS[] = {
     {"time-limit", required_argument, NULL, OPT_TIME_LIMIT},
     {"sigmas", required_argument, NULL, OPT_SIGMAS},
     {"keep-all", no_argument, NULL, OPT_KEEP_ALL},
+    {"name-column", required_argument, NULL, OPT_NAME_COLUMN},
     {"help", no_argument, NULL, 'h'},
     /* Abbreviations that later options would have made ambiguous. */
+    {"n", required_argument, NULL, OPT_NOISE_BOUND},
     {"s", required_argument, NULL, OPT_SEED},
     {"c", required_argument, NULL, OPT_COLUMNS},
     {"re", required_argument, NULL, OPT_REPEAT},
@@ -164,7 +168,7 @@ static bool take_option(void *settings, int option, const char *name, const char
                 (option == OPT_KEEP_ALL ? AORESP_KEEP_ALL : 0) |
                 (option == OPT_VOTE_ALL ? AORESP_VOTE_ALL : 0) |
                 (option == OPT_PLOT ? AORESP_KEEP_VOTES : 0);
-    s->files.by_name |= option == OPT_BY_NAME;
+    s->files.by_name |= option == OPT_BY_NAME || option == OPT_NAME_COLUMN;
     s->json |= option == OPT_JSON;
     s->files.one_based |= option == OPT_ONE_BASED;
     s->files.transposed |= option == OPT_TRANSPOSED;
@@ -174,6 +178,7 @@ static bool take_option(void *settings, int option, const char *name, const char
     } texts[] = {{OPT_MATCHES, &s->files.indices},
                  {OPT_WEIGHTS, &s->files.weights},
                  {OPT_SIGMAS, &s->files.sigmas},
+                 {OPT_NAME_COLUMN, &s->files.name_column},
                  {OPT_COLUMNS, &s->files.columns},
                  {OPT_DEVICE, &s->device},
                  {OPT_LABELS, &s->labels},

@@ -20,6 +20,20 @@ static hint_t list_columns(const size_t *columns, size_t count)
     return hint;
 }
 
+/* Is just one group named as a source, and just one as a target? */
+static bool find_sides(const group_t *groups, size_t count, size_t *order)
+{
+    size_t found[2] = {0}, sides[2] = {0};
+    for (size_t g = 0; g < count; g++) {
+        size_t side = side_of(groups[g].tag) > 0;
+        if (strlen(groups[g].tag) > 2 && abs(side_of(groups[g].tag)) == 1)
+            found[side]++, sides[side] = g;
+    }
+    if (found[0] == 1 && found[1] == 1)
+        memcpy(order, sides, sizeof sides);
+    return found[0] == 1 && found[1] == 1;
+}
+
 static bool choose_groups(reader_t *reader, const group_t *groups, size_t count, size_t *chosen)
 {
     size_t wanted = reader->request->wanted == MAX_WANTED ? 2 : 1, order[2] = {0, 1}, untagged = 0;
@@ -31,7 +45,9 @@ static bool choose_groups(reader_t *reader, const group_t *groups, size_t count,
     if (count < wanted)
         return refuse(reader, "the header names 1 set of x, y and z, where pairs need two: choose "
                               "with --columns, or give a SOURCE and a TARGET file");
-    if (wanted == 2 && side_of(groups[0].tag) > side_of(groups[1].tag))
+    if (wanted == 2 && count > 2 && find_sides(groups, count, order))
+        count = wanted;
+    else if (wanted == 2 && side_of(groups[0].tag) > side_of(groups[1].tag))
         order[0] = 1, order[1] = 0;
     for (size_t g = 0; g < wanted; g++)
         memcpy(chosen + 3 * g, groups[order[g]].columns, sizeof groups->columns);
@@ -43,7 +59,7 @@ static bool choose_groups(reader_t *reader, const group_t *groups, size_t count,
                   list_columns(chosen, 3 * wanted).text);
 }
 
-static bool find_named(reader_t *reader, heading_t heading, text_t name, size_t *column)
+bool find_named(reader_t *reader, heading_t heading, text_t name, size_t *column)
 {
     size_t found = 0;
     for (size_t k = 0; heading.names && k < heading.width; k++) {
@@ -53,9 +69,8 @@ static bool find_named(reader_t *reader, heading_t heading, text_t name, size_t 
             found++;
         }
     }
-    return found == 1 ||
-           refuse(reader, "%s column is named \"%.*s\": give --columns the numbers, from 1",
-                  found ? "more than one" : "no", QUOTED(name));
+    return found == 1 || refuse(reader, "%s column is named \"%.*s\": give its number, from 1",
+                                found ? "more than one" : "no", QUOTED(name));
 }
 
 static bool choose_as_told(reader_t *reader, heading_t heading, size_t *chosen)
@@ -82,11 +97,6 @@ static bool choose_as_told(reader_t *reader, heading_t heading, size_t *chosen)
     return true;
 }
 
-static bool is_numeric(heading_t heading, size_t column)
-{
-    return !heading.numeric || heading.numeric[column];
-}
-
 /* Lists the columns of numbers that do not just number the rows. */
 static size_t data_columns(heading_t heading, size_t wanted, size_t *columns)
 {
@@ -98,30 +108,6 @@ static size_t data_columns(heading_t heading, size_t wanted, size_t *columns)
                name_is_among(heading.names[k], "  id index idx no nr row unnamed0 "))))
             columns[count++] = k;
     return count;
-}
-
-/* Two columns, and perhaps one of scores. That is the last, unless its name says otherwise. */
-static bool choose_indices(reader_t *reader, heading_t heading, const size_t *data, size_t count,
-                           size_t *chosen)
-{
-    if (count != 2 && count != 3)
-        return refuse(reader,
-                      "it has %zu columns of numbers, but must have two indices in each row, and "
-                      "at most a score besides",
-                      count);
-    size_t score = 2;
-    for (size_t k = 0; k < 2 && count == 3 && heading.names; k++)
-        if (name_is_among(heading.names[data[k]], " score distance dist confidence weight match "))
-            score = k;
-    size_t first = data[score == 0], second = data[score == 2 ? 1 : 2];
-    bool target_first =
-        heading.names && side_of_index(heading.names[first]) > side_of_index(heading.names[second]);
-    chosen[target_first] = first, chosen[!target_first] = second;
-    if (count == 3)
-        snprintf(reader->table->note, sizeof reader->table->note,
-                 "column %zu was taken for scores, and is not used: see --weights",
-                 data[score] + 1);
-    return true;
 }
 
 /* Two numbers for each point, and no others that could be a third. False if it is not so. */
@@ -145,8 +131,6 @@ static bool choose_by_place(reader_t *reader, heading_t heading, size_t *chosen)
 {
     size_t wanted = reader->request->wanted, data[MAX_COLUMNS] = {0},
            found = data_columns(heading, wanted, data);
-    if (wanted == 2)
-        return choose_indices(reader, heading, data, found, chosen);
     if (wanted == 1 && found != 1)
         return refuse(reader,
                       "it has %zu columns of numbers, but must have one weight in each row, "
@@ -178,6 +162,16 @@ static bool choose_by_place(reader_t *reader, heading_t heading, size_t *chosen)
                   found, wanted, list_columns(chosen, wanted).text);
 }
 
+void describe_column(char *words, size_t size, heading_t heading, size_t column)
+{
+    const char *none = "";
+    size_t used = strlen(words);
+    text_t name = heading.names ? heading.names[column] : (text_t){none, none};
+    bool named = text_length(name) > 0;
+    snprintf(words + used, size - used, "%s%zu%s%.*s%s", used ? ", " : "", column + 1,
+             named ? " (" : "", QUOTED(name), named ? ")" : "");
+}
+
 /* There was a choice if columns are left over, or if names could have changed the order. */
 static void record_choice(table_t *table, heading_t heading, const size_t *chosen)
 {
@@ -190,13 +184,7 @@ static void record_choice(table_t *table, heading_t heading, const size_t *chose
     for (size_t k = 0; k < table->wanted && (had_choice || table->is_flat); k++) {
         if (table->is_flat && k % 3 == 2)
             continue;
-        char *words = table->choice[k / each];
-        size_t used = strlen(words);
-        const char *none = "";
-        text_t name = heading.names ? heading.names[chosen[k]] : (text_t){none, none};
-        bool named = text_length(name) > 0;
-        snprintf(words + used, sizeof table->choice[0] - used, "%s%zu%s%.*s%s", used ? ", " : "",
-                 chosen[k] + 1, named ? " (" : "", QUOTED(name), named ? ")" : "");
+        describe_column(table->choice[k / each], sizeof table->choice[0], heading, chosen[k]);
     }
 }
 
@@ -209,34 +197,12 @@ bool choose_columns(reader_t *reader, heading_t heading, size_t *chosen)
                        : 0;
     bool chose = reader->request->columns ? choose_as_told(reader, heading, chosen)
                  : count > 0              ? choose_groups(reader, groups, count, chosen)
+                 : wanted == 2            ? choose_indices(reader, heading, chosen)
                                           : choose_flat(reader, heading, chosen) ||
-                                   choose_by_place(reader, heading, chosen);
+                                     choose_by_place(reader, heading, chosen);
     if (chose)
         record_choice(reader->table, heading, chosen);
     return chose;
-}
-
-size_t choose_name_column(const reader_t *reader, heading_t heading)
-{
-    const table_t *table = reader->table;
-    size_t best = heading.width;
-    int most = 0;
-    for (size_t column = 0; column < heading.width; column++) {
-        bool leads = column == 0 && (reader->request->has_names || heading.numbered), taken = false;
-        for (size_t k = 0; k < table->wanted; k++)
-            taken |= table->columns[k] == column;
-        text_t name = heading.names ? heading.names[column] : (text_t){0};
-        /* Text after the coordinates is more often a code, such as "wall". */
-        int merit = name_is_among(name, " name pointname ")                                     ? 4
-                    : name_is_among(name, " id point pointid pointno pt station marker no nr ") ? 3
-                    : !is_numeric(heading, column) &&
-                            (column < table->columns[0] || reader->request->has_names)
-                        ? 1 + (column < table->columns[0])
-                        : leads;
-        if (!taken && merit > most)
-            most = merit, best = column;
-    }
-    return best;
 }
 
 bool choose_orientation(reader_t *reader, size_t rows, size_t width, bool *transposed)

@@ -139,33 +139,6 @@ static bool is_pandas_header(const row_t *row, const probe_t *probe, size_t line
     return true;
 }
 
-/* Takes `line` for the header if it has a name for each column. Names of coordinates win over a
- * later line, such as one of units. A header may be set out otherwise than the rows. */
-static void offer_header(text_t line, bool is_comment, dialect_t *dialect)
-{
-    if (dialect->header.at && names_coordinates(dialect->names, dialect->width))
-        return;
-    text_t names[MAX_COLUMNS + 1], bare = line;
-    while (is_comment && bare.at < bare.end && strchr("#%/ ", *bare.at))
-        bare.at++;
-    const char separators[] = {dialect->separator, ' ', ','};
-    for (size_t i = 0; i < sizeof separators; i++) {
-        size_t width = split_fields(bare, separators[i], names);
-        bool coordinates = names_coordinates(names, width);
-        /* R leaves the column of row names unnamed.  */
-        size_t shift = width + 1 == dialect->width && dialect->row_names;
-        bool fits = width + shift == dialect->width;
-        if (coordinates ? is_comment && !fits : is_comment || i > 0 || width != dialect->width)
-            continue;
-        for (size_t k = 0; k < dialect->width; k++)
-            dialect->names[k] =
-                k >= shift && k - shift < width ? names[k - shift] : (text_t){line.at, line.at};
-        dialect->header = line;
-        dialect->header_width = fits ? dialect->width : width;
-        return;
-    }
-}
-
 static bool has_point_extension(const char *path)
 {
     static const char *const extensions[] = {".xyz", ".xyzn", ".xyzrgb", ".pts"};
@@ -222,6 +195,35 @@ static bool is_numbered(const probe_t *probe, size_t first, const dialect_t *dia
     return count > 1 && own && fractions;
 }
 
+static size_t count_cells(text_t line, char separator)
+{
+    size_t count = 0;
+    line = content_of(line, separator);
+    for (text_t field; count < MAX_COLUMNS && next_field(&line, separator, &field);)
+        count++;
+    return count;
+}
+
+static bool labels_repeat(const probe_t *probe, size_t first, const dialect_t *dialect)
+{
+    size_t column = 0;
+    while (column < dialect->width && !name_is_among(dialect->names[column], " label "))
+        column++;
+    text_t labels[PROBE_LINES];
+    row_t row;
+    for (size_t i = first; column < dialect->width && i < probe->count; i++) {
+        parse_row(probe->lines[i], dialect->separator, &row);
+        if (column >= row.width)
+            return true;
+        labels[i] = row.fields[column];
+        for (size_t k = first; k < i; k++)
+            if (text_length(labels[k]) == text_length(labels[i]) &&
+                memcmp(labels[k].at, labels[i].at, text_length(labels[i])) == 0)
+                return true;
+    }
+    return false;
+}
+
 /* Returns the first line of data, as an index into the probe. */
 static size_t skip_preamble(reader_t *reader, const probe_t *probe, size_t numeric,
                             dialect_t *dialect)
@@ -269,12 +271,15 @@ bool sniff_dialect(reader_t *reader, dialect_t *dialect)
     bool counts = false, colours = false;
     study_body(&probe, first, dialect, &counts, &colours);
     dialect->row_names = counts || !dialect->numeric[0];
+    bool rises = false,
+         has_numbers = !dialect->counted && is_numbered(&probe, first, dialect, &rises);
+    dialect->cells = count_cells(probe.lines[first], dialect->separator);
     for (size_t i = 0; i < first; i++)
         offer_header(content_of(probe.lines[i], dialect->separator), false, dialect);
     if (probe.comments[first].at)
         offer_header(probe.comments[first], true, dialect);
-    bool rises = false;
-    counts |= !dialect->counted && is_numbered(&probe, first, dialect, &rises);
+    dialect->has_classes = dialect->header.at && labels_repeat(&probe, first, dialect);
+    counts |= has_numbers;
     dialect->points_first =
         !counts && (colours || dialect->counted || has_point_extension(reader->request->path));
     dialect->numbered = counts || (rises && !dialect->points_first);

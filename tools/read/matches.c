@@ -138,8 +138,11 @@ int load_matches(const match_files_t *files, matches_t *matches)
                         .transposed = files->transposed,
                         .may_be_flat = true,
                         .keep_names = true,
-                        .has_names = files->by_name},
+                        .has_names = files->by_name,
+                        .name_column = files->name_column},
               target = source;
+    if (files->name_column && strchr(files->name_column, ','))
+        target.name_column = strchr(files->name_column, ',') + 1;
     target.path = files->target;
     int status = split_columns(files, &source, &target);
     status = status ? status : load_table(source, &tables[0]);
@@ -180,6 +183,10 @@ choice_t choice_of(const matches_t *matches, size_t index)
 {
     const match_files_t *files = &matches->files;
     size_t side = index % 2;
+    if (index >= 4)
+        return (choice_t){side ? "target_name" : "source_name",
+                          side ? files->target : files->source, matches->tables[side].name_choice,
+                          &matches->tables[side].name_column, 1};
     if (index >= 2)
         return (choice_t){side ? "target_index" : "source_index", files->indices,
                           matches->indices.choice[side], matches->indices.columns + side, 1};

@@ -7,7 +7,7 @@
 
 typedef struct {
     const char *source; /* the pairs, if there is no target */
-    const char *target, *indices, *weights, *sigmas, *columns;
+    const char *target, *indices, *weights, *sigmas, *columns, *name_column;
     bool one_based, transposed, by_name;
 } match_files_t;
 
@@ -18,8 +18,8 @@ typedef struct {
     match_files_t files;
 } matches_t;
 
-/* The columns that were taken for a side's points, and then for its indices. */
-enum { CHOICES = 4 };
+/* The columns that were taken for a side's points, then for its indices and then for its names. */
+enum { CHOICES = 6 };
 typedef struct {
     const char *role, *path;
     const char *words; /* empty if there was no choice */

@@ -53,14 +53,43 @@ static bool strip(char *name, const char *word)
     return strlen(name) < length;
 }
 
+/* `list` is words with a space after each. */
+static bool holds_any(const char *name, const char *list)
+{
+    for (const char *word = list; *word; word += strcspn(word, " ") + 1)
+        for (const char *at = name; *at; at++)
+            if (strncmp(at, word, strcspn(word, " ")) == 0)
+                return true;
+    return false;
+}
+
 int side_of_index(text_t name)
 {
-    static const char *const words[] = {"indices", "index", "idx", "id", "row", "point"};
+    static const char *const words[] = {"indices", "indexes", "index", "idxs", "idx", "inds",
+                                        "ids",     "ind",     "id",    "rows", "row", "keypoint",
+                                        "points",  "point",   "pts",   "kp"};
     char tag[NAME_BYTES];
     simplify(name, tag);
+    bool is_source = holds_any(tag, "source src query moving "),
+         is_target = holds_any(tag, "target tgt dst dest train fixed ");
+    if (is_source != is_target)
+        return is_source ? -1 : 1;
     for (size_t i = 0; i < sizeof words / sizeof *words; i++)
         strip(tag, words[i]);
-    return side_of(tag);
+    return is_among(tag, " i left first ") ? -1
+           : is_among(tag, " j right second match matches nn neighbor neighbour nearest ")
+               ? 1
+               : side_of(tag);
+}
+
+bool names_a_score(text_t name)
+{
+    char simple[NAME_BYTES];
+    simplify(name, simple);
+    return holds_any(
+               simple,
+               "score dist confidence weight similarity ratio cost error residual quality prob ") ||
+           is_among(simple, " conf sim err ");
 }
 
 /* Each of these two takes the axis off a name, and returns it, or else -1. */

@@ -148,7 +148,8 @@ static int pair_sorted(const char *const *paths, table_t *tables, entry_t *const
         const char *repeated = repeated_name(sorted[side], tables[side].rows);
         if (repeated)
             return complain(EXIT_USAGE,
-                            "%s: more than one point is named \"%.100s\": rename or remove one",
+                            "%s: more than one point is named \"%.100s\": rename or remove one, or "
+                            "choose another column with --name-column",
                             paths[side], repeated);
     }
     for (size_t side = 0; side < 2; side++)

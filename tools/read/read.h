@@ -15,8 +15,9 @@ typedef struct {
     bool may_be_flat;    /* points may have two coordinates */
     size_t column_count; /* of those in `columns`, that are for this table */
     bool keep_lines;
-    bool keep_names; /* of the rows, if a column has them */
-    bool has_names;  /* one does, even if they are numbers */
+    bool keep_names;         /* of the rows, if a column has them */
+    bool has_names;          /* one does, even if they are numbers */
+    const char *name_column; /* which, by name or number, up to any comma; NULL to work it out */
 } request_t;
 
 typedef struct {
@@ -30,7 +31,9 @@ typedef struct {
     size_t name_bytes, name_room;
     size_t columns[MAX_WANTED]; /* those that were taken, from 0 */
     char choice[2][192];        /* for each three of them, in words; empty if there was no choice */
-    char note[160];             /* something that was read in a way that the user should know of */
+    size_t name_column;
+    char name_choice[64]; /* that column in words, if the rows are paired by it */
+    char note[160];       /* something that was read in a way that the user should know of */
     char error[1024];
     bool out_of_memory;
 } table_t;

@@ -123,6 +123,7 @@ bool name_is_among(text_t name, const char *list);
 /* Lower for a source than for a target; 0 if the name does not say. */
 int side_of(const char *tag);
 int side_of_index(text_t name);
+bool names_a_score(text_t name);
 
 /* columns.c */
 typedef struct {
@@ -131,22 +132,39 @@ typedef struct {
     const bool *numeric; /* NULL if all are */
     bool numbered;       /* the first column seems to number the rows, or to time them */
     bool points_first;   /* the format says that x, y and z lead and the rest are attributes */
+    bool has_classes;    /* a column headed "label" repeats itself, and so names no rows */
 } heading_t;
 
+static inline bool is_numeric(heading_t heading, size_t column)
+{
+    return !heading.numeric || heading.numeric[column];
+}
+
+/* Refuses unless just one column has the name, in any case. */
+bool find_named(reader_t *reader, heading_t heading, text_t name, size_t *column);
+/* Adds its number and name to a list in words. */
+void describe_column(char *words, size_t size, heading_t heading, size_t column);
 /* Finds the wanted columns, and records them in the table. */
 bool choose_columns(reader_t *reader, heading_t heading, size_t *chosen);
-/* The column that names the rows, or the width if there is none. */
-size_t choose_name_column(const reader_t *reader, heading_t heading);
 /* The same for a format whose columns always have names, and so are never taken by position. */
 bool choose_named_columns(reader_t *reader, heading_t heading, size_t *chosen);
 /* Is each point a column of this table, which has no names? Refuses if it could be either. */
 bool choose_orientation(reader_t *reader, size_t rows, size_t width, bool *transposed);
 
+/* indices.c. The source's column, and then the target's. */
+bool choose_indices(reader_t *reader, heading_t heading, size_t *chosen);
+
+/* row_names.c. Records the column that names the rows in the table, or the width if there is none.
+ */
+bool choose_name_column(reader_t *reader, heading_t heading);
+
 /* npy_type.c: the "descr" of an .npy header. A plain type is one field without a name. */
 typedef struct {
     size_t width, bytes;
     bool is_record;
+    bool takes_any_triple; /* for a point, whatever its name */
     text_t names[MAX_COLUMNS];
+    char made_names[MAX_COLUMNS][NAME_BYTES];
     scalar_t scalars[MAX_COLUMNS];
     size_t offsets[MAX_COLUMNS];
 } npy_type_t;

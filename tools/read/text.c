@@ -173,8 +173,9 @@ static bool read_upright(text_reader_t *t)
     reader_t *reader = t->reader;
     const dialect_t *dialect = &t->dialect;
     size_t chosen[MAX_WANTED] = {0};
-    heading_t heading = {dialect->width, dialect->header.at ? dialect->names : NULL,
-                         dialect->numeric, dialect->numbered, dialect->points_first};
+    heading_t heading = {dialect->width,        dialect->header.at ? dialect->names : NULL,
+                         dialect->numeric,      dialect->numbered,
+                         dialect->points_first, dialect->has_classes};
     if (dialect->width > MAX_COLUMNS)
         return refuse(reader, "it has more columns than the limit of %d, and is not %zu x N",
                       MAX_COLUMNS, reader->request->wanted);
@@ -184,8 +185,9 @@ static bool read_upright(text_reader_t *t)
                       "column or for decimal commas between commas, or choose with --columns",
                       dialect->header_width, dialect->width);
     return choose_columns(reader, heading, chosen) &&
+           (!reader->request->keep_names || choose_name_column(reader, heading)) &&
            read_rows(t, chosen,
-                     reader->request->keep_names ? choose_name_column(reader, heading) : SIZE_MAX);
+                     reader->request->keep_names ? reader->table->name_column : SIZE_MAX);
 }
 
 bool read_text(reader_t *reader)

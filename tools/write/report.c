@@ -48,8 +48,8 @@ static void put_model(FILE *stream, const answer_t *answer, const aoresp_model *
 
 static void put_choices(FILE *stream, const matches_t *matches)
 {
-    static const char *const roles[CHOICES] = {"source", "target", "source indices",
-                                               "target indices"};
+    static const char *const roles[CHOICES] = {"source",         "target",       "source indices",
+                                               "target indices", "source names", "target names"};
     for (size_t k = 0; k < CHOICES; k++) {
         choice_t choice = choice_of(matches, k);
         if (!*choice.words)
