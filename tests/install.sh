@@ -23,16 +23,22 @@ export PKG_CONFIG_PATH="$prefix/lib/pkgconfig" LD_LIBRARY_PATH="$prefix/lib"
 "$prefix/bin/aoresp" estimate --noise-bound 0.035 --truth truth.json pairs.npy |
     grep 'error from true model 0: 0\.0'
 test -z "$(man --warnings -M "$prefix/share/man" aoresp 2>&1 >manual.txt)"
-for option in $(for command in estimate generate selftest bench checkup; do "$prefix/bin/aoresp" $command --help; done |
+for option in $(for command in register estimate generate selftest bench checkup; do "$prefix/bin/aoresp" $command --help; done |
     grep -o -e '--[a-z-]*' | sort -u); do
     grep -q -e "$option" manual.txt || { echo "the man page lacks $option" >&2 && exit 1; }
 done
 
 cat >CMakeLists.txt <<'EOF'
-cmake_minimum_required(VERSION 3.13)
+cmake_minimum_required(VERSION 3.19)
 project(example C)
 set(aoresp_USE_STATIC ON)
 find_package(aoresp REQUIRED)
+set(version ${aoresp_VERSION})
+find_package(aoresp 1.0...<${version} QUIET)
+if(aoresp_FOUND)
+  message(FATAL_ERROR "a range that ends below this version was accepted")
+endif()
+find_package(aoresp 1.0...${version} REQUIRED)
 add_executable(example example.c)
 target_link_libraries(example aoresp::aoresp)
 EOF

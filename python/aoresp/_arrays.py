@@ -15,10 +15,25 @@ _POINTS = struct.Struct("NPNnniI")
 _first_byte: Callable[[Any], ctypes.c_char] = ctypes.c_char.from_buffer
 
 
+def _plain(values: Any) -> Any:
+    """What NumPy cannot take as it is: a tensor of torch's, or pandas' nullable numbers."""
+    if hasattr(values, "detach"):
+        values = values.detach().cpu()
+        return (
+            values.float() if values.is_floating_point() and values.element_size() < 4 else values
+        )
+    if hasattr(values, "to_numpy") and hasattr(values, "dtypes"):
+        types = list(values.dtypes) if values.ndim == 2 else [values.dtypes]
+        is_nullable = not all(isinstance(each, np.dtype) for each in types)
+        if is_nullable and all(getattr(each, "kind", "O") in "biuf" for each in types):
+            return values.to_numpy(dtype=float, na_value=np.nan)
+    return values
+
+
 def real(values: ArrayLike, name: str) -> NDArray[Any]:
     try:
-        array = np.asarray(values)
-    except ValueError as error:
+        array = np.asarray(values if isinstance(values, np.ndarray) else _plain(values))
+    except (ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"{name} is not an array of numbers: {error}") from error
     if array.dtype.kind not in "biuf":
         raise InputError(f"{name} holds {array.dtype}: pass real numbers")
@@ -96,7 +111,8 @@ def as_weights(values: ArrayLike, count: int) -> NDArray[np.float32]:
     array = _column(values, count, "weights")
     if array.dtype != np.float32:
         # Only ratios matter. Scaled like this no weight overflows, and none rounds to zero.
-        array = array / (np.abs(array[np.isfinite(array)], dtype=float).max(initial=0) or 1)
+        array = array.astype(np.result_type(array, float))
+        array /= np.abs(array[np.isfinite(array)]).max(initial=0) or 1
         array = np.sign(array) * np.maximum(np.abs(array), np.finfo(np.float32).tiny)
     return np.require(array, np.float32, ["C", "A"])
 

@@ -16,7 +16,9 @@ _CALLBACK = ctypes.cast(_SEND, _native.Progress)
 class Progress:
     """A context manager that cancels the call with these options once an exception is pending."""
 
-    def __init__(self, report: Callable[[float], object] | None, options: _native.AnyOptions) -> None:
+    def __init__(
+        self, report: Callable[[float], object] | None, options: _native.AnyOptions
+    ) -> None:
         self._pending: BaseException | None = None
         self._listener = self._listen(report)
         next(self._listener)
