@@ -1,4 +1,5 @@
 /* libaoresp finds the rotation, or several, between matched 3D points when most matches are wrong.
+ * For two whole scans it makes the matches too: see aoresp_register().
  *
  * Row i of `source` is matched to row i of `target`. A match is an inlier of a model (R, t) when
  *
@@ -35,7 +36,7 @@ extern "C" {
 #endif
 
 #define AORESP_VERSION_MAJOR 1
-#define AORESP_VERSION_MINOR 1
+#define AORESP_VERSION_MINOR 2
 #define AORESP_VERSION_PATCH 0
 
 #define AORESP_MAX_MATCHES 1000000000
@@ -55,7 +56,7 @@ typedef enum aoresp_status {
     AORESP_ERROR_CANCELLED = -6  /* the progress callback asked to stop */
 } aoresp_status;
 
-/* The version of the library that is running, such as "1.1.0". */
+/* The version of the library that is running, such as "1.2.0". */
 AORESP_API const char *aoresp_version(void);
 
 /* A status as one word, such as "ok" or "no_consensus". Never NULL. */

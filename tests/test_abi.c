@@ -34,6 +34,16 @@ START_TEST(structs_that_the_caller_fills)
     AT(aoresp_options, max_candidates, 120);
     AT(aoresp_options, threads, 128);
     AT(aoresp_options, time_limit, 136);
+    AT(aoresp_register_options, voxel, 8);
+    AT(aoresp_register_options, axis, 16);
+    AT(aoresp_register_options, translation, 40);
+    AT(aoresp_register_options, seed, 64);
+    AT(aoresp_register_options, threads, 72);
+    AT(aoresp_register_options, time_limit, 80);
+    AT(aoresp_register_options, progress, 88);
+    AT(aoresp_register_options, progress_user, 96);
+    AT(aoresp_register_options, flags, 104);
+    AT(aoresp_register_options, max_candidates, 108);
     AT(aoresp_problem, source, 8);
     AT(aoresp_problem, target, 16);
     AT(aoresp_problem, weights, 24);
@@ -70,6 +80,7 @@ START_TEST(structs_that_the_library_hands_out)
     AT(aoresp_model, covariance, 192);
     AT(aoresp_model, scale, 480);
     AT(aoresp_model, scale_stddev, 488);
+    AT(aoresp_model, overlap, 496);
     AT(aoresp_warning, name, 8);
     AT(aoresp_warning, message, 16);
     AT(aoresp_votes, side, 8);
@@ -113,11 +124,13 @@ START_TEST(constants)
                                    {AORESP_SIGMAS, 256},
                                    {AORESP_KEEP_ALL, 512},
                                    {AORESP_PLANAR, 1024},
+                                   {AORESP_KNOWN_TRANSLATION, 2048},
                                    {AORESP_WARNING_AMBIGUOUS, 1},
                                    {AORESP_WARNING_NEEDS_TRANSLATION, 2},
                                    {AORESP_WARNING_NEEDS_SCALE, 3},
                                    {AORESP_WARNING_MIRRORED, 4},
-                                   {AORESP_WARNING_TIME_LIMIT, 5}};
+                                   {AORESP_WARNING_TIME_LIMIT, 5},
+                                   {AORESP_WARNING_UNCONSTRAINED, 6}};
     for (int i = 0; i < LENGTH(pairs); i++)
         ck_assert_int_eq(pairs[i][0], pairs[i][1]);
 }
