@@ -13,7 +13,8 @@ dist_manual_DATA = docs/c-interface.md docs/command.md docs/development.md docs/
 EXTRA_DIST = \
 	bootstrap build-aux/call-kernels build-aux/embed-kernels build-aux/inline-kernels \
 	build-aux/kernel-files \
-	examples/CMakeLists.txt examples/eigen_points.cpp python/make-wheel python/pyproject.toml \
+	examples/CMakeLists.txt examples/eigen_points.cpp python/loader.c python/make-wheel \
+	 python/pyproject.toml \
 	python/requirements-dev.txt python/setup.py python/aoresp/py.typed python/aoresp/__init__.py \
 	python/aoresp/_arrays.py python/aoresp/_batch.py python/aoresp/_context.py \
 	python/aoresp/_errors.py python/aoresp/_estimate.py python/aoresp/_many.py \
@@ -21,6 +22,7 @@ EXTRA_DIST = \
 	python/aoresp/_register.py \
 	python/aoresp/_reading.py python/aoresp/_result.py python/examples/register_clouds.py \
 	python/tests/installed.py \
+	python/tests/test_arrays.py \
 	python/tests/scenes.py python/tests/test_estimate.py python/tests/test_register.py \
 	python/tests/test_noise.py \
 	python/tests/test_many.py python/tests/test_processes.py tools/race/early_ransac.c \

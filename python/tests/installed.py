@@ -14,7 +14,4 @@ for count in 200, 200_000:
     assert_near(result.rotation, rotation)
     assert result.device.startswith("inline") == bare
 if bare:
-    loaders = [
-        line for line in Path("/proc/self/maps").read_text().splitlines() if "libOpenCL" in line
-    ]
-    assert loaders and all("aoresp.libs" in line for line in loaders)
+    assert "libOpenCL" not in Path("/proc/self/maps").read_text()

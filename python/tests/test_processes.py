@@ -38,7 +38,11 @@ def test_ctrl_c_is_heard_while_the_library_runs():
     presser.start()
     with pytest.raises(KeyboardInterrupt):
         aoresp.estimate(
-            source, target, BOUND, scale=True, progress=lambda f: (fractions.append(f), started.set())
+            source,
+            target,
+            BOUND,
+            scale=True,
+            progress=lambda f: (fractions.append(f), started.set()),
         )
     presser.join()
     assert max(fractions) < 1
