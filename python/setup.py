@@ -65,7 +65,7 @@ class BuildLibrary(build_ext):
             return list(pool.map(compile_for, ["baseline", *["avx2", "avx512"] * is_x86]))
 
     def build_portably(self, ext: Extension) -> None:
-        """Zig's compiler links for an old glibc on any machine, and loader.c stands for libOpenCL."""
+        """Zig links for an old glibc on any machine, and loader.c stands for libOpenCL."""
         output, headers = Path(self.get_ext_fullpath(ext.name)), Path(self.build_temp, "include")
         output.parent.mkdir(parents=True, exist_ok=True)
         shutil.copytree(

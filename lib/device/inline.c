@@ -105,6 +105,7 @@ static size_t usable_sets(instruction_set_t *sets)
 {
     size_t count = 0;
 #if defined(HAVE_INLINE) && defined(__x86_64__)
+    __builtin_cpu_init(); /* not every compiler's runtime does it as the library loads */
     bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
                 __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
     if (avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&

@@ -15,7 +15,7 @@ _POINTS = struct.Struct("NPNnniI")
 _first_byte: Callable[[Any], ctypes.c_char] = ctypes.c_char.from_buffer
 
 
-def _plain(values: Any) -> Any:
+def _plain(values: Any) -> object:  # noqa: ANN401
     """What NumPy cannot take as it is: a tensor of torch's, or pandas' nullable numbers."""
     if hasattr(values, "detach"):
         values = values.detach().cpu()

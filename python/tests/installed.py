@@ -15,3 +15,5 @@ for count in 200, 200_000:
     assert result.device.startswith("inline") == bare
 if bare:
     assert "libOpenCL" not in Path("/proc/self/maps").read_text()
+    flags = Path("/proc/cpuinfo").read_text().split()
+    assert (result.device != "inline:baseline") == ("avx2" in flags), result.device
