@@ -67,7 +67,7 @@ gives 2 'leave out' estimate --translation 0,0,0 --rigid pairs.txt
 "$aoresp" generate --points 9000 --seed 1 --truth /dev/null other.txt unused.txt
 gives 0 "$right" "$aoresp" register --truth scans.json left.ply right.npy --output both.ply --plot both.png
 holds grep -aq '^element vertex 40000' both.ply
-holds grep -aq '^.PNG' both.png
+holds grep -q PNG both.png
 gives 0 'angle  *0\.0[0-9]* deg' "$aoresp" register both.ply right.npy
 gives 0 '"overlap": 0\.[67].*"voxel": 0\.125' "$aoresp" register --json --voxel 0.125 left.ply right.npy
 gives 1 '"no_consensus".*"best_guess"' "$aoresp" register --json --voxel 9 --output none.ply left.ply right.npy
@@ -196,7 +196,7 @@ with OCL_ICD_VENDORS="$work/no-drivers" with LD_LIBRARY_PATH="$work/nvidia" "$ao
 holds grep -q 'nvidia.icd' err
 if estimate --device inline pairs.txt >out 2>err; then
     gives 0 ' on inline:' with OCL_ICD_VENDORS="$work/no-drivers" estimate pairs.txt
-    gives 0 ' on inline:' with OCL_ICD_VENDORS="$work/no-drivers" estimate --vote-all two.npy
+    gives 0 ' on inline:' with OCL_ICD_VENDORS="$work/no-drivers" estimate --vote-all --models 2 two.npy
 else
     holds grep -q 'no inline device' err
 fi

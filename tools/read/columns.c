@@ -120,7 +120,7 @@ static bool choose_flat(reader_t *reader, heading_t heading, size_t *chosen)
     bool is_named =
         heading.names && find_flat_groups(heading.names, heading.width, groups) == sides;
     if (!reader->request->may_be_flat || found != 2 * sides + skipped || heading.points_first ||
-        (heading.numbered && found == heading.width && !is_named && !skipped))
+        (found == heading.width && !is_named && heading.numbered != (skipped > 0)))
         return false;
     for (size_t k = 0; k < 3 * sides; k++)
         chosen[k] = data[skipped + k / 3 * 2 + (k % 3 > 0)];
