@@ -102,10 +102,11 @@ TEAM_KERNEL void count_angles(global float *columns, uint stride, uint count,
         for (begin_walk(p, FEATURE_RADIUS, &walk); walk_on(&walk, cloud, &other);) {
             float3 n = cloud_point(cloud, CLOUD_NORMAL, other);
             pointv gap = minus(every_lane(cloud_point(cloud, CLOUD_POINT, other)), p);
-            intv counts = (squared(gap) <= FEATURE_RADIUS * FEATURE_RADIUS) & (squared(gap) > 0);
+            floatv gap2 = squared(gap);
+            intv counts = (gap2 <= FEATURE_RADIUS * FEATURE_RADIUS) & (gap2 > 0);
             if (!any_lane(counts) || dot(n, n) == 0)
                 continue;
-            pair_digits(u, times(gap, quick_rsqrt(squared(gap))), every_lane(n), pair);
+            pair_digits(u, times(gap, quick_rsqrt(gap2)), every_lane(n), pair);
             near += where(counts, 1);
 #pragma unroll
             for (uint k = 0; k < FEATURE_ANGLES; k++)

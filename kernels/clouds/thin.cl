@@ -121,7 +121,8 @@ TEAM_KERNEL void thin(global const char *points, span_t span, frame_t frame, flo
         add_to_table(&table, p, real & (squared(p) <= reach * reach), team_number());
     }
     uint count = (uint)team_sum(&team, finite);
-    if (member() == 0 && (!SHAPE_CPU || team_number() == 0))
+    bool counts = SHAPE_CPU ? team_number() == 0 : true;
+    if (member() == 0 && counts)
         atomic_add(tally + THIN_FINITE, count);
 }
 
