@@ -17,7 +17,7 @@ static doubles_t *stereo(uint64_t seed, double noise)
 
 START_TEST(each_row_is_fitted_and_labelled_by_its_own_sigma)
 {
-    static const double noises[] = {5e-4, 1e-11}; /* the second is finer than floats */
+    static const double noises[] = {5e-4, 1e-7, 1e-11}; /* floats resolve only the first */
     for (int i = 0; i < LENGTH(noises); i++) {
         doubles_t *d = stereo(1, noises[i]);
         float residuals[MOST_ROWS];
@@ -32,7 +32,7 @@ START_TEST(each_row_is_fitted_and_labelled_by_its_own_sigma)
         const aoresp_model *plain = solved(
             _i, d, WITH(.flags = AORESP_RIGID | AORESP_SIGMAS | AORESP_KEEP_ALL), 200 * noises[i]);
         ck_assert_double_lt(degrees_between(rotation_of(plain), rotation_of(&model)) * PI / 180,
-                            model.stddev / 2);
+                            model.stddev / 5);
         ck_assert_double_eq_tol(plain->stddev, model.stddev, 0.02 * model.stddev);
     }
 }

@@ -9,6 +9,9 @@
 /* The size of the points in bounds, in each solve: well within what floats resolve. */
 #define SIZE 5e4
 
+/* The same where the bound is that of the median sigma, and the best rows have far finer ones. */
+#define SIZE_WITH_SIGMAS 1e3
+
 /* From one bound to the next. The correction is then small enough to be linear. */
 #define REFINEMENT 256.0
 
@@ -51,7 +54,7 @@ static bool pose_shrunk(const stage_t *s, double bound, bool is_last, problem_t 
         return false;
     shrunk->is_shrunk = true;
     shrunk->dimensions = problem->dimensions, shrunk->is_flat = problem->is_flat;
-    shrunk->distance = SIZE * bound, shrunk->radius = s->shrink * problem->radius,
+    shrunk->distance = s->shrink * problem->distance, shrunk->radius = s->shrink * problem->radius,
     shrunk->span = problem->radius;
     shrunk->scale = s->models[0].scale;
     aoresp__set_bound(shrunk, bound);
@@ -70,7 +73,8 @@ static bool refine(stage_t *s, double bound, bool is_last, engine_t *engine, dou
                        s->arrays->labels};
     arrays.sides[TARGET].data = pairs + 3;
     s->count = results->count;
-    s->shrink = SIZE * bound / problem->distance;
+    s->shrink =
+        (is_last && has_own_bounds(problem) ? SIZE_WITH_SIGMAS : SIZE) * bound / problem->distance;
     memcpy(s->models, results->models, s->count * sizeof *s->models);
     aoresp__shrink_rows(s, pairs);
     problem_t shrunk;
@@ -177,7 +181,9 @@ bool aoresp__solve_finely(problem_t *problem, engine_t *engine, const arrays_t *
 bool aoresp__find_finer_bound(const problem_t *problem, engine_t *engine, const arrays_t *arrays,
                               results_t *results)
 {
-    const double near = 8; /* times the finest bound: floats may then have hidden finer noise */
+    /* Within this many times the finest bound, floats may have hidden finer noise. With sigmas the
+     * worst row sets the bound, and the best rows set the pose. */
+    const double near = has_flag(problem, AORESP_SIGMAS) ? 128 : 8;
     stage_t stage = {.problem = problem, .arrays = arrays, .centre = problem->centres[SOURCE]};
     double finest = finest_bound(problem), exact = EXACT * DBL_EPSILON * magnitude_of(problem);
     void *pairs = NULL;

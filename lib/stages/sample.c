@@ -78,8 +78,11 @@ static void screen(const problem_t *problem, workspace_t *work, pool_state_t poo
 {
     size_t rows = pool.sampling.count, parts = parts_of(work, rows, 2 * GPU_TEAM, GPU_TEAMS);
     size_t part_rows = GPU_TEAM * blocks_of(rows, GPU_TEAM * parts);
-    float longest =
-        problem->has_doubles && !finds_bound(problem) ? MAX_EXACT_LENGTH : MAX_RESOLVED_LENGTH;
+    /* Beyond this, doubles are worth a second solve. The best rows' sigmas are far below the bound.
+     */
+    float longest = !problem->has_doubles || finds_bound(problem) ? MAX_RESOLVED_LENGTH
+                    : has_own_bounds(problem)                     ? MAX_EXACT_LENGTH / 8
+                                                                  : MAX_EXACT_LENGTH;
     for (int only_tally = parts > 1; only_tally >= 0; only_tally--)
         LAUNCH(work->device, KERNEL_SCREEN, parts, ARG_BUFFER(work->sample), ARG_BUFFER(work->pool),
                ARG(work->stride), ARG_UINT(rows), ARG_UINT(part_rows), ARG_UINT(only_tally),
