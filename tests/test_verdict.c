@@ -166,7 +166,7 @@ END_TEST
 
 START_TEST(a_few_inliers_off_the_line_fix_the_turn)
 {
-    for (uint64_t seed = 0; seed < 6; seed++)
+    for (uint64_t seed = 0; seed < (_i == BY_DEFAULT ? 1000 : 6); seed++)
         assert_solves(context_in(_i), line_scene(seed % 2, 20, seed),
                       WITH(.flags = seed % 2 ? AORESP_RIGID : 0), 0.5);
 }

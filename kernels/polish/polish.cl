@@ -213,6 +213,16 @@ INLINE void take_in_near_misses(local team_t *team, pool_t near, candidate_t *c,
         *c = plain;
 }
 
+/* How far a polish has moved points that lie in any direction. Inliers along a line would hide a
+ * turn about it, and with that the matches that it has brought near. */
+INLINE float drift(const candidate_t *start, const candidate_t *end)
+{
+    candidate_t ball = *end;
+    from_float3((float3)(trace(to_symmetric(end->moment)) / 3), ball.moment);
+    from_float3((float3)0, ball.moment + 3);
+    return displacement(start, &ball);
+}
+
 enum { MAX_GATHERS = 3 };
 
 /* One team for each proposal, which it replaces with the polished candidate. `parts` is 0 unless
@@ -239,7 +249,7 @@ TEAM_KERNEL void polish(global float *columns, uint stride, global const report_
         c.scanned = gather_near(&team, pool, pass == 0 ? gathered : 0, GATHER_ROWS, &c, &near);
         polish_on(&team, near, &c, kind, POLISH_SETTLING);
         /* A full scratch holds only part of the pool, which a narrower gather improves on. */
-        strayed = displacement(&start, &c) >
+        strayed = drift(&start, &c) >
                       (GATHER_RADII - 1) *
                           length((float3)(POLISH_RADIUS, start.spread * extent_of(&c), 0)) ||
                   (c.scanned < pool.count && start.spread > 0);
