@@ -65,17 +65,18 @@ static double cost(const outlook_t *o, level_t level)
            aoresp__anchor_cost(o->problem->kind, lower(level.rows, level.effort));
 }
 
-static bool propose(job_t job, const outlook_t *o, level_t level, order_t *order)
+static bool propose(job_t job, outlook_t *o, level_t level, order_t *order)
 {
     workspace_t *work = job.work;
     double anchors = anchors_at(o, level), share = share_hit_by(anchors);
     bool tries_every_set = anchors == most_anchors(o) && anchors <= TINY_POOL;
     anchoring_t plan = {
-        .first = (uint32_t)anchors_at(o, o->last), /* rows that have not been anchors */
+        .first = (uint32_t)o->cursor, /* the rows take turns */
         .count = (uint32_t)new_anchors(o, level),
         .rows = (uint32_t)lower(level.effort, ROWS_PER_ANCHOR * higher(anchors, FEWEST_ANCHORS)),
         .share = (float)share,
         .least = tries_every_set ? 0 : (float)(LEAST_SHARE * share)};
+    o->cursor += plan.count;
     aoresp__draw_pool(job.problem, job.input, work, order->pool);
     size_t tried =
         aoresp__try_anchors(work, o->problem->kind, plan,

@@ -17,6 +17,7 @@ typedef struct {
     const report_t *report; /* of the last round; NULL before the first */
     double most_rows;       /* in the pool of the largest sample */
     bool is_same_pool;      /* that it last ran on, or a larger sample of it */
+    size_t cursor;          /* the proposer's own, from one round to the next */
     level_t last;           /* at which this proposer last ran; all 0 if it has not */
 } outlook_t;
 
@@ -36,7 +37,7 @@ typedef struct {
     /* About how many nanoseconds one core takes. */
     double (*cost)(const outlook_t *outlook, level_t level);
     /* Queues the launches. False if the time limit left some out. */
-    bool (*propose)(job_t job, const outlook_t *outlook, level_t level, order_t *order);
+    bool (*propose)(job_t job, outlook_t *outlook, level_t level, order_t *order);
     bool watches_the_time; /* so it may start a level that it cannot finish */
 } proposer_t;
 

@@ -15,7 +15,7 @@ static order_t carry_over(job_t job, const plan_t *plan, round_t *round)
      * It also fits points too near the origin to be anchors. */
     const candidate_t identity = {.quaternion = {0, 0, 0, 1}, .scale = 1, .spread = 0.2f};
     workspace_t *work = job.work;
-    if (!job.problem->kind.rigid && (plan->proposer == &aoresp__votes || plan->is_last))
+    if (!job.problem->kind.rigid && (plan->proposer == &aoresp__votes || plan->level.is_whole))
         round->carried[round->carried_count++] = identity;
     for (size_t k = 0; k < round->pool.found_count; k++)
         round->owners[k].score = (float)(round->owner_scores[k] * round->pool.sampling.count);

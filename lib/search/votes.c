@@ -122,7 +122,7 @@ static void vote_about_the_axis(job_t job, float unit, order_t *order)
     aoresp__pick_angles(job.work, 1, take_slots(order, 2 + order->spare));
 }
 
-static bool propose(job_t job, const outlook_t *o, level_t level, order_t *order)
+static bool propose(job_t job, outlook_t *o, level_t level, order_t *order)
 {
     if (o->problem->kind.has_axis)
         vote_about_the_axis(job, grid_at(o, level, order, false).unit, order);
