@@ -70,6 +70,8 @@ static void find_drivers(void)
         add_driver(place);
 }
 
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */
+
 cl_int clGetPlatformIDs(cl_uint room, cl_platform_id *ids, cl_uint *count)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
@@ -159,3 +161,5 @@ FORWARD(cl_int, clEnqueueWriteBuffer, queue,
         (cl_command_queue queue, cl_mem buffer, cl_bool blocks, size_t offset, size_t bytes,
          const void *host, WAITS),
         queue, buffer, blocks, offset, bytes, host, count, after, event)
+
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

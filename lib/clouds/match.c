@@ -31,7 +31,7 @@ static bool match_one_way(scan_t *rows, scan_t *columns, watch_t *watch)
 {
     size_t count = padded_count(rows),
            slice = MATCH_ROWS * blocks_of(watch->limit > 0 ? TIMED_PAIRS : REPORTED_PAIRS,
-                                          MATCH_ROWS * padded_count(columns));
+                                          MATCH_ROWS * larger(padded_count(columns), 1));
     for (size_t begin = 0; begin < count; begin += slice) {
         if (begin > 0 &&
             (!aoresp__wait(rows->input.device) || aoresp__is_out_of_time(watch, 0) ||

@@ -11,9 +11,9 @@ typedef struct {
     const char *path;    /* "-" is standard input */
     size_t wanted;       /* columns: 6 for pairs, 3 for points, 2 for indices, 1 for weights */
     const char *columns; /* which, as in --columns; NULL to work it out */
+    size_t column_count; /* of those in `columns`, that are for this table */
     bool transposed;     /* each point is a column of the file */
     bool may_be_flat;    /* points may have two coordinates */
-    size_t column_count; /* of those in `columns`, that are for this table */
     bool keep_lines;
     bool keep_names;         /* of the rows, if a column has them */
     bool has_names;          /* one does, even if they are numbers */
