@@ -7,8 +7,9 @@
 #include "scans.h"
 #include "stages/sample.h"
 
-/* With nothing to settle, each round sees models that are this many times weaker. */
-#define DEEPENING 2.3
+/* With nothing to settle, each round sees models that are this many times weaker. It then costs
+ * about e times the last, which wastes the least on a model of unknown strength. */
+#define DEEPENING 2.0
 
 enum { SAMPLE_GROWTH = 4 }; /* for a call that only more rows can decide */
 
