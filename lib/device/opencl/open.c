@@ -57,7 +57,7 @@ static bool choose_shape(device_t *device, shape_t shape)
             "AORESP_KERNEL_SHAPE is \"%.100s\": set it to gpu, cpu, cpu8 or cpu16, or unset it",
             wish);
     device->shape = shape;
-    device->round_cost = 25000;
+    device->round_cost = 100000; /* as measured on PoCL: about ten launches and a wait */
     device->width = shape == SHAPE_GPU ? 300 : 1; /* four groups for each unit of a large GPU */
     return true;
 }
