@@ -36,7 +36,7 @@ static scene_t *room(size_t true_rows, size_t decoys, uint64_t seed)
 
 START_TEST(the_surfaces_decide_a_close_call)
 {
-    for (uint64_t seed = 0; seed < 3; seed++) {
+    for (uint64_t seed = 0; seed < (_i == 0 ? 30 : 3); seed++) {
         assert_solves(context_in(_i), room(130, 160, seed), WITH(.flags = AORESP_RIGID), 1);
         assert_warns(context_in(_i), "");
     }

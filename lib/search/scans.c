@@ -31,7 +31,8 @@ bool aoresp__is_clumped(const round_t *round)
 bool aoresp__is_contested(const problem_t *problem, const round_t *round)
 {
     const evidence_t *e = round->report.evidence;
-    return can_overlap(problem) && !round->pool.even && round->count > 1 &&
+    return can_overlap(problem) && round->count > 1 &&
+           (!round->pool.even || round->verdicts[1].kind == VERDICT_MODEL) &&
            e[1].candidate.score >= CONTESTED_SHARE * e[0].candidate.score;
 }
 

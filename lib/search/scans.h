@@ -7,8 +7,8 @@
 /* Turns on the clump weights: are the inliers of a leading candidate crowded? */
 bool aoresp__is_clumped(const round_t *round);
 
-/* Turns on the overlap: has the best candidate of a weighed pool a rival that may be the better
- * pose? */
+/* Turns on the overlap, and the weights with it: has the best candidate a rival that may be the
+ * better pose? Until the pool is weighed, only one that passes the verdict counts. */
 bool aoresp__is_contested(const problem_t *problem, const round_t *round);
 
 /* Turns on the cover: do wrong matches slide along the surfaces of this model? */

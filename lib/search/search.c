@@ -145,7 +145,7 @@ static void take_stock(search_t *s)
     if (clumped) /* a verdict on few rows of a clump says little, so aim at it whatever that was */
         s->needed = reach_to_settle(round, 0);
     s->is_new_pool = reranks || s->owner_count > round->pool.found_count;
-    round->pool.even &= !clumped;
+    round->pool.even &= !clumped && !contested;
     round->pool.found_count = (uint32_t)s->owner_count;
     round->overlaps |= contested;
     round->wanted = s->job.problem->options.max_models - s->found->count;
