@@ -2,6 +2,7 @@
  * by build-aux/inline-kernels. The calling thread runs them, with helpers where a launch is worth
  * it. */
 #define _DEFAULT_SOURCE /* NOLINT(bugprone-reserved-identifier): for madvise() */
+#include <pthread.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -100,18 +101,41 @@ enum { MAX_COPY = 64 << 20 };
 
 inline_kernels_t aoresp__inline_avx512, aoresp__inline_avx2, aoresp__inline_baseline;
 
+#if defined(HAVE_INLINE) && defined(__x86_64__)
+#include <cpuid.h>
+
+static bool has_avx2, has_avx512;
+
+static bool has_all(unsigned bits, unsigned wanted)
+{
+    return (bits & wanted) == wanted;
+}
+
+/* Not __builtin_cpu_supports(), which finds nothing with the runtime that the wheels link. */
+static void ask_the_processor(void)
+{
+    enum { YMM_STATE = 0x06, ZMM_STATE = 0xe0 }; /* the registers that the system saves */
+    unsigned a = 0, b = 0, c = 0, d = 0, saved = 0;
+    if (!__get_cpuid(1, &a, &b, &c, &d) || !has_all(c, bit_OSXSAVE | bit_FMA | bit_POPCNT) ||
+        !__get_cpuid_count(7, 0, &a, &b, &c, &d))
+        return;
+    __asm__ volatile("xgetbv" : "=a"(saved), "=d"(d) : "c"(0));
+    has_avx2 = has_all(saved, YMM_STATE) && has_all(b, bit_AVX2 | bit_BMI | bit_BMI2);
+    has_avx512 = has_avx2 && has_all(saved, ZMM_STATE) &&
+                 has_all(b, bit_AVX512F | bit_AVX512DQ | bit_AVX512BW | bit_AVX512VL);
+}
+#endif
+
 /* Fills in the sets that this processor has, best first, and returns how many. */
 static size_t usable_sets(instruction_set_t *sets)
 {
     size_t count = 0;
 #if defined(HAVE_INLINE) && defined(__x86_64__)
-    __builtin_cpu_init(); /* not every compiler's runtime does it as the library loads */
-    bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
-                __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
-    if (avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-        __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl"))
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, ask_the_processor);
+    if (has_avx512)
         sets[count++] = (instruction_set_t){"avx512", aoresp__inline_avx512, SHAPE_CPU_16};
-    if (avx2)
+    if (has_avx2)
         sets[count++] = (instruction_set_t){"avx2", aoresp__inline_avx2, SHAPE_CPU_8};
 #endif
 #ifdef HAVE_INLINE
