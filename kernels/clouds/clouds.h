@@ -34,7 +34,7 @@ enum { CLOUD_POINT = 0, CLOUD_NORMAL = 3, CLOUD_LOW = 6, CLOUD_HIGH = 9, CLOUD_C
 
 /* Features lie in tiles of BOX_POINTS points, with each bin's values side by side. */
 #define FEATURE_AT(row, bin)                                                                       \
-    (((row) / BOX_POINTS * FEATURE_SIZE + (bin)) * BOX_POINTS + (row) % BOX_POINTS)
+    ((row) + ((row) / BOX_POINTS * (FEATURE_SIZE - 1) + (bin)) * BOX_POINTS)
 
 /* The distance of two features is this less their product. Its exponent then has four bits. */
 #define FEATURE_OFFSET 1.0001f
