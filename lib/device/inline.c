@@ -2,7 +2,6 @@
  * by build-aux/inline-kernels. The calling thread runs them, with helpers where a launch is worth
  * it. */
 #define _DEFAULT_SOURCE /* NOLINT(bugprone-reserved-identifier): for madvise() */
-#include <pthread.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -104,25 +103,29 @@ inline_kernels_t aoresp__inline_avx512, aoresp__inline_avx2, aoresp__inline_base
 #if defined(HAVE_INLINE) && defined(__x86_64__)
 #include <cpuid.h>
 
-static bool has_avx2, has_avx512;
-
 static bool has_all(unsigned bits, unsigned wanted)
 {
     return (bits & wanted) == wanted;
 }
 
-/* Not __builtin_cpu_supports(), which finds nothing with the runtime that the wheels link. */
-static void ask_the_processor(void)
+/* Fills in the sets beyond the baseline, and returns how many. It asks the processor, since
+ * __builtin_cpu_supports() finds nothing with the runtime that the wheels link. */
+static size_t wide_sets(instruction_set_t *sets)
 {
     enum { YMM_STATE = 0x06, ZMM_STATE = 0xe0 }; /* the registers that the system saves */
     unsigned a = 0, b = 0, c = 0, d = 0, saved = 0;
     if (!__get_cpuid(1, &a, &b, &c, &d) || !has_all(c, bit_OSXSAVE | bit_FMA | bit_POPCNT) ||
         !__get_cpuid_count(7, 0, &a, &b, &c, &d))
-        return;
+        return 0;
     __asm__ volatile("xgetbv" : "=a"(saved), "=d"(d) : "c"(0));
-    has_avx2 = has_all(saved, YMM_STATE) && has_all(b, bit_AVX2 | bit_BMI | bit_BMI2);
-    has_avx512 = has_avx2 && has_all(saved, ZMM_STATE) &&
-                 has_all(b, bit_AVX512F | bit_AVX512DQ | bit_AVX512BW | bit_AVX512VL);
+    if (!has_all(saved, YMM_STATE) || !has_all(b, bit_AVX2 | bit_BMI | bit_BMI2))
+        return 0;
+    size_t count = 0;
+    if (has_all(saved, ZMM_STATE) &&
+        has_all(b, bit_AVX512F | bit_AVX512DQ | bit_AVX512BW | bit_AVX512VL))
+        sets[count++] = (instruction_set_t){"avx512", aoresp__inline_avx512, SHAPE_CPU_16};
+    sets[count++] = (instruction_set_t){"avx2", aoresp__inline_avx2, SHAPE_CPU_8};
+    return count;
 }
 #endif
 
@@ -131,12 +134,7 @@ static size_t usable_sets(instruction_set_t *sets)
 {
     size_t count = 0;
 #if defined(HAVE_INLINE) && defined(__x86_64__)
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, ask_the_processor);
-    if (has_avx512)
-        sets[count++] = (instruction_set_t){"avx512", aoresp__inline_avx512, SHAPE_CPU_16};
-    if (has_avx2)
-        sets[count++] = (instruction_set_t){"avx2", aoresp__inline_avx2, SHAPE_CPU_8};
+    count = wide_sets(sets);
 #endif
 #ifdef HAVE_INLINE
     sets[count++] = (instruction_set_t){"baseline", aoresp__inline_baseline, SHAPE_CPU_8};
@@ -148,8 +146,11 @@ static size_t usable_sets(instruction_set_t *sets)
 
 bool aoresp__has_inline(void)
 {
-    instruction_set_t sets[MAX_SETS];
-    return usable_sets(sets) > 0;
+#ifdef HAVE_INLINE
+    return true;
+#else
+    return false;
+#endif
 }
 
 bool aoresp__names_inline(const char *request)
