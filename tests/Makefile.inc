@@ -4,10 +4,11 @@ TESTS = tests/symbols.sh
 
 # PoCL's handler of SIGFPE would hide an integer division by zero in the host too. Its cache goes in
 # the build tree, which is writable where a home folder may not be. Its compiler replaces the signal
-# stack, which ASan would then try to free.
+# stack, which ASan would then try to free. And clang 14's leak check crashes if it tracks a loaded
+# library's thread-local block that happens to start 16 bytes into a page.
 AM_TESTS_ENVIRONMENT = POCL_SIGFPE_HANDLER=0; : "$${POCL_CACHE_DIR=$(abs_builddir)/tests/kernel-cache}"; \
 	LSAN_OPTIONS=suppressions=$(abs_srcdir)/tests/leaks.supp:print_suppressions=0; \
-	ASAN_OPTIONS=use_sigaltstack=0; \
+	ASAN_OPTIONS=use_sigaltstack=0:intercept_tls_get_addr=0; \
 	export POCL_SIGFPE_HANDLER POCL_CACHE_DIR LSAN_OPTIONS ASAN_OPTIONS;
 
 clean-local:
