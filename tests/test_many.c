@@ -1,4 +1,6 @@
 /* Many problems in one call. */
+#include "base/counts.h"
+#include "base/sized.h"
 #include "support.h"
 
 enum { COUNT = 40, TOO_FEW = 3, NO_MODEL = 5, SHIFTED = 7, LARGE = 9 };
@@ -83,6 +85,29 @@ START_TEST(each_result_is_that_of_a_single_call)
 }
 END_TEST
 
+/* The options of a program built against 1.1.0, and of one built against a later release. */
+START_TEST(the_options_may_be_of_another_release)
+{
+    batch_t *batch = mixed_batch();
+    aoresp_context *context = context_in(BY_DEFAULT);
+    aoresp_options own = options_for(batch->scenes[0], WITH(.max_models = 2));
+    size_t size = _i ? sizeof own + 1024 : SIZE_UP_TO(aoresp_options, max_candidates);
+    aoresp_options *other = block_of(size, 1);
+    memcpy(other, &own, smaller(size, sizeof own));
+    other->size = size;
+    ck_assert_int_eq(
+        aoresp_estimate_many(context, batch->problems, COUNT, other, 4, batch->summaries),
+        AORESP_OK);
+    for (size_t k = 0; k < COUNT; k++) {
+        aoresp_status status =
+            aoresp_estimate(context, &batch->sources[k], &batch->targets[k], NULL, &own, NULL);
+        ck_assert_int_eq(batch->summaries[k].status, status);
+        if (status == AORESP_OK)
+            assert_same_model(&batch->summaries[k].model, aoresp_get_model(context, 0));
+    }
+}
+END_TEST
+
 static int cancel(void *user, double fraction)
 {
     *(double *)user = fraction;
@@ -126,6 +151,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, each_result_is_that_of_a_single_call, 0, 4);
+    tcase_add_loop_test(tests, the_options_may_be_of_another_release, 0, 2);
     tcase_add_test(tests, the_callback_cancels_the_rest);
     tcase_add_test(tests, a_bad_call_is_refused_as_a_whole);
 }

@@ -30,5 +30,6 @@ bool aoresp__copy_sized(fault_t *fault, const char *name, void *ours, size_t our
                 PACKAGE_VERSION);
     memset(ours, 0, our_size);
     memcpy(ours, theirs, size < our_size ? size : our_size);
+    memcpy(ours, &our_size, sizeof our_size);
     return true;
 }
