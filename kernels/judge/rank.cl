@@ -37,7 +37,9 @@ TEAM_KERNEL void rank(global candidate_t *candidates, uint count, global const c
             score = fmax(score, candidates[i].score);
         }
         best = team_best(&team, score, best);
-        if (member() == 0) {
+        if (member() == 0 && count == 0) {
+            ranked[k] = (candidate_t){.score = -1};
+        } else if (member() == 0) {
             ranked[k] = candidates[best];
             candidates[best].score = -1;
         }

@@ -135,6 +135,14 @@ bool check_anchor(rig_t *rig)
 }
 
 /* Shifts of one rotation, so that the distance between two candidates is that of their images. */
+/* Whatever an earlier round has left in the buffer. */
+static bool ranks_none_of_none(rig_t *rig)
+{
+    aoresp__rank(rig->work, &rig->work->anchored, 0, &rig->work->ranked, (slots_t){0, 1}, 1.5f);
+    const candidate_t *got = fetch(rig, &rig->work->ranked, sizeof *got);
+    return got && expect(rig, got->score == -1, "no candidates gave the score %g", got->score);
+}
+
 bool check_rank(rig_t *rig)
 {
     enum { SLOTS = 9 };
@@ -151,6 +159,8 @@ bool check_rank(rig_t *rig)
         all[i].score = (float)floor(pow(200, random_uniform(&random)));
     }
     aoresp__write(rig->device, &rig->work->anchored, all, count * sizeof *all);
+    if (!ranks_none_of_none(rig))
+        return false;
     aoresp__rank(rig->work, &rig->work->anchored, count, &rig->work->ranked, (slots_t){0, SLOTS},
                  1.5f);
     const candidate_t *got = fetch(rig, &rig->work->ranked, SLOTS * sizeof *got);
