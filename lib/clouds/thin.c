@@ -2,7 +2,7 @@
 #include "scan.h"
 
 /* The geometric mean of the two scans' voxels, which sets the time to match them. It suits rooms,
- * streets and small objects alike, and more of them solve no more pairs. */
+ * streets and small objects alike, and more of them gain only a point or two at low overlap. */
 #define WANTED_VOXELS 3600.0
 
 /* Of the points, where those are few: a voxel that is finer than their spacing has no neighbours.
