@@ -134,7 +134,6 @@ bool check_anchor(rig_t *rig)
     return expect(rig, found > 0, "no anchor was an inlier") && !rig->outcome->problem[0];
 }
 
-/* Shifts of one rotation, so that the distance between two candidates is that of their images. */
 /* Whatever an earlier round has left in the buffer. */
 static bool ranks_none_of_none(rig_t *rig)
 {
@@ -143,6 +142,7 @@ static bool ranks_none_of_none(rig_t *rig)
     return got && expect(rig, got->score == -1, "no candidates gave the score %g", got->score);
 }
 
+/* Shifts of one rotation, so that the distance between two candidates is that of their images. */
 bool check_rank(rig_t *rig)
 {
     enum { SLOTS = 9 };
