@@ -53,7 +53,7 @@ enum {
 /* Doubles are cut to this distance from their centre, so that a finite row stays finite. */
 #define MAX_WIDE_SIZE 1e22f
 
-/* Beyond this one it shows in the residuals, which doubles are spared: see lib/fine/. */
+/* Beyond this one it shows in the residuals, which doubles are spared: see lib/matches/fine.c. */
 #define MAX_EXACT_LENGTH 262144.0f
 
 /* Where the rows of one chunk of the input lie, in bytes. */

@@ -1,4 +1,4 @@
-# In the order in which they are compiled, as one program. A driver gets kernels/clouds/ apart,
+# In the order in which they are compiled, as one program. A driver gets kernels/scans/ apart,
 # with only kernels/base/ before it.
 KERNEL_FILES = \
 	kernels/shared.h \
@@ -13,8 +13,8 @@ KERNEL_FILES = \
 	kernels/judge/rank.cl kernels/judge/overlap.cl kernels/judge/judge.cl kernels/judge/chance.cl \
 	kernels/refit/sums.cl kernels/refit/pass.cl kernels/refit/plain.cl kernels/refit/refit.cl \
 	kernels/noise/mixture.cl \
-	kernels/clouds/clouds.h kernels/clouds/thin.cl kernels/clouds/near.cl kernels/clouds/describe.cl \
-	kernels/clouds/match.cl kernels/clouds/contact.cl
+	kernels/scans/levels.h kernels/scans/thin.cl kernels/scans/near.cl kernels/scans/describe.cl \
+	kernels/scans/match.cl kernels/scans/contact.cl
 INLINE_FILES = kernels/inline/builtins.h kernels/inline/calls.h
 EXTRA_DIST += $(KERNEL_FILES) $(INLINE_FILES)
 CLEANFILES += lib/kernel_files.c lib/inline-*.o
@@ -37,30 +37,30 @@ lib_libcore_la_SOURCES = \
 	lib/base/algebra.h lib/base/cores.c lib/base/counts.h lib/base/eigen.c lib/base/eigen.h \
 	lib/base/fault.c lib/base/fault.h lib/base/float_state.h lib/base/sized.c lib/base/sized.h \
 	lib/base/symmetric.c lib/base/symmetric.h lib/base/threads.c lib/base/threads.h \
-	lib/base/watch.c lib/base/watch.h lib/clouds/describe.c lib/clouds/match.c \
-	lib/clouds/scan.c lib/clouds/scan.h lib/clouds/surfaces.c lib/clouds/surfaces.h \
-	lib/clouds/thin.c lib/clouds/verdict.c lib/clouds/verdict.h lib/context.c lib/context.h \
-	lib/device/backend.h lib/device/device.c lib/device/device.h lib/device/inline.c \
-	lib/device/kernels.def lib/device/opencl/buffer.c lib/device/opencl/choose.c \
-	lib/device/opencl/cpu_drivers.c lib/device/opencl/open.c lib/device/opencl/opencl.h \
-	lib/device/opencl/process.c lib/device/opencl/program.c lib/device/opencl/queue.c \
-	lib/engine.c lib/engine.h lib/estimate.c lib/fine/fine.c lib/fine/shrink.c \
-	lib/fine/shrink.h lib/input/buffers.c lib/input/copies.c lib/input/extent.c \
-	lib/input/extent.h lib/input/frame.c lib/input/host.c lib/input/input.c lib/input/input.h \
-	lib/input/plane.c lib/input/problem.c lib/input/problem.h lib/input/rows.h lib/kept.c \
-	lib/kept.h lib/many.c lib/noise/align.c lib/noise/align.h lib/noise/bound.c \
-	lib/noise/keep_all.c lib/noise/likelihood.c lib/noise/likelihood.h lib/noise/noise.h \
-	lib/noise/sigmas.c lib/outcome.c lib/picture.c lib/picture.h lib/refit/fit.c \
-	lib/refit/fit.h lib/refit/pass.c lib/refit/refit.c lib/refit/refit.h lib/register.c \
-	lib/results.h lib/search/anchors.c lib/search/cause.c lib/search/cause.h lib/search/plan.c \
-	lib/search/plan.h lib/search/proposer.h lib/search/round.c lib/search/round.h \
-	lib/search/scans.c lib/search/scans.h lib/search/search.c lib/search/search.h \
-	lib/search/verdict.c lib/search/verdict.h lib/search/votes.c lib/solve.c lib/solve.h \
-	lib/stages/anchor.c lib/stages/angle.c lib/stages/candidates.h lib/stages/judge.c \
-	lib/stages/mixture.c lib/stages/mixture.h lib/stages/overlap.c lib/stages/peaks.c \
-	lib/stages/polish.c lib/stages/rank.c lib/stages/sample.c lib/stages/sample.h \
-	lib/stages/vote.c lib/stages/vote.h lib/stages/weights.c lib/stages/weights.h \
-	lib/stages/workspace.c lib/stages/workspace.h
+	lib/base/watch.c lib/base/watch.h lib/context.c lib/context.h lib/device/backend.h \
+	lib/device/device.c lib/device/device.h lib/device/inline.c lib/device/opencl/buffer.c \
+	lib/device/opencl/choose.c lib/device/opencl/cpu_drivers.c lib/device/opencl/open.c \
+	lib/device/opencl/opencl.h lib/device/opencl/process.c lib/device/opencl/program.c \
+	lib/device/opencl/queue.c lib/estimate.c lib/input/buffers.c lib/input/copies.c \
+	lib/input/extent.c lib/input/extent.h lib/input/frame.c lib/input/host.c lib/input/input.c \
+	lib/input/input.h lib/input/plane.c lib/input/problem.c lib/input/problem.h lib/input/rows.h \
+	lib/many.c lib/matches/call.c lib/matches/engine.c lib/matches/engine.h lib/matches/fine.c \
+	lib/matches/kept.c lib/matches/kept.h lib/matches/outcome.c lib/matches/picture.c \
+	lib/matches/picture.h lib/matches/results.h lib/matches/shrink.c lib/matches/shrink.h \
+	lib/matches/solve.c lib/matches/solve.h lib/noise/align.c lib/noise/align.h \
+	lib/noise/bound.c lib/noise/keep_all.c lib/noise/likelihood.c lib/noise/likelihood.h \
+	lib/noise/noise.h lib/noise/sigmas.c lib/refit/fit.c lib/refit/fit.h lib/refit/pass.c \
+	lib/refit/refit.c lib/refit/refit.h lib/register.c lib/scans/describe.c lib/scans/match.c \
+	lib/scans/scan.c lib/scans/scan.h lib/scans/surfaces.c lib/scans/surfaces.h lib/scans/thin.c \
+	lib/scans/verdict.c lib/scans/verdict.h lib/search/anchors.c lib/search/cause.c \
+	lib/search/cause.h lib/search/plan.c lib/search/plan.h lib/search/proposer.h \
+	lib/search/remedies.c lib/search/remedies.h lib/search/round.c lib/search/round.h \
+	lib/search/search.c lib/search/search.h lib/search/verdict.c lib/search/verdict.h \
+	lib/search/votes.c lib/stages/anchor.c lib/stages/angle.c lib/stages/candidates.h \
+	lib/stages/judge.c lib/stages/mixture.c lib/stages/mixture.h lib/stages/overlap.c \
+	lib/stages/peaks.c lib/stages/polish.c lib/stages/rank.c lib/stages/sample.c \
+	lib/stages/sample.h lib/stages/vote.c lib/stages/vote.h lib/stages/weights.c \
+	lib/stages/weights.h lib/stages/workspace.c lib/stages/workspace.h
 nodist_lib_libcore_la_SOURCES = lib/kernel_files.c
 lib_libcore_la_LIBADD = $(INLINE_OBJECTS) $(OPENCL_LIBS) $(LIBM)
 lib_libcore_la_DEPENDENCIES = $(INLINE_OBJECTS)

@@ -77,6 +77,9 @@ void aoresp_destroy(aoresp_context *context)
     if (!context)
         return;
     fenv_t callers = enter_default_fenv();
+    for (size_t k = 0; k < 4; k++)
+        aoresp__free_scan(&context->scans[k / 2][k % 2]);
+    free(context->matches.block);
     aoresp__close_engines(&context->engines);
     aoresp__empty_shelf(&context->shelf);
     free(context->results.vote_storage.block);

@@ -2,8 +2,9 @@
 #ifndef AORESP_CONTEXT_H
 #define AORESP_CONTEXT_H
 
-#include "engine.h"
-#include "kept.h"
+#include "matches/engine.h"
+#include "matches/kept.h"
+#include "scans/scan.h"
 
 struct aoresp_context {
     fault_t fault;
@@ -11,6 +12,8 @@ struct aoresp_context {
     engines_t engines;
     problem_t problem;
     results_t results;
+    scan_t scans[2][2]; /* on the inline device and on OpenCL */
+    room_t matches;
     shelf_t shelf;               /* the results of aoresp_estimate_many() */
     const char *selected_device; /* ran the problem that is selected, if one is */
 };

@@ -2,8 +2,9 @@
 #include <string.h>
 
 #include "base/sized.h"
-#include "clouds/verdict.h"
 #include "context.h"
+#include "matches/solve.h"
+#include "scans/verdict.h"
 
 /* The estimate's bound, in voxels. */
 #define MATCH_BOUND 2.0
@@ -15,6 +16,7 @@ typedef struct {
     aoresp_context *context;
     aoresp_register_options options;
     aoresp_options estimate;
+    problem_t problem;
     engine_t *engine;
     scan_t *scans;
 } call_t;
@@ -109,33 +111,23 @@ static int report_estimate(void *user, double fraction)
     return o->progress(o->progress_user, 0.5 + 0.45 * fraction);
 }
 
-/* As any caller would, and then takes back its own watch, device and times. */
 static bool estimate_from(call_t *call, const double *rows, size_t count)
 {
     aoresp_context *context = call->context;
-    device_t *device = &call->engine->device;
+    watch_t *watch = &context->watch, own = *watch;
     aoresp_points source = {sizeof source, rows, count, 6 * sizeof *rows, 0, AORESP_DOUBLE, 0},
                   target = source;
     target.data = rows + 3;
-    aoresp_options options = call->estimate;
-    watch_t watch = context->watch;
     size_t skipped = context->results.skipped;
-    bool fell_back = context->engines.fell_back;
-    aoresp_stage stages[KERNEL_COUNT];
-    memcpy(stages, device->stages, sizeof stages);
-    options.noise_bound = MATCH_BOUND * context->results.voxel;
-    options.progress = watch.progress ? report_estimate : NULL,
-    options.progress_user = &call->options;
-    options.time_limit =
-        watch.limit > 0 ? higher(watch.start + watch.limit - aoresp__seconds(), 1e-9) : 0;
-    aoresp__estimate(context, &(aoresp_problem){.source = &source, .target = &target}, &options);
-
-    watch.cut_short = context->watch.cut_short;
-    context->watch = watch, context->results.skipped = skipped;
-    for (kernel_id k = 0; k < KERNEL_COUNT; k++)
-        device->stages[k] =
-            program_of(k) == PROGRAM_CLOUDS ? stages[k] : context->engines.last->device.stages[k];
-    context->engines.last = call->engine, context->engines.fell_back = fell_back;
+    arrays_t arrays;
+    own.progress = watch->progress ? report_estimate : NULL, own.user = &call->options;
+    own.fraction = 0;
+    call->problem = (problem_t){.fault = &context->fault, .watch = &own};
+    call->estimate.noise_bound = MATCH_BOUND * context->results.voxel;
+    if (aoresp__pose_call(&call->problem, &(aoresp_problem){.source = &source, .target = &target},
+                          &call->estimate, &arrays))
+        aoresp__solve(&call->problem, call->engine, &arrays, &context->results);
+    watch->cut_short |= own.cut_short, context->results.skipped = skipped;
     return !failed(&context->fault);
 }
 
@@ -144,8 +136,8 @@ static bool refine(const call_t *call, touch_t *touch)
     aoresp_context *context = call->context;
     results_t *results = &context->results;
     const surfaces_t surfaces = {call->scans, &context->watch,
-                                 context->problem.kind.has_axis ? &context->problem.axis : NULL,
-                                 !context->problem.kind.rigid};
+                                 call->problem.kind.has_axis ? &call->problem.axis : NULL,
+                                 !call->problem.kind.rigid};
     touch_t other;
     for (size_t k = 0; k < results->candidate_count; k++)
         if (!aoresp__report_progress(&context->watch, 0.95) ||
@@ -159,7 +151,7 @@ static void register_scans(call_t *call, const aoresp_points *sides)
     aoresp_context *context = call->context;
     results_t *results = &context->results;
     scan_t *scans = call->scans;
-    room_t *rows = &call->engine->matches;
+    room_t *rows = &context->matches;
     touch_t touch = {0};
     if (find_matches(call, sides) &&
         aoresp__make_room(&context->fault, rows,
@@ -187,7 +179,7 @@ aoresp_status aoresp_register(aoresp_context *context, const aoresp_points *sour
     if (!call.engine ||
         !aoresp__begin_profile(&call.engine->device, call.options.flags & AORESP_PROFILE))
         return end_call(context);
-    call.scans = call.engine->scans;
+    call.scans = context->scans[!call.engine->device.is_inline];
     context->engines.threads.limit = thread_limit_of(&call.estimate);
     aoresp__start_watch(&context->watch, call.options.progress, call.options.progress_user,
                         call.options.time_limit);

@@ -181,7 +181,7 @@ START_TEST(an_estimate_does_not_compile_the_kernels_for_scans)
     aoresp_context *context = NULL;
     ck_assert_int_eq(aoresp_create(&context, "opencl"), AORESP_OK);
     assert_solves(context, scene_from(even_recipe(100, 1, 0.3, 1)), DEFAULTS, 1);
-    ck_assert_ptr_null(context->engines.opencl.device.cl.programs[PROGRAM_CLOUDS]);
+    ck_assert_ptr_null(context->engines.opencl.device.cl.programs[PROGRAM_SCANS]);
     aoresp_destroy(context);
 }
 END_TEST

@@ -1,6 +1,6 @@
 /* Models that barely show, and work that they must not cause. */
 #include "context.h"
-#include "solve.h"
+#include "matches/solve.h"
 #include "support.h"
 
 /* A small rotation lies where the projection is coarsest, and far from the rim, whose empty

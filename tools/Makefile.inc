@@ -13,9 +13,9 @@ tools_libtools_la_SOURCES = \
 	tools/read/read.c tools/read/read.h tools/read/reader.h tools/read/row_names.c \
 	tools/read/scan.c tools/read/table.c tools/read/text.c tools/selftest/contact.c \
 	tools/selftest/describe.c tools/selftest/evidence.c tools/selftest/mixture.c \
-	tools/selftest/overlap.c tools/selftest/pool.c tools/selftest/poses.c \
-	tools/selftest/refit.c tools/selftest/rig.c tools/selftest/rig.h tools/selftest/scans.h \
-	tools/selftest/scenes.c tools/selftest/selftest.h tools/selftest/votes.c
+	tools/selftest/overlap.c tools/selftest/pool.c tools/selftest/poses.c tools/selftest/refit.c \
+	tools/selftest/rig.c tools/selftest/rig.h tools/selftest/scans.h tools/selftest/scenes.c \
+	tools/selftest/selftest.h tools/selftest/votes.c
 tools_libtools_la_LIBADD = lib/libcore.la $(LZF_LIBS)
 
 bin_PROGRAMS = aoresp

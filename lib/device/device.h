@@ -16,11 +16,11 @@ typedef enum {
 } kernel_id;
 
 /* A driver compiles the second program only when one of its kernels is first launched. */
-typedef enum { PROGRAM_ESTIMATOR, PROGRAM_CLOUDS, PROGRAMS } program_id;
+typedef enum { PROGRAM_ESTIMATOR, PROGRAM_SCANS, PROGRAMS } program_id;
 
 static inline program_id program_of(kernel_id kernel)
 {
-    return kernel < KERNEL_THIN ? PROGRAM_ESTIMATOR : PROGRAM_CLOUDS;
+    return kernel < KERNEL_THIN ? PROGRAM_ESTIMATOR : PROGRAM_SCANS;
 }
 
 /* A shape is known by its lanes: see kernels/base/team.cl. */

@@ -4,7 +4,7 @@
  * plan.c chooses the proposer, round.c runs the second line, and this file decides the first. */
 #include "search.h"
 
-#include "scans.h"
+#include "remedies.h"
 #include "stages/sample.h"
 
 /* With nothing to settle, each round sees models that are this many times weaker. It then costs

@@ -1,6 +1,6 @@
 /* The references for matching two scans, and for their contact. */
-#include "clouds/surfaces.h"
 #include "scans.h"
+#include "scans/surfaces.h"
 
 static double likeness(const seen_t *a, size_t i, const seen_t *b, size_t j)
 {

@@ -234,7 +234,7 @@ bool check_kernel(aoresp_context *context, size_t index, size_t count, outcome_t
                      .device = &engine->device,
                      .input = &engine->input,
                      .work = &engine->work,
-                     .scans = engine->scans,
+                     .scans = context->scans[!engine->device.is_inline],
                      .outcome = outcome,
                      .count = count};
         context->fault.status = AORESP_OK;

@@ -53,7 +53,7 @@ static bool append_source(fault_t *fault, text_t *text, const kernel_file_t *fil
 static bool belongs_to(program_id program, const char *file)
 {
     bool is_common = !strchr(file, '/') || strstr(file, "base/") == file;
-    return is_common || (strstr(file, "clouds/") == file) == (program == PROGRAM_CLOUDS);
+    return is_common || (strstr(file, "scans/") == file) == (program == PROGRAM_SCANS);
 }
 
 static bool gather_source(fault_t *fault, program_id program, text_t *text)

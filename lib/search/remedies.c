@@ -1,4 +1,4 @@
-#include "scans.h"
+#include "remedies.h"
 
 #include "stages/sample.h"
 

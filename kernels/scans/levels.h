@@ -1,7 +1,7 @@
 /* What the host and the kernels for whole scans both need to know. This file is C11 and OpenCL C at
  * once. Every length is in voxels. */
-#ifndef AORESP_KERNELS_CLOUDS_H
-#define AORESP_KERNELS_CLOUDS_H
+#ifndef AORESP_KERNELS_SCANS_H
+#define AORESP_KERNELS_SCANS_H
 
 enum {
     INDEX_BITS = 17, /* of a match's key, below its distance */

@@ -2,14 +2,12 @@
 #ifndef AORESP_ENGINE_H
 #define AORESP_ENGINE_H
 
-#include "clouds/scan.h"
+#include "stages/workspace.h"
 
 typedef struct {
     device_t device;
     input_t input;
     workspace_t work;
-    scan_t scans[2]; /* the rest is for aoresp_register() */
-    room_t matches;
 } engine_t;
 
 /* The inline device and an OpenCL device, and which calls go to which. */

@@ -1,6 +1,6 @@
 /* What matches on real scans need of the pool and the ranking. One test turns each on. */
-#ifndef AORESP_SCANS_H
-#define AORESP_SCANS_H
+#ifndef AORESP_REMEDIES_H
+#define AORESP_REMEDIES_H
 
 #include "round.h"
 

@@ -1,8 +1,8 @@
 /* Do two scans belong together? */
-#ifndef AORESP_CLOUDS_VERDICT_H
-#define AORESP_CLOUDS_VERDICT_H
+#ifndef AORESP_SCANS_VERDICT_H
+#define AORESP_SCANS_VERDICT_H
 
-#include "results.h"
+#include "matches/results.h"
 #include "surfaces.h"
 
 static inline bool is_too_thin(const scan_t *scans)

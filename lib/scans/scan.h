@@ -4,7 +4,7 @@
 
 #include "stages/workspace.h"
 /* After shared.h, whose types it uses. */
-#include "clouds/clouds.h"
+#include "scans/levels.h"
 
 typedef struct {
     input_t input;

@@ -93,10 +93,6 @@ void aoresp__empty_engine(engine_t *engine)
 {
     aoresp__free_input(&engine->input);
     aoresp__free_workspace(&engine->work);
-    aoresp__free_scan(&engine->scans[SOURCE]);
-    aoresp__free_scan(&engine->scans[TARGET]);
-    free(engine->matches.block);
-    engine->matches = (room_t){0};
     engine->input = (input_t){.device = &engine->device};
     engine->work = (workspace_t){.device = &engine->device};
 }
