@@ -18,7 +18,8 @@ EXTRA_DIST = \
 	python/aoresp/_batch.py python/aoresp/_context.py python/aoresp/_errors.py \
 	python/aoresp/_estimate.py python/aoresp/_many.py python/aoresp/_native.py \
 	python/aoresp/_options.py python/aoresp/_progress.py python/aoresp/_reading.py \
-	python/aoresp/_register.py python/aoresp/_result.py python/examples/register_clouds.py \
+	python/aoresp/_register.py python/aoresp/_result.py python/aoresp/_scan.py \
+	 python/examples/register_clouds.py \
 	python/tests/installed.py python/tests/scenes.py python/tests/test_arrays.py \
 	python/tests/test_estimate.py python/tests/test_many.py python/tests/test_noise.py \
 	python/tests/test_processes.py python/tests/test_register.py \

@@ -19,6 +19,8 @@ PKG_PROG_PKG_CONFIG
 AC_ARG_ENABLE([tools],
   [AS_HELP_STRING([--disable-tools], [build the library alone, which needs only OpenCL])],
   [], [enable_tools=yes])
+AC_ARG_WITH([laszip],
+  [AS_HELP_STRING([--with-laszip@<:@=PREFIX@:>@], [read LAZ files (default: if LASzip is found)])])
 AC_ARG_ENABLE([werror],
   [AS_HELP_STRING([--enable-werror], [make compiler warnings errors])])
 
@@ -80,8 +82,23 @@ AS_IF([test "x$enable_tools" = xyes], [
   PKG_CHECK_MODULES([JANSSON], [jansson], [], [AC_MSG_ERROR([no Jansson: or_disable([libjansson-dev])])])
   PKG_CHECK_MODULES([PNG], [libpng >= 1.6], [], [AC_MSG_ERROR([no libpng: or_disable([libpng-dev])])])
   PKG_CHECK_MODULES([LZF], [liblzf], [], [AC_MSG_ERROR([no liblzf: or_disable([liblzf-dev])])])
+  AS_IF([test "x$with_laszip" != xno], [
+    AS_CASE([$with_laszip], [/*],
+      [LASZIP_CFLAGS="-isystem $with_laszip/include"
+       LASZIP_LIBS="-L$with_laszip/lib -Wl,-rpath,$with_laszip/lib"])
+    saved_CPPFLAGS=$CPPFLAGS saved_LIBS=$LIBS
+    CPPFLAGS="$CPPFLAGS $LASZIP_CFLAGS" LIBS="$LASZIP_LIBS -llaszip $LIBS"
+    AC_MSG_CHECKING([for LASzip])
+    AC_LINK_IFELSE(
+      [AC_LANG_PROGRAM([[#include <laszip/laszip_api.h>]], [[laszip_POINTER p; laszip_create(&p);]])],
+      [AC_MSG_RESULT([yes]); AC_DEFINE([HAVE_LASZIP]) LASZIP_LIBS="$LASZIP_LIBS -llaszip"],
+      [AC_MSG_RESULT([no]); LASZIP_CFLAGS= LASZIP_LIBS=
+       AS_IF([test -n "$with_laszip"], [AC_MSG_ERROR([no LASzip 3: install it, or leave out --with-laszip])])])
+    CPPFLAGS=$saved_CPPFLAGS LIBS=$saved_LIBS])
   PKG_CHECK_MODULES([CHECK], [check >= 0.15], [have_check=yes],
     [AC_MSG_WARN([no Check: `make check' will fail until it is installed (Debian: check)])])])
+AC_SUBST([LASZIP_CFLAGS])
+AC_SUBST([LASZIP_LIBS])
 AM_CONDITIONAL([TOOLS], [test "x$enable_tools" = xyes])
 AM_CONDITIONAL([HAVE_CHECK], [test "x$have_check" = xyes])
 

@@ -171,7 +171,9 @@ enum {
      * rotation is about z. Not for OpenCL buffers. */
     AORESP_PLANAR = 1 << 10,
     /* For aoresp_register() alone: t is `translation`, and is not estimated. */
-    AORESP_KNOWN_TRANSLATION = 1 << 11
+    AORESP_KNOWN_TRANSLATION = 1 << 11,
+    /* For scans alone: leave out the last step, which refines the pose on all the points. */
+    AORESP_COARSE = 1 << 12
 };
 
 /* Called on the calling thread between the steps of an estimate. `fraction` rises from 0 to 1 over
@@ -234,29 +236,66 @@ AORESP_API aoresp_status aoresp_estimate(aoresp_context *context, const aoresp_p
 /* Fields that aoresp_options has too mean the same here. */
 typedef struct aoresp_register_options {
     size_t size;
-    /* The scans are thinned to one point in each cube of this size. 0 finds a size that leaves them
-     * about 3,600 each. At most 131,072 may be left of either. */
+    /* The search thins the scans to one point in each cube of this size, in the target's units. 0
+     * tries a few sizes, coarse first. At most 4,194,304 points may be left of either scan. */
     double voxel;
     double axis[3];        /* with AORESP_AXIS */
     double translation[3]; /* with AORESP_KNOWN_TRANSLATION */
     uint64_t seed, threads;
-    double time_limit; /* the passes that thin the scans are always made */
+    double time_limit; /* one pass over each scan is always made */
     aoresp_progress progress;
     void *progress_user;
-    uint32_t flags; /* those two, and AORESP_PROFILE */
+    uint32_t flags; /* those two, AORESP_SCALE, AORESP_COARSE and AORESP_PROFILE */
     uint32_t max_candidates;
+    /* NULL, or a pose to refine and judge in place of a search: a 4 x 4 matrix, row by row. */
+    const double *guess;
 } aoresp_register_options;
 
 /* Finds the rigid motion that lays the source scan on the target, with no matches and no first
- * guess. The scans must be of surfaces, in the same units, and have at least 32 distinct points
- * each. `options` may be NULL. Points that are not finite are skipped and counted.
+ * guess, and refines it down to the spacing of the points. The scans must be of surfaces, have at
+ * least 32 distinct points each, and be in the same units unless AORESP_SCALE is set. `options` may
+ * be NULL. Points that are not finite are skipped and counted.
  *
- * The results are those of an estimate on the matches that it makes, with each pose then refined on
- * the surfaces. A model's inliers, rms and covariance are the estimate's. It returns
- * AORESP_NO_CONSENSUS if the scans do not seem to belong together, and never AORESP_DEGENERATE. */
+ * A model's inliers and rms are those of the matches that the call makes. Its covariance, stddev
+ * and surface_rms are those of the surfaces. It returns AORESP_NO_CONSENSUS if the scans do not
+ * seem to belong together, and never AORESP_DEGENERATE. */
 AORESP_API aoresp_status aoresp_register(aoresp_context *context, const aoresp_points *source,
                                          const aoresp_points *target,
                                          const aoresp_register_options *options);
+
+/* A scan that is prepared once for any number of calls. It holds a copy of its points, and keeps
+ * each thinned level that a call makes of them, so it grows as it is used. It belongs to no context
+ * and no device: any number of threads may use it at once, each with its own context, and it works
+ * on in a forked child. It gives the same results as its points would. */
+typedef struct aoresp_scan aoresp_scan;
+
+/* A scan in any of its forms: points, a mesh, or prepared. */
+typedef struct aoresp_surface {
+    size_t size;
+    const aoresp_points *points; /* set either this or the next */
+    aoresp_scan *prepared;
+    /* NULL, or three indices of points for each triangle. The surface is then that of the
+     * triangles, whatever their size. One with a corner that is not finite is left out. */
+    const uint32_t *triangles;
+    size_t triangle_count;
+} aoresp_surface;
+
+/* Makes a scan of points or of a mesh, and keeps none of your pointers. You own *scan, which may
+ * outlive the context. It is NULL after an error. */
+AORESP_API aoresp_status aoresp_prepare_scan(aoresp_context *context, const aoresp_surface *surface,
+                                             aoresp_scan **scan);
+
+/* The scan's own copy of its points, as N x 3, for as long as it lives. NULL for a mesh. */
+AORESP_API const aoresp_points *aoresp_scan_points(const aoresp_scan *scan);
+
+/* Frees a scan that no call is using. NULL is allowed. */
+AORESP_API void aoresp_destroy_scan(aoresp_scan *scan);
+
+/* aoresp_register(), for scans in any form. */
+AORESP_API aoresp_status aoresp_register_surfaces(aoresp_context *context,
+                                                  const aoresp_surface *source,
+                                                  const aoresp_surface *target,
+                                                  const aoresp_register_options *options);
 
 /* ---- Results: valid until the context's next estimate. A NULL context has none. -------------- */
 
@@ -281,6 +320,7 @@ typedef struct aoresp_model {
     double scale, scale_stddev; /* 1 and 0 without AORESP_SCALE */
     double overlap; /* after aoresp_register(): the share of the thinned source within a voxel of
                        the target */
+    double surface_rms; /* and the RMS distance between the surfaces where they touch */
 } aoresp_model;
 
 /* How many models were found: 0 unless the estimate returned AORESP_OK. */
@@ -325,7 +365,7 @@ AORESP_API const aoresp_warning *aoresp_get_warning(const aoresp_context *contex
  * that of a typical match, and with AORESP_KEEP_ALL the largest residual. 0 after an error. */
 AORESP_API double aoresp_noise_bound(const aoresp_context *context);
 
-/* The voxel that aoresp_register() used. 0 after any other call, or an error. */
+/* The voxel of the level that decided a registration. 0 after any other call, or an error. */
 AORESP_API double aoresp_voxel(const aoresp_context *context);
 
 /* How many matches there were: those given, or those that aoresp_register() made. */

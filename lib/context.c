@@ -77,9 +77,8 @@ void aoresp_destroy(aoresp_context *context)
     if (!context)
         return;
     fenv_t callers = enter_default_fenv();
-    for (size_t k = 0; k < 4; k++)
-        aoresp__free_scan(&context->scans[k / 2][k % 2]);
-    free(context->matches.block);
+    aoresp__free_desk(context->desks[0], &context->engines.built_in.device);
+    aoresp__free_desk(context->desks[1], &context->engines.opencl.device);
     aoresp__close_engines(&context->engines);
     aoresp__empty_shelf(&context->shelf);
     free(context->results.vote_storage.block);
@@ -131,7 +130,7 @@ const char *aoresp_device_name(const aoresp_context *context)
 
 const char *aoresp_fallback_reason(const aoresp_context *context)
 {
-    return context && context->engines.fell_back ? context->engines.no_opencl.message : "";
+    return context && context->engines.fell_back ? context->engines.fell_back->message : "";
 }
 
 static const results_t *results_of(const aoresp_context *context)

@@ -4,7 +4,7 @@
 
 #include "matches/engine.h"
 #include "matches/kept.h"
-#include "scans/scan.h"
+#include "scans/search.h"
 
 struct aoresp_context {
     fault_t fault;
@@ -12,8 +12,7 @@ struct aoresp_context {
     engines_t engines;
     problem_t problem;
     results_t results;
-    scan_t scans[2][2]; /* on the inline device and on OpenCL */
-    room_t matches;
+    desk_t *desks[2];            /* for scans, inline and on OpenCL; NULL until one is needed */
     shelf_t shelf;               /* the results of aoresp_estimate_many() */
     const char *selected_device; /* ran the problem that is selected, if one is */
 };
@@ -43,6 +42,11 @@ static inline aoresp_status end_call(aoresp_context *context)
 /* aoresp_estimate(), once the call has begun and the results are cleared. */
 aoresp_status aoresp__estimate(aoresp_context *context, const aoresp_problem *call,
                                const aoresp_options *options);
+
+/* register.c. Gives a pair that has its options the context's engine, desk and watch. The second
+ * ends the call. */
+bool aoresp__open_desk(aoresp_context *context, pair_t *pair);
+aoresp_status aoresp__close_desk(aoresp_context *context, const pair_t *pair);
 
 /* aoresp_create(), with the shape of the kernels chosen by the caller. */
 aoresp_status aoresp__create(aoresp_context **context, const char *device, shape_t shape);

@@ -16,7 +16,8 @@ clean-local:
 
 if HAVE_CHECK
 check_LTLIBRARIES = tests/libsupport.la
-tests_libsupport_la_SOURCES = tests/doubles.c tests/doubles.h tests/support.c tests/support.h
+tests_libsupport_la_SOURCES = tests/doubles.c tests/doubles.h tests/rooms.c tests/rooms.h \
+	tests/support.c tests/support.h
 tests_libsupport_la_LIBADD = tools/libtools.la $(CHECK_LIBS)
 LDADD = tests/libsupport.la
 
@@ -24,8 +25,10 @@ check_PROGRAMS = tests/test_abi tests/test_readers tests/test_kernels tests/test
 	tests/test_laws tests/test_models tests/test_verdict tests/test_refusals tests/test_memory \
 	tests/test_driver tests/test_route tests/test_kinds tests/test_field tests/test_scans \
 	tests/test_many tests/test_faint tests/test_threads tests/test_watch tests/test_noise \
-	tests/test_fits tests/test_clouds tests/test_tables
+	tests/test_fits tests/test_clouds tests/test_finish tests/test_prepared tests/test_tables \
+	tests/test_formats
 tests_test_memory_LDADD = $(LDADD) -lpthread
+tests_test_prepared_LDADD = $(LDADD) -lpthread
 tests_test_driver_SOURCES = tests/test_driver.c tests/spy.c tests/spy.h
 tests_test_driver_LDADD = $(LDADD) -ldl
 tests_test_route_SOURCES = tests/test_route.c tests/spy.c tests/spy.h

@@ -75,6 +75,28 @@ holds test ! -e none.ply
 gives 2 'aoresp register' "$aoresp" estimate left.ply other.txt
 gives 2 'a SOURCE and a TARGET' "$aoresp" register left.ply
 gives 2 'not for two scans' "$aoresp" generate --outliers 0.5 a.ply b.ply
+"$aoresp" register --transform pose.txt left.ply right.npy >/dev/null
+gives 0 "$right" "$aoresp" register --guess pose.txt --truth scans.json left.ply right.npy
+gives 1 no_consensus "$aoresp" register --guess pose.txt other.txt right.npy
+head -n 2 pose.txt >half.txt
+gives 2 'half.txt is no pose: it has 2 rows' "$aoresp" register --guess half.txt left.ply right.npy
+gives 2 'other.txt' "$aoresp" register --guess other.txt left.ply right.npy
+gives 0 '"surface_rms": 0\.0' "$aoresp" register --coarse --json --s 1 --co 1,2,3 left.ply right.npy
+awk '{ print $1 * 25, $2 * 25, $3 * 25 } NR == 5 { print "nan nan nan" }' other.txt >large.txt
+gives 0 'scale  *0\.0\(399\|400\)' "$aoresp" register --scale --output scaled.ply large.txt unused.txt
+holds grep -aq '^element vertex 18000' scaled.ply
+gives 0 'angle  *0\.0[0-9]* deg' "$aoresp" register scaled.ply unused.txt
+gives 2 'writes PLY.*not \.las' "$aoresp" register --output both.las left.ply right.npy
+cut -d ' ' -f 1,2 other.txt >flat-scan.txt
+gives 2 'flat scans are not supported' "$aoresp" register flat-scan.txt right.npy
+gives 2 'flat scans are not supported' "$aoresp" register --columns 1,2 left.ply right.npy
+"$aoresp" generate --lidar --points 20000 --noise 0.002 --truth lidar.json here.ply there.ply
+gives 0 "$right" "$aoresp" register --truth lidar.json here.ply there.ply
+printf 'v %s\n' '0 0 0' '4 0 0' '3 2 0' '0 3 0' '0 0 2' '4 0 1' '3 2 0.85' '0 3 1.4' >block.obj
+printf 'f %s\n' '1 4 3 2' '5 6 7 8' '1 2 6 5' '2 3 7 6' '3 4 8 7' '4 1 5 8' >>block.obj
+gives 0 'angle  *0\.00' "$aoresp" register --output blocks.ply --plot blocks.png block.obj block.obj
+holds grep -aq '^element face 24' blocks.ply
+gives 0 'angle  *0\.00' "$aoresp" register blocks.ply block.obj
 
 # Answers
 gives 0 "$right" estimate --truth truth.json pairs.txt
@@ -208,7 +230,7 @@ echo 'nonsense;' >>edited/votes/vote.cl
 gives 3 'vote.cl:[0-9]*:' with AORESP_KERNEL_DIR=edited estimate pairs.txt
 
 # The self-test passes, and fails when a kernel is wrong.
-gives 0 '^33 passed, 0 failed' "$aoresp" selftest --device 0
+gives 0 '^40 passed, 0 failed' "$aoresp" selftest --device 0
 sed 's/phasev start = {sqrt(1 - dip \* dip), -dip}/phasev start = {1, 0}/' "$kernels/votes/vote.cl" >edited/votes/vote.cl
 with AORESP_KERNEL_DIR=edited "$aoresp" selftest --quick >out 2>err
 holds test $? -eq 3
@@ -216,7 +238,7 @@ holds grep -q '^FAIL kernel: vote,' out
 
 # Benchmarks
 gives 0 '^| rigid | 5000 | 98 % | [0-9.]* | 3 of 3 |' "$aoresp" checkup --quick
-holds grep -q '^- self-test: 33 passed, 0 failed' out
+holds grep -q '^- self-test: 40 passed, 0 failed' out
 gives 0 '^size,1000,0.9,1,3,1,1,0,' "$aoresp" bench size --trials 3 --max-matches 1000 --csv
 gives 0 '^size,1000,0.9,1,3,1,1,0,' "$aoresp" bench size --trials 3 --max-matches 1000 --csv --scale --axis 1,0,0 --auto-bound --strict
 gives 0 ' refit ' "$aoresp" bench models-size --trials 1 --max-matches 1000 --profile

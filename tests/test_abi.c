@@ -44,6 +44,11 @@ START_TEST(structs_that_the_caller_fills)
     AT(aoresp_register_options, progress_user, 96);
     AT(aoresp_register_options, flags, 104);
     AT(aoresp_register_options, max_candidates, 108);
+    AT(aoresp_register_options, guess, 112);
+    AT(aoresp_surface, points, 8);
+    AT(aoresp_surface, prepared, 16);
+    AT(aoresp_surface, triangles, 24);
+    AT(aoresp_surface, triangle_count, 32);
     AT(aoresp_problem, source, 8);
     AT(aoresp_problem, target, 16);
     AT(aoresp_problem, weights, 24);
@@ -81,6 +86,7 @@ START_TEST(structs_that_the_library_hands_out)
     AT(aoresp_model, scale, 480);
     AT(aoresp_model, scale_stddev, 488);
     AT(aoresp_model, overlap, 496);
+    AT(aoresp_model, surface_rms, 504);
     AT(aoresp_warning, name, 8);
     AT(aoresp_warning, message, 16);
     AT(aoresp_votes, side, 8);
@@ -125,6 +131,7 @@ START_TEST(constants)
                                    {AORESP_KEEP_ALL, 512},
                                    {AORESP_PLANAR, 1024},
                                    {AORESP_KNOWN_TRANSLATION, 2048},
+                                   {AORESP_COARSE, 4096},
                                    {AORESP_WARNING_AMBIGUOUS, 1},
                                    {AORESP_WARNING_NEEDS_TRANSLATION, 2},
                                    {AORESP_WARNING_NEEDS_SCALE, 3},

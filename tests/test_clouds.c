@@ -1,51 +1,15 @@
 /* Two whole scans. */
-#include "common/room.h"
 #include "context.h"
-#include "support.h"
-
-enum { POINTS = 20000 };
-#define GIVEN(...)                                                                                 \
-    (&(aoresp_register_options){.size = sizeof(aoresp_register_options), __VA_ARGS__})
-
-static scene_t *scans_of(room_kind kind, recipe_t recipe)
-{
-    recipe.count = recipe.count ? recipe.count : POINTS;
-    scene_t *scene = scene_from(even_recipe(2, 1, 0, 0)); /* for a place that the test frees */
-    free_scene(scene);
-    ck_assert(make_scans(&recipe, kind, scene));
-    return scene;
-}
-
-static scene_t *room(uint64_t seed)
-{
-    return scans_of(ROOM_FURNISHED, (recipe_t){.noise = 0.005, .seed = seed});
-}
-
-static aoresp_status register_scene(aoresp_context *context, const scene_t *scene,
-                                    const aoresp_register_options *options)
-{
-    aoresp_points source = float_points(scene->source, scene->count),
-                  target = float_points(scene->target, scene->count - 100);
-    return aoresp_register(context, &source, &target, options);
-}
-
-static aoresp_model assert_registers(aoresp_context *context, const scene_t *scene,
-                                     const aoresp_register_options *options)
-{
-    ck_assert_msg(register_scene(context, scene, options) == AORESP_OK, "%s",
-                  aoresp_message(context));
-    assert_warns(context, "");
-    assert_found(context, scene, 1, 0.15);
-    return *aoresp_get_model(context, 0);
-}
+#include "rooms.h"
 
 START_TEST(two_scans_are_registered)
 {
     aoresp_context *context = context_in(_i);
     aoresp_model model = assert_registers(context, room((uint64_t)_i), NULL);
     ck_assert_double_eq_tol(model.overlap, 0.7, 0.12);
-    ck_assert_double_eq_tol(aoresp_voxel(context), 0.1, 0.03);
-    ck_assert_double_eq_tol((double)aoresp_match_count(context), 6500, 1500);
+    /* An easy pair ends on the coarse level. */
+    ck_assert_double_eq_tol(aoresp_voxel(context), 0.2, 0.06);
+    ck_assert_double_eq_tol((double)aoresp_match_count(context), 1900, 800);
 }
 END_TEST
 
@@ -109,14 +73,6 @@ START_TEST(piles_strays_and_map_coordinates_change_nothing)
 }
 END_TEST
 
-static bool is_trusted(const scene_t *scene)
-{
-    aoresp_context *context = context_in(BY_DEFAULT);
-    aoresp_status status = register_scene(context, scene, NULL);
-    ck_assert(status == AORESP_OK || aoresp_get_best_guess(context));
-    return status == AORESP_OK && !aoresp_get_warning(context, 0);
-}
-
 START_TEST(bare_and_unrelated_scans_are_not_trusted)
 {
     for (uint64_t seed = 0; seed < 4; seed++) {
@@ -138,7 +94,7 @@ START_TEST(bad_input_is_named)
     aoresp_context *context = context_in(BY_DEFAULT);
     scene_t *scene = room(8);
     ck_assert_int_eq(register_scene(context, scene, GIVEN(.voxel = -1)), AORESP_ERROR_ARGUMENT);
-    ck_assert_int_eq(register_scene(context, scene, GIVEN(.flags = AORESP_SCALE)),
+    ck_assert_int_eq(register_scene(context, scene, GIVEN(.flags = AORESP_RIGID)),
                      AORESP_ERROR_ARGUMENT);
     ck_assert_int_eq(register_scene(context, scene, GIVEN(.voxel = 50)), AORESP_NO_CONSENSUS);
     assert_contains(aoresp_message(context), "with a voxel of 50");
@@ -149,9 +105,80 @@ START_TEST(bad_input_is_named)
     scene->count = 120;
     ck_assert_int_eq(register_scene(context, scene, NULL), AORESP_ERROR_ARGUMENT);
     assert_contains(aoresp_message(context), "the target has too few distinct finite points (20)");
-    scene = scans_of(ROOM_FURNISHED, (recipe_t){.count = 200000});
-    ck_assert_int_eq(register_scene(context, scene, GIVEN(.voxel = 1e-3)), AORESP_ERROR_ARGUMENT);
-    assert_contains(aoresp_message(context), "use a larger one");
+}
+END_TEST
+
+START_TEST(a_voxel_that_is_too_fine_is_named)
+{
+    aoresp_context *context = context_in(BY_DEFAULT);
+    const scene_t *scene = room(8);
+    for (int k = 0; k < 2; k++) {
+        ck_assert_int_eq(register_scene(context, scene, GIVEN(.voxel = k ? 1e-7 : 1e-300)),
+                         AORESP_ERROR_ARGUMENT);
+        assert_contains(aoresp_message(context), "is too fine for the");
+    }
+    ck_assert_int_eq(register_scene(context, scene, GIVEN(.voxel = 1e-3)), AORESP_NO_CONSENSUS);
+    assert_contains(aoresp_message(context), "twice the spacing of the points");
+}
+END_TEST
+
+START_TEST(floats_in_map_coordinates_are_named)
+{
+    scene_t *scene = room(8);
+    for (size_t i = 0; i < 3 * scene->count; i++)
+        scene->target[i] += i % 3 == 2 ? 300 : 5.4e6f;
+    ck_assert(!is_trusted(scene));
+    assert_contains(aoresp_message(context_in(BY_DEFAULT)), "need doubles");
+}
+END_TEST
+
+START_TEST(a_quarter_of_far_strays_change_nothing)
+{
+    random_t random = {(uint64_t)_i};
+    scene_t *scene = room(20 + (uint64_t)_i);
+    for (size_t row = 0; row < scene->count; row += 4)
+        set_row(scene, row, vec_scale(random_normal(&random), pow(10, 1 + _i)),
+                vec_scale(random_normal(&random), pow(10, 1 + _i)));
+    assert_registers(context_in(BY_DEFAULT), scene, NULL);
+}
+END_TEST
+
+START_TEST(a_sparse_scan_is_held_against_a_dense_one)
+{
+    const scene_t *scene =
+        scans_of(ROOM_FURNISHED, (recipe_t){.count = 100000, .noise = 0.003, .seed = 3});
+    aoresp_points source = float_points(scene->source, 2500),
+                  target = float_points(scene->target, scene->count);
+    ck_assert_int_eq(aoresp_register(context_in(BY_DEFAULT), &source, &target, NULL), AORESP_OK);
+    assert_found(context_in(BY_DEFAULT), scene, 1, 0.3);
+}
+END_TEST
+
+/* Its rings agree best if it is taken not to have moved. */
+START_TEST(the_rings_of_a_lidar_are_no_evidence)
+{
+    recipe_t recipe = {.noise = 0.002, .seed = (uint64_t)_i};
+    const scene_t *scene = sweeps_of(ROOM_FURNISHED, recipe);
+    aoresp_model model = assert_registers(context_in(BY_DEFAULT), scene, NULL);
+    ck_assert_double_lt(vec_norm(vec_sub(vec_of(model.translation), scene->truths->translation)),
+                        0.01);
+    ck_assert(!is_trusted(sweeps_of(_i % 2 ? ROOM_CORRIDOR : ROOM_FLOOR, recipe)));
+}
+END_TEST
+
+START_TEST(candidates_are_distinct)
+{
+    aoresp_context *context = context_in(BY_DEFAULT);
+    assert_registers(context, room(30 + (uint64_t)_i), GIVEN(.max_candidates = 8));
+    ck_assert_ptr_nonnull(aoresp_get_candidate(context, 1));
+    for (size_t k = 1; aoresp_get_candidate(context, k); k++) {
+        for (size_t j = 0; j < k; j++) {
+            const aoresp_model *a = aoresp_get_candidate(context, j),
+                               *b = aoresp_get_candidate(context, k);
+            ck_assert(degrees_between(rotation_of(a), rotation_of(b)) > 5 ||
+                      vec_norm(vec_sub(vec_of(a->translation), vec_of(b->translation))) > 0.3);
+        }
+    }
 }
 END_TEST
 
@@ -194,6 +221,12 @@ void add_tests(TCase *tests)
     add_in_main_shapes(tests, piles_strays_and_map_coordinates_change_nothing);
     tcase_add_test(tests, bare_and_unrelated_scans_are_not_trusted);
     tcase_add_test(tests, bad_input_is_named);
+    tcase_add_test(tests, a_voxel_that_is_too_fine_is_named);
+    tcase_add_test(tests, floats_in_map_coordinates_are_named);
+    tcase_add_loop_test(tests, a_quarter_of_far_strays_change_nothing, 0, 4);
+    tcase_add_test(tests, a_sparse_scan_is_held_against_a_dense_one);
+    tcase_add_loop_test(tests, the_rings_of_a_lidar_are_no_evidence, 0, 4);
+    tcase_add_loop_test(tests, candidates_are_distinct, 0, 3);
     tcase_add_test(tests, a_registration_can_be_cancelled_or_cut_short);
     if (!getenv("AORESP_TEST_DEVICE"))
         tcase_add_test(tests, an_estimate_does_not_compile_the_kernels_for_scans);

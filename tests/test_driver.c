@@ -20,7 +20,7 @@ START_TEST(a_failure_anywhere_in_opening_gives_a_status_and_leaks_nothing)
         ck_assert_int_eq(spy.live_objects, live);
     }
     spy.failing_call = 0;
-    ck_assert_int_gt(call, KERNEL_THIN);
+    ck_assert_int_gt(call, KERNEL_DRAW_POINTS);
 }
 END_TEST
 

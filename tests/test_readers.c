@@ -88,7 +88,7 @@ static const sample_t SAMPLES[] = {
     {.text = "1 2 3 4\n5 6 7 8\n9 1 2 3\n", .says = "--transposed"},
     {.text = "A 1 2 3\nB 4 5 6\nC 7 8 9\nTotal 12 15 18\n",
      .says = "f:4: this looks like a row of totals"},
-    {.text = "1 2\n3 4\n", .says = "points need three"},
+    {.text = "1 2\n3 4\n", .says = "flat scans are not supported"},
     {.text = "5\n" SPACED, .says = "promise 5 points, but it holds 4"},
     {.text = SPACED, .columns = "1,2,4", .says = "from 1 to 3"},
     {.text = SPACED, .columns = "x,y,z", .says = "no column is named \"x\""},

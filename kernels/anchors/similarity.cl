@@ -31,7 +31,7 @@ INLINE window_t vote_for_scale(local team_t *team, uint shift, pool_t rows, cons
                   scale_bin(shift, squared(minus(m.source, every_lane(h->pivot))), to2),
                   bin_votes(&m));
     }
-    return fullest_window(team, TEAM_BINS, true);
+    return fullest_window(team, 0, TEAM_BINS, true);
 }
 
 /* Keeps the rows in the fullest window or a bin beside it, and those at the anchor's own place. */

@@ -90,6 +90,13 @@ INLINE floatv rough_rsqrt(floatv x)
     return as_floatv(0x5f376000 - (as_uintv(x) >> 1));
 }
 
+/* Within 0.2 %, and never too large. A vector's root and quotient take ten times as long. */
+INLINE floatv quick_rsqrt(floatv x)
+{
+    floatv y = rough_rsqrt(x);
+    return y * (1.5f - 0.5f * x * y * y);
+}
+
 INLINE pointv rotated(const float *r, pointv p)
 {
     return point(r[0] * p.x + r[1] * p.y + r[2] * p.z, r[3] * p.x + r[4] * p.y + r[5] * p.z,

@@ -49,6 +49,7 @@ ORDER(float3, fmin, fmax)
 #define convert_long8(v) __builtin_convertvector(v, long8)
 #define convert_long16(v) __builtin_convertvector(v, long16)
 #define convert_uint16(v) __builtin_convertvector(v, uint16)
+#define convert_int3(v) __builtin_convertvector(v, int3)
 #define convert_int8(v) __builtin_convertvector(v, int8)
 #define convert_int16(v) __builtin_convertvector(v, int16)
 
@@ -90,9 +91,18 @@ BUILT_IN void atomic_xchg(global uint *p, uint x)
 {
     __atomic_store_n(p, x, __ATOMIC_RELAXED);
 }
-BUILT_IN void atomic_max(global uint *p, uint x)
+BUILT_IN uint atomic_max(global uint *p, uint x)
 {
-    __atomic_fetch_max(p, x, __ATOMIC_RELAXED);
+    return __atomic_fetch_max(p, x, __ATOMIC_RELAXED);
+}
+BUILT_IN uint atomic_or(global uint *p, uint x)
+{
+    return __atomic_fetch_or(p, x, __ATOMIC_RELAXED);
+}
+BUILT_IN uint atomic_cmpxchg(global uint *p, uint expected, uint x)
+{
+    __atomic_compare_exchange_n(p, &expected, x, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
+    return expected;
 }
 BUILT_IN float3 fabs(float3 v)
 {

@@ -1,57 +1,5 @@
-/* Describes each point of a thinned cloud by a fast point feature histogram (Rusu, Blodow and
- * Beetz, 2009) that is blind to the signs of the normals, since a scan does not say which side is
- * out. */
-
-enum { FEWEST_FOR_A_NORMAL = 4 };
-
-/* The eigenvector of the least eigenvalue, which is the adjugate's largest. `m` is xx yy zz xy xz
- * yz.
- */
-INLINE pointv least_axis(const floatv *m)
-{
-    pointv d = point(m[1] * m[2] - m[5] * m[5], m[0] * m[2] - m[4] * m[4],
-                     m[0] * m[1] - m[3] * m[3]),
-           o = point(m[4] * m[5] - m[3] * m[2], m[3] * m[5] - m[4] * m[1],
-                     m[3] * m[4] - m[0] * m[5]);
-#pragma unroll
-    for (uint i = 0; i < 3; i++) {
-        floatv scale = 1 / (fabs(d.x + d.y + d.z) + 1e-12f);
-        pointv x = times(point(d.x, o.x, o.y), scale), y = times(point(o.x, d.y, o.z), scale),
-               z = times(point(o.y, o.z, d.z), scale);
-        d = point(squared(x), squared(y), squared(z)),
-        o = point(inner(x, y), inner(x, z), inner(y, z));
-    }
-    return direction(either((d.x >= d.y) & (d.x >= d.z), point(d.x, o.x, o.y),
-                            either(d.y >= d.z, point(o.x, d.y, o.z), point(o.y, o.z, d.z))));
-}
-
-TEAM_KERNEL void find_normals(global float *columns, uint stride, uint count)
-{
-    cloud_t cloud = {columns, stride, count};
-    uint2 rows = part_of(count, team_number(), team_count());
-    for (uint row = rows.x + member_row(), other; row < rows.y; row += STEP) {
-        pointv p = whole_rows(cloud, CLOUD_POINT, row);
-        floatv near = 0, mean[3] = {0}, moment[6] = {0};
-        walk_t walk;
-        for (begin_walk(p, NORMAL_RADIUS, &walk); walk_on(&walk, cloud, &other);) {
-            pointv gap = minus(every_lane(cloud_point(cloud, CLOUD_POINT, other)), p);
-            floatv w = where(squared(gap) <= NORMAL_RADIUS * NORMAL_RADIUS, 1);
-            near += w;
-            add_point(mean, gap, w);
-            add_moment(moment, gap, w);
-        }
-        add_moment(moment, point(mean[0], mean[1], mean[2]), -1 / near);
-        store_rows(cloud, CLOUD_NORMAL, row,
-                   point_where(near >= FEWEST_FOR_A_NORMAL, least_axis(moment)));
-    }
-}
-
-/* Within 0.2 %, and never too large. A vector's root and quotient take ten times as long. */
-INLINE floatv quick_rsqrt(floatv x)
-{
-    floatv y = rough_rsqrt(x);
-    return y * (1.5f - 0.5f * x * y * y);
-}
+/* Describes each point of a level by a fast point feature histogram (Rusu, Blodow and Beetz, 2009)
+ * that is blind to the signs of the normals, since a scan does not say which side is out. */
 
 /* Of a value from 0 to 1: a 1 in the hexadecimal digit of its bin. */
 INLINE uintv digit_of(floatv value)
@@ -88,74 +36,132 @@ INLINE void empty_digits(uintv *digits, uintv *bins)
 }
 
 /* For each point, the share of its neighbours in each bin of each angle. */
-TEAM_KERNEL void count_angles(global float *columns, uint stride, uint count,
+TEAM_KERNEL void count_angles(global const brick_t *bricks, global float *rows, extents_t size,
                               global float *histograms)
 {
-    cloud_t cloud = {columns, stride, count};
-    uint2 rows = part_of(count, team_number(), team_count());
-    for (uint row = rows.x + member_row(), other; row < rows.y; row += STEP) {
-        pointv p = whole_rows(cloud, CLOUD_POINT, row), u = whole_rows(cloud, CLOUD_NORMAL, row);
+    level_t level = {bricks, rows, size};
+    uint2 part = part_of(size.count, team_number(), team_count());
+    bunch_t bunch;
+    for (uint row = part.x + member(), other; row < part.y; row += bunch_step(&bunch)) {
+        take_bunch(level, row, part.y, &bunch);
+        surfelv own;
+        gather_surfels(level, bunch.rows, &own);
         uintv bins[FEATURE_SIZE] = {0}, digits[FEATURE_ANGLES] = {0}, pair[FEATURE_ANGLES];
         floatv near = 0;
         uint held = 0;
         walk_t walk;
-        for (begin_walk(p, FEATURE_RADIUS, &walk); walk_on(&walk, cloud, &other);) {
-            float3 n = cloud_point(cloud, CLOUD_NORMAL, other);
-            pointv gap = minus(every_lane(cloud_point(cloud, CLOUD_POINT, other)), p);
+        for (begin_walk(own.point, FEATURE_RADIUS, &walk); walk_on(&walk, level, &other);) {
+            float3 n = level_normal(level, other);
+            pointv gap = minus(every_lane(level_point(level, other)), own.point);
             floatv gap2 = squared(gap);
             intv counts = (gap2 <= FEATURE_RADIUS * FEATURE_RADIUS) & (gap2 > 0);
-            if (!any_lane(counts) || dot(n, n) == 0)
+            if (dot(n, n) == 0)
                 continue;
-            pair_digits(u, times(gap, quick_rsqrt(gap2)), every_lane(n), pair);
+            pair_digits(own.normal, times(gap, quick_rsqrt(gap2)), every_lane(n), pair);
             near += where(counts, 1);
 #pragma unroll
             for (uint k = 0; k < FEATURE_ANGLES; k++)
                 digits[k] += counts ? pair[k] : (uintv)0;
-            if (++held % 15 == 0) /* before a digit overflows */
-                empty_digits(digits, bins);
+            if (++held == 15) /* before a digit overflows */
+                empty_digits(digits, bins), held = 0;
         }
         empty_digits(digits, bins);
-        floatv share = where((squared(u) > 0) & (near > 0), 1 / (near + 1e-9f));
+        floatv share = where((squared(own.normal) > 0) & (near > 0), 1 / (near + 1e-9f));
 #pragma unroll
         for (uint k = 0; k < FEATURE_SIZE; k++)
-            storev(to_floatv(as_intv(bins[k])) * share, histograms + FEATURE_AT(row, k));
+            store_lanes(to_floatv(as_intv(bins[k])) * share, bunch.lanes,
+                        histograms + row * FEATURE_SIZE + k, FEATURE_SIZE);
+    }
+}
+
+/* A CPU has registers for the sums of one angle, so it lists some neighbours and goes through them
+ * for each. */
+enum { HELD_NEIGHBOURS = SHAPE_CPU ? 64 : 1 };
+
+INLINE void add_histograms(global const float *histograms, const uint *rows, const floatv *weights,
+                           uint count, floatv *bins)
+{
+#pragma unroll
+    for (uint first = 0; first < FEATURE_SIZE; first += FEATURE_BINS) {
+        for (uint i = 0; i < count; i++) {
+#pragma unroll
+            for (uint k = first; k < first + FEATURE_BINS; k++)
+                bins[k] += weights[i] * (histograms + rows[i] * FEATURE_SIZE)[k];
+        }
     }
 }
 
 /* A point's own histogram and the mean of its neighbours', with the near ones counting more. Its
- * square root has the length 1, or is zero for a point without a normal and past the end. */
-TEAM_KERNEL void describe(global float *columns, uint stride, uint count,
+ * square root has the length 1, or is zero for a point without a normal. */
+TEAM_KERNEL void describe(global const brick_t *bricks, global float *rows, extents_t size,
                           global const float *histograms, global float *features)
 {
-    cloud_t cloud = {columns, stride, count};
-    uint2 rows =
-        part_of((count + MATCH_ROWS - 1) / MATCH_ROWS * MATCH_ROWS, team_number(), team_count());
-    for (uint row = rows.x + member_row(), other; row < rows.y; row += STEP) {
-        uint first = row < count ? row : 0;
-        pointv p = whole_rows(cloud, CLOUD_POINT, first);
-        floatv bins[FEATURE_SIZE] = {0}, theirs = 0, own = 0;
+    level_t level = {bricks, rows, size};
+    uint2 part = part_of(size.count, team_number(), team_count());
+    bunch_t bunch;
+    for (uint row = part.x + member(); row < part.y; row += bunch_step(&bunch)) {
+        take_bunch(level, row, part.y, &bunch);
+        floatv bins[FEATURE_SIZE] = {0}, weights[HELD_NEIGHBOURS], theirs = 0;
+        uint others[HELD_NEIGHBOURS], count = 0;
         walk_t walk;
-        for (begin_walk(p, FEATURE_RADIUS, &walk); walk_on(&walk, cloud, &other);) {
-            floatv gap2 = squared(minus(every_lane(cloud_point(cloud, CLOUD_POINT, other)), p));
+        for (begin_walk(bunch.points, FEATURE_RADIUS, &walk);
+             walk_on(&walk, level, others + count);) {
+            floatv gap2 =
+                squared(minus(every_lane(level_point(level, others[count])), bunch.points));
             intv counts = (gap2 <= FEATURE_RADIUS * FEATURE_RADIUS) & (gap2 > 0);
-            if (!any_lane(counts))
-                continue;
-            floatv w = where(counts, quick_rsqrt(gap2 + 0.25f));
-            global const float *histogram = histograms + FEATURE_AT(other, 0);
-#pragma unroll
-            for (uint k = 0; k < FEATURE_SIZE; k++)
-                bins[k] += w * histogram[k * BOX_POINTS];
+            weights[count] = where(counts, quick_rsqrt(gap2 + 0.25f));
+            if (++count == HELD_NEIGHBOURS)
+                add_histograms(histograms, others, weights, HELD_NEIGHBOURS, bins), count = 0;
         }
+        add_histograms(histograms, others, weights, count, bins);
 #pragma unroll
         for (uint k = 0; k < FEATURE_BINS; k++)
-            theirs += bins[k], own += loadv(histograms + FEATURE_AT(first, k));
-        intv is_described = lanes_below(row, count) & (own > 0) & (theirs > 0);
-        floatv share = 1 / (theirs + 1e-9f);
+            theirs += bins[k];
+        float lanes[FEATURE_SIZE * LANES], totals[LANES];
+        storev(theirs, totals);
 #pragma unroll
         for (uint k = 0; k < FEATURE_SIZE; k++)
-            storev(sqrt(where(is_described,
-                              (bins[k] * share + loadv(histograms + FEATURE_AT(first, k))) *
-                                  (0.5f / FEATURE_ANGLES))),
+            storev(bins[k] * (1 / (theirs + 1e-9f)), lanes + k * LANES);
+        for (uint lane = 0; lane < popcount(bunch.lanes); lane++) {
+            global const float *own = histograms + (row + lane) * FEATURE_SIZE;
+            float3 n = level_normal(level, row + lane);
+            float share = dot(n, n) > 0 && totals[lane] > 0 ? 0.5f / FEATURE_ANGLES : 0;
+#pragma unroll
+            for (uint k = 0; k < FEATURE_SIZE; k++)
+                features[FEATURE_AT(row + lane, k)] = (lanes[k * LANES + lane] + own[k]) * share;
+        }
+    }
+}
+
+/* Takes the roots, for all `padded` rows. */
+TEAM_KERNEL void root_features(global float *features, uint count, uint padded)
+{
+    uint2 part = part_of(padded, team_number(), team_count());
+    for (uint row = part.x + member_row(); row < part.y; row += STEP)
+        for (uint k = 0; k < FEATURE_SIZE; k++)
+            storev(sqrt(where(lanes_below(row, count), loadv(features + FEATURE_AT(row, k)))),
                    features + FEATURE_AT(row, k));
+}
+
+/* How rare each feature is in its own scan: 1 over the number in a sample that are like it. The
+ * values follow the features. */
+TEAM_KERNEL void weigh_features(global float *features, uint count, uint padded)
+{
+    uint2 part = part_of(padded, team_number(), team_count());
+    for (uint row = part.x + member_row(); row < part.y; row += STEP) {
+        floatv own[FEATURE_SIZE], alike = 1;
+#pragma unroll
+        for (uint k = 0; k < FEATURE_SIZE; k++)
+            own[k] = loadv(features + FEATURE_AT(row, k));
+        for (uint i = 0; i < RARITY_SAMPLE; i++) {
+            global const float *other = features + FEATURE_AT(i * count / RARITY_SAMPLE, 0);
+            floatv sums[4] = {0};
+#pragma unroll
+            for (uint k = 0; k < FEATURE_SIZE; k++)
+                sums[k % 4] += own[k] * other[k * FEATURE_TILE];
+            floatv distance = (1 - (sums[0] + sums[1] + sums[2] + sums[3])) * (1 / ALIKE);
+            alike += 1 / (1 + distance * distance);
+        }
+        storev(1 / alike, features + padded * FEATURE_SIZE + row);
     }
 }

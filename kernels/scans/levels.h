@@ -1,40 +1,75 @@
-/* What the host and the kernels for whole scans both need to know. This file is C11 and OpenCL C at
- * once. Every length is in voxels. */
-#ifndef AORESP_KERNELS_SCANS_H
-#define AORESP_KERNELS_SCANS_H
+/* What the host and the kernels for whole scans both need to know of a level: a scan that is
+ * thinned to one voxel. This file is C11 and OpenCL C at once. Every length is in voxels. */
+#ifndef AORESP_KERNELS_LEVELS_H
+#define AORESP_KERNELS_LEVELS_H
 
 enum {
-    INDEX_BITS = 17, /* of a match's key, below its distance */
-    MAX_VOXELS = 1 << INDEX_BITS,
-    BOX_POINTS = 16, /* neighbours in the order of a cloud, which share a bounding box */
+    MAX_VOXELS = 1 << 22, /* of a level, which leaves a match's key ten bits for its distance */
+    MAX_REACH = 1 << 19,  /* from a scan's centre, where a float still resolves 1/16 */
+    BRICK_EDGE = 4,
+    BRICK_VOXELS = BRICK_EDGE * BRICK_EDGE * BRICK_EDGE,
+    OFFSET_STEPS = 1024, /* to which a point is rounded within its voxel */
+    MAX_PROBES = 96,     /* of the table of bricks, after which it counts as too small */
     FEATURE_BINS = 8,
     FEATURE_ANGLES = 4,
     FEATURE_SIZE = FEATURE_ANGLES * FEATURE_BINS,
+    FEATURE_TILE = 16,
     MATCH_ROWS = 2 * MAX_LANES, /* features are padded with zeros to a multiple of this */
-    MAX_PROBES = 128            /* of the table of voxels, after which a point is lost */
+    RARITY_SAMPLE = 64
 };
+
+/* Added to a voxel's coordinates. It puts the centre in the middle of a block: see index.cl. */
+enum { VOXEL_BIAS = MAX_REACH + 512 * BRICK_EDGE };
+
+/* The x of a drawn point that is not finite, or is a stray. */
+#define NOWHERE 1e30f
+
+/* No row, or no slot. */
+#define ABSENT 0xffffffffu
+
+/* The survey counts cells of a scan's radius, and of each half of that. */
+enum { OCTAVES = 12, SURVEY_BITS = 17, SURVEY_WORDS = 2 << (SURVEY_BITS - 5) };
+
+/* A slot of the index. The rows of a brick lie together, in the order of their bits. */
+typedef struct {
+    uint32_t key; /* 0 in an empty slot */
+    uint32_t first, count;
+    uint32_t mask[2];
+    uint32_t corner[3]; /* with the bias, in bricks */
+} brick_t;
+
+/* What thinning counts. */
+enum { THIN_BRICKS, THIN_LOST, THIN_VOXELS, THIN_FIELD, THIN_TALLIES };
+
+/* A voxel that has fewer than this in the 27 bricks about it is a stray return. */
+enum { FEWEST_ABOUT = 6 };
+
+/* A level's rows are three columns of coordinates, for walks, and then a surfel for each, for
+ * look-ups. A point that is on no surface has zeros for its normal. Its roughness is the variance
+ * of its neighbours along that. */
+enum { SURFEL_POINT = 0, SURFEL_ROUGHNESS = 3, SURFEL_NORMAL = 4, SURFEL_SIZE = 8 };
+enum { ROW_FLOATS = 3 + SURFEL_SIZE };
+
+typedef struct {
+    uint32_t count, stride;   /* the rows, and the floats from one column to the next */
+    uint32_t bits, door_bits; /* the index has 2^bits slots, and the field 2^door_bits */
+} extents_t;
 
 #define NORMAL_RADIUS 2.0f
 #define FEATURE_RADIUS 5.0f
+#define FIELD_RADIUS 4.0f
 
-/* A slot of the table of voxels. The offsets are from its corner, in steps of 1 / OFFSET_STEPS. */
-typedef struct {
-    uint32_t key, count; /* the key is 0 in an empty slot */
-    uint32_t offsets[3]; /* summed as integers, so that the points' order does not matter */
-    uint32_t cell[3];    /* plus CELL_BIAS */
-} voxel_t;
+enum { FEWEST_FOR_A_NORMAL = 4 };
 
-enum { OFFSET_STEPS = 256, CELL_BIAS = (1 << 20) + 512 };
+/* Neighbours whose second variance is about this share of their first lie along a line. */
+#define LINE_SHARE 0.06f
 
-/* What thinning counts. */
-enum { THIN_VOXELS, THIN_FINITE, THIN_LOST, THIN_TALLIES };
-
-/* The columns of a thinned cloud. A point without a normal has zeros there. */
-enum { CLOUD_POINT = 0, CLOUD_NORMAL = 3, CLOUD_LOW = 6, CLOUD_HIGH = 9, CLOUD_COLUMNS = 12 };
-
-/* Features lie in tiles of BOX_POINTS points, with each bin's values side by side. */
+/* Features lie in tiles, with each bin's values side by side. */
 #define FEATURE_AT(row, bin)                                                                       \
-    ((row) + ((row) / BOX_POINTS * (FEATURE_SIZE - 1) + (bin)) * BOX_POINTS)
+    ((row) + ((row) / FEATURE_TILE * (FEATURE_SIZE - 1) + (bin)) * FEATURE_TILE)
+
+/* Features that are this far apart, as 1 less their product, are half alike. */
+#define ALIKE 0.03f
 
 /* The distance of two features is this less their product. Its exponent then has four bits. */
 #define FEATURE_OFFSET 1.0001f
@@ -44,31 +79,10 @@ enum { DISTANCE_SHIFT = 5 };
  * features with anything in common have. */
 #define LEAST_KEY 0x10000000u
 
+/* A triangle of a mesh, and where its share of the points ends. */
 typedef struct {
-    motion_t motion;
-    float radius; /* within which a partner is sought */
-    float cutoff; /* the distance along the normal at which a pair's weight reaches 0 */
-    float doubt;  /* 1 to take from the sums of j j' what the normals' noise adds to them, else 0 */
-} contact_t;
-
-/* Cosine of the angle between normals that agree. */
-#define AGREEING 0.8f
-
-/* A point lies over the other scan if the nearest point there is within the first distance across
- * its normal, and then touches it within the second along that. */
-#define OVER_DISTANCE 0.8f
-#define TOUCH_DISTANCE 0.4f
-
-/* With p a moved point about the pivot, n the mean normal of its pair and e their distance along
- * it, j = (p x n, n). */
-enum {
-    CONTACT_NORMAL,                     /* w j j', the lower triangle row by row */
-    CONTACT_PULL = CONTACT_NORMAL + 21, /* w j e */
-    CONTACT_WEIGHT = CONTACT_PULL + 6,  /* w */
-    CONTACT_OVER,
-    CONTACT_TOUCHING,
-    CONTACT_NEAR, /* points within a voxel of the other scan */
-    CONTACT_SUMS
-};
+    float corner[3], edges[2][3];
+    uint32_t end;
+} facet_t;
 
 #endif

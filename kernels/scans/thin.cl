@@ -1,175 +1,203 @@
-/* Thins a scan to the mean of the points in each voxel, through a hash table. */
-
-/* Bit k of the lowest ten moves to bit 3 k. */
-INLINE uintv spread_bits(uintv v)
-{
-    v &= 0x3ff;
-    v = (v | v << 16) & 0x030000ff;
-    v = (v | v << 8) & 0x0300f00f;
-    v = (v | v << 4) & 0x030c30c3;
-    return (v | v << 2) & 0x09249249;
-}
-
-/* Morton's code within a block of 1024^3 voxels, so that keys which are close are voxels which are
- * close. Each block scrambles its codes in a way of its own. */
-INLINE uintv key_of(const uintv *cell)
-{
-    uintv block =
-        (cell[0] >> 10) * 0x9e3779b1 + (cell[1] >> 10) * 0x85ebca6b + (cell[2] >> 10) * 0xc2b2ae35;
-    return ((spread_bits(cell[0]) | spread_bits(cell[1]) << 1 | spread_bits(cell[2]) << 2) ^
-            (block & 0x7fffffc0)) |
-           0x80000000;
-}
-
-typedef struct {
-    global voxel_t *slots;
-    uint bits, part_bits; /* there are 2^bits slots, and a probe stays within its part of them */
-    global uint *keys, *places, *tally; /* the first two list the slots that are in use */
-} table_t;
-
-/* A CPU's team has a part of the table to itself. */
-INLINE uint claim(global uint *slot_key, uint key)
-{
-#if SHAPE_CPU
-    uint held = *slot_key;
-    if (held == 0)
-        *slot_key = key;
-    return held;
-#else
-    return atomic_cmpxchg(slot_key, 0u, key);
-#endif
-}
-
-INLINE void add_to_word(global uint *word, uint amount)
-{
-    if (SHAPE_CPU)
-        *word += amount;
-    else
-        atomic_add(word, amount);
-}
-
-INLINE void add_to_voxel(const table_t *table, uint key, uint place, const uint *cell,
-                         const uint *offsets)
-{
-    uint within = (1u << (table->bits - table->part_bits)) - 1,
-         held = claim(&table->slots[place].key, key);
-    for (uint probe = 1; held != 0 && held != key && probe < MAX_PROBES; probe++) {
-        place = (place & ~within) | ((place + 1) & within);
-        held = claim(&table->slots[place].key, key);
-    }
-    if (held != 0 && held != key) {
-        atomic_inc(table->tally + THIN_LOST);
-        return;
-    }
-    global voxel_t *voxel = table->slots + place;
-    if (held == 0) {
-        uint entry = atomic_inc(table->tally + THIN_VOXELS);
-        table->keys[entry] = key, table->places[entry] = place;
-    }
-    add_to_word(&voxel->count, 1);
-#pragma unroll
-    for (uint k = 0; k < 3; k++) {
-        add_to_word(voxel->offsets + k, offsets[k * LANES]);
-        if (!SHAPE_CPU) /* should two voxels share a key, the same one wins every time */
-            atomic_max(voxel->cell + k, cell[k * LANES]);
-        else if (held == 0)
-            voxel->cell[k] = cell[k * LANES];
-    }
-}
-
-INLINE void add_to_table(const table_t *table, pointv p, intv wanted, uint part)
-{
-    floatv v[3] = {p.x, p.y, p.z};
-    uintv cell[3];
-    uint cells[3 * LANES], offsets[3 * LANES], keys[LANES], places[LANES];
-#pragma unroll
-    for (uint k = 0; k < 3; k++) {
-        floatv steps = where(wanted, v[k]) * OFFSET_STEPS;
-        intv whole = to_intv(steps);
-        uintv fixed =
-            as_uintv(steps < to_floatv(whole) ? whole - 1 : whole) + CELL_BIAS * OFFSET_STEPS;
-        cell[k] = fixed / OFFSET_STEPS;
-        storev(cell[k], cells + k * LANES);
-        storev(fixed % OFFSET_STEPS, offsets + k * LANES);
-    }
-    uintv key = key_of(cell), place = (key ^ key >> 15) * 0x9e3779b1 >> (32 - table->bits);
-    storev(key, keys);
-    storev(place, places);
-    if (SHAPE_CPU)
-        wanted &= place >> (table->bits - table->part_bits) == part;
-    for (uint bits = lane_bits(wanted); bits; bits &= bits - 1) {
-        uint lane = lowest_lane(bits);
-        add_to_voxel(table, keys[lane], places[lane], cells + lane, offsets + lane);
-    }
-}
-
-/* On a CPU each team reads all rows for its part of the table, and on a GPU a part of the rows for
- * all of it. Points beyond `reach` are left out. */
-TEAM_KERNEL void thin(global const char *points, span_t span, frame_t frame, float reach, uint bits,
-                      uint part_bits, global voxel_t *slots, global uint *list, global uint *tally)
-{
-    local team_t team;
-    table_t table = {slots, bits, part_bits, list, list + (1u << bits), tally};
-    uint2 rows =
-        SHAPE_CPU ? (uint2)(0, span.count) : part_of(span.count, team_number(), team_count());
-    floatv finite = 0;
-    for (uint row = rows.x + member_row(); row < rows.y; row += STEP) {
-        matchv m = {run_of_points(points, span.source, &frame.source, false, row, span.count)};
-        intv real = lanes_below(row, rows.y) & is_finite(&m);
-        pointv p = into_frame(m.source, &frame.source, &frame);
-        finite += where(real, 1);
-        add_to_table(&table, p, real & (squared(p) <= reach * reach), team_number());
-    }
-    uint count = (uint)team_sum(&team, finite);
-    bool counts = SHAPE_CPU ? team_number() == 0 : true;
-    if (member() == 0 && counts)
-        atomic_add(tally + THIN_FINITE, count);
-}
-
-INLINE void put_mean(global const voxel_t *voxel, global float *point, uint stride)
-{
-    for (uint k = 0; k < 3; k++)
-        point[k * stride] = (float)((int)voxel->cell[k] - CELL_BIAS) +
-                            ((float)voxel->offsets[k] / (float)voxel->count + 0.5f) / OFFSET_STEPS;
-}
-
-#if SHAPE_CPU
-/* One pass of a radix sort of keys, whose places are `apart` further on. */
-INLINE void sort_by_byte(global const uint *from, global uint *to, uint apart, uint count,
-                         uint shift)
-{
-    uint starts[257] = {0};
-    for (uint row = 0; row < count; row++)
-        starts[(from[row] >> shift & 255) + 1]++;
-    for (uint byte = 1; byte < 256; byte++)
-        starts[byte] += starts[byte - 1];
-    for (uint row = 0; row < count; row++) {
-        uint at = starts[from[row] >> shift & 255]++;
-        to[at] = from[row], to[apart + at] = from[apart + row];
-    }
-}
-#endif
-
-/* Puts each voxel's mean in the place that its key has among all keys. A CPU has one team, which
- * sorts in as much room again after the list. On a GPU each member counts the keys below its own.
+/* Thins drawn points to the mean in each voxel, and makes their index as it does:
+ *
+ *     claim a slot for each brick;  mark its voxels;  count and number them;  sum;  place
+ *
+ * There is no sort, and yet the rows' order does not depend on that of the points or of the teams.
  */
-TEAM_KERNEL void sort_voxels(global const voxel_t *slots, global uint *list, uint bits,
-                             global float *columns, uint stride, uint count)
+
+/* A word that other teams may be writing. A CPU looks before it pays for an atomic operation, and a
+ * GPU does not. */
+INLINE uint peek(global const uint *word)
 {
-    uint apart = 1u << bits;
 #if SHAPE_CPU
-    for (uint shift = 0; shift < 32; shift += 16) {
-        sort_by_byte(list, list + 2 * apart, apart, count, shift);
-        sort_by_byte(list + 2 * apart, list, apart, count, shift + 8);
-    }
-    for (uint row = 0; row < count; row++)
-        put_mean(slots + list[apart + row], columns + row, stride);
+    return __atomic_load_n(word, __ATOMIC_RELAXED);
 #else
-    uint row = team_number() * TEAM + member(), before = 0;
-    if (row >= count)
-        return;
-    for (uint other = 0; other < count; other++)
-        before += list[other] < list[row];
-    put_mean(slots + list[apart + row], columns + before, stride);
+    return 0;
 #endif
+}
+
+/* The greater of two keys keeps a slot and the other moves on, so the table ends the same whatever
+ * the order (Amble and Knuth, 1974). */
+INLINE void claim_slot(global brick_t *bricks, uint bits, uint key, uint slot, uint *tally)
+{
+    for (uint probe = 0; probe < MAX_PROBES; probe++, slot = (slot + 1) & ((1u << bits) - 1)) {
+        uint held = peek(&bricks[slot].key);
+        if (held < key)
+            held = atomic_max(&bricks[slot].key, key);
+        tally[THIN_BRICKS] += held == 0;
+        if (held == 0 || held == key)
+            return;
+        key = min(held, key);
+    }
+    tally[THIN_LOST] = 1;
+}
+
+/* In voxels. Lanes that hold no point are 0. */
+INLINE pointv drawn_rows(global const float *drawn, uint stride, uint row, uint end, float scale,
+                         intv *real)
+{
+    pointv p = times(point_where(lanes_below(row, end), column_rows(drawn, stride, row)), scale);
+    *real = lanes_below(row, end) & is_in_range(p);
+    return point_where(*real, p);
+}
+
+TEAM_KERNEL void claim_bricks(global const float *drawn, uint stride, uint count, float scale,
+                              global brick_t *bricks, uint bits, global uint *tally)
+{
+    uint2 rows = part_of(count, team_number(), team_count());
+    uint own[2] = {0, 0};
+    for (uint row = rows.x + member_row(); row < rows.y && !own[THIN_LOST]; row += STEP) {
+        intv real;
+        uintv key =
+            key_of(brick_of(voxel_of(drawn_rows(drawn, stride, row, rows.y, scale, &real))));
+        uint keys[LANES], homes[LANES];
+        storev(key, keys), storev(home_of(key, bits), homes);
+        for (uint lanes = lane_bits(real); lanes; lanes &= lanes - 1)
+            claim_slot(bricks, bits, keys[lowest_lane(lanes)], homes[lowest_lane(lanes)], own);
+    }
+    for (uint k = 0; k < 2; k++)
+        if (own[k])
+            atomic_add(tally + k, own[k]);
+}
+
+INLINE uintv offset_of(floatv v)
+{
+    return as_uintv(floor_lanes(v * OFFSET_STEPS)) % OFFSET_STEPS;
+}
+
+/* `spots` gets two columns: each point's slot and bit, and its offsets within that voxel. It does
+ * nothing if the table has turned out too small. */
+TEAM_KERNEL void mark_voxels(global const float *drawn, uint stride, uint count, float scale,
+                             global brick_t *bricks, uint bits, global const uint *tally,
+                             global uint *spots)
+{
+    bool fits = !tally[THIN_LOST] && tally[THIN_BRICKS] <= 1u << (bits - 1);
+    uint2 rows = part_of(fits ? count : 0, team_number(), team_count());
+    for (uint row = rows.x + member_row(); row < rows.y; row += STEP) {
+        intv real;
+        pointv p = drawn_rows(drawn, stride, row, rows.y, scale, &real);
+        cellv voxel = voxel_of(p), brick = brick_of(voxel);
+        uintv slot = find_bricks(bricks, bits, brick, real),
+              spot = slot != ABSENT ? slot * BRICK_VOXELS + bit_of(voxel) : slot;
+        storev(spot, spots + row);
+        storev(offset_of(p.x) | offset_of(p.y) << 10 | offset_of(p.z) << 20, spots + stride + row);
+        uint at[LANES], corners[3 * LANES];
+        storev(spot, at), storev(brick.x, corners), storev(brick.y, corners + LANES);
+        storev(brick.z, corners + 2 * LANES);
+        for (uint lanes = lane_bits(slot != ABSENT); lanes; lanes &= lanes - 1) {
+            uint lane = lowest_lane(lanes), bit = 1u << at[lane] % 32;
+            global brick_t *own = bricks + at[lane] / BRICK_VOXELS;
+            global uint *mask = own->mask + at[lane] / 32 % 2;
+            if (!(peek(mask) & bit) && atomic_or(mask, bit) == 0)
+                for (uint k = 0; k < 3; k++)
+                    atomic_max(own->corner + k, corners[k * LANES + lane]);
+        }
+    }
+}
+
+INLINE uint voxels_in(global const brick_t *brick)
+{
+    return popcount(brick->mask[0]) + popcount(brick->mask[1]);
+}
+
+INLINE bool is_stray(global const brick_t *bricks, uint bits, global const brick_t *own)
+{
+    uint about = 0, slots[LANES];
+    for (uint i = 0; i < 27 && about < FEWEST_ABOUT; i += LANES) {
+        uintv slot = find_bricks(bricks, bits, brick_about(own->corner, i + as_uintv(LANE_NUMBERS)),
+                                 lanes_below(i, 27));
+        storev(slot, slots);
+        for (uint lanes = lane_bits(slot != ABSENT); lanes; lanes &= lanes - 1)
+            about += voxels_in(bricks + slots[lowest_lane(lanes)]);
+    }
+    return about < FEWEST_ABOUT;
+}
+
+/* Each member takes an equal run of slots. `first` then counts from the start of its team's. */
+TEAM_KERNEL void count_voxels(global brick_t *bricks, uint bits, global uint *totals,
+                              global uint *tally)
+{
+    local uint counts[TEAM];
+    uint run = (1u << bits) / (team_count() * TEAM), total = 0, before = 0;
+    global brick_t *own = bricks + (team_number() * TEAM + member()) * run;
+    for (uint i = 0; i < run; i++) {
+        uint count = voxels_in(own + i);
+        own[i].count =
+            count > 0 && count < FEWEST_ABOUT && is_stray(bricks, bits, own + i) ? 0 : count;
+        total += own[i].count;
+    }
+    counts[member()] = total;
+    team_sync();
+    for (uint other = 0; other < member(); other++)
+        before += counts[other];
+    for (uint i = 0; i < run; before += own[i++].count)
+        own[i].first = before;
+    if (member() == TEAM - 1) {
+        totals[team_number()] = before;
+        atomic_add(tally + THIN_VOXELS, before);
+    }
+}
+
+/* With the same teams. */
+TEAM_KERNEL void number_voxels(global brick_t *bricks, uint bits, global const uint *totals)
+{
+    uint run = (1u << bits) / team_count(), before = 0;
+    for (uint other = 0; other < team_number(); other++)
+        before += totals[other];
+    for (uint i = member(); i < run; i += TEAM)
+        bricks[team_number() * run + i].first += before;
+}
+
+/* Adds each point's offsets and a 1 to its row's four sums: as integers, so that the order does not
+ * matter. A CPU's team reads all points for its part of the slots, and so needs no atomics. */
+TEAM_KERNEL void sum_voxels(global const uint *spots, uint stride, uint count,
+                            global const brick_t *bricks, uint bits, global uint *sums)
+{
+    uint2 rows = SHAPE_CPU ? (uint2)(0, count) : part_of(count, team_number(), team_count()),
+          slots =
+              SHAPE_CPU ? part_of(1u << bits, team_number(), team_count()) : (uint2)(0, 1u << bits);
+    for (uint row = rows.x + member_row(); row < rows.y; row += STEP) {
+        uintv slot = loadv(spots + row) / BRICK_VOXELS;
+        for (uint lanes =
+                 lane_bits(lanes_below(row, rows.y) & (slot >= slots.x) & (slot < slots.y));
+             lanes; lanes &= lanes - 1) {
+            uint spot = spots[row + lowest_lane(lanes)],
+                 offsets = spots[stride + row + lowest_lane(lanes)];
+            global const brick_t *brick = bricks + spot / BRICK_VOXELS;
+            ulong mask = brick->mask[0] | (ulong)brick->mask[1] << 32;
+            if (brick->count == 0)
+                continue;
+            global uint *sum =
+                sums + 4 * (brick->first + (uint)popcount(mask & ~(~0ul << spot % BRICK_VOXELS)));
+            uint4 own = (uint4)(offsets % OFFSET_STEPS, offsets >> 10 & 1023, offsets >> 20, 1);
+#if SHAPE_CPU
+            *(global uint4 *)sum += own;
+#else
+            atomic_add(sum, own.x), atomic_add(sum + 1, own.y), atomic_add(sum + 2, own.z);
+            atomic_inc(sum + 3);
+#endif
+        }
+    }
+}
+
+/* Writes the means. A sum wraps in a pile of over 2^22 points, whose mean then is still in its
+ * voxel. */
+TEAM_KERNEL void place_voxels(global const brick_t *bricks, global float *rows, extents_t size,
+                              global const uint *sums)
+{
+    uint2 slots = part_of(1u << size.bits, team_number(), team_count());
+    for (uint slot = slots.x + member(); slot < slots.y; slot += TEAM) {
+        global const brick_t *brick = bricks + slot;
+        ulong mask = brick->mask[0] | (ulong)brick->mask[1] << 32;
+        for (uint row = brick->first; row < brick->first + brick->count; row++, mask &= mask - 1) {
+            uint bit = (uint)popcount(~mask & (mask - 1));
+            float share = 1.0f / sums[4 * row + 3];
+#pragma unroll
+            for (uint k = 0; k < 3; k++)
+                rows[k * size.stride + row] =
+                    (float)((int)(brick->corner[k] * BRICK_EDGE + (bit >> 2 * k & 3)) -
+                            VOXEL_BIAS) +
+                    (sums[4 * row + k] * share + 0.5f) / OFFSET_STEPS;
+        }
+    }
 }

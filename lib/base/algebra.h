@@ -122,6 +122,12 @@ static inline mat3 mat_inverse(mat3 m)
     return mat_scale(mat_transpose(cofactors), 1 / vec_dot(r[0], cofactors.row[0]));
 }
 
+/* Of a similarity's matrix. Negative if it mirrors. */
+static inline double scale_of(mat3 m)
+{
+    return cbrt(vec_dot(m.row[0], vec_cross(m.row[1], m.row[2])));
+}
+
 /* [v]x, the matrix of u -> v x u. */
 static inline mat3 mat_cross(vec3 v)
 {

@@ -2,30 +2,43 @@
 
 #include <math.h>
 
-/* By Cholesky's factors. */
-bool aoresp__solve_symmetric(const symmetric_t *m, double *x)
+/* Cholesky's lower factor, with the reciprocals on its diagonal. */
+static bool factor(const symmetric_t *m, symmetric_t *l)
 {
-    double l[6][6] = {{0}};
+    l->size = m->size;
     for (size_t i = 0; i < m->size; i++) {
         for (size_t j = 0; j <= i; j++) {
             double rest = m->at[i][j];
             for (size_t k = 0; k < j; k++)
-                rest -= l[i][k] * l[j][k];
+                rest -= l->at[i][k] * l->at[j][k];
             if (i == j && !(rest > 0))
                 return false;
-            l[i][j] = i == j ? sqrt(rest) : rest / l[j][j];
+            l->at[i][j] = i == j ? 1 / sqrt(rest) : rest * l->at[j][j];
         }
     }
-    for (size_t i = 0; i < m->size; i++) {
+    return true;
+}
+
+static void substitute(const symmetric_t *l, double *x)
+{
+    for (size_t i = 0; i < l->size; i++) {
         for (size_t k = 0; k < i; k++)
-            x[i] -= l[i][k] * x[k];
-        x[i] /= l[i][i];
+            x[i] -= l->at[i][k] * x[k];
+        x[i] *= l->at[i][i];
     }
-    for (size_t i = m->size; i-- > 0;) {
-        for (size_t k = i + 1; k < m->size; k++)
-            x[i] -= l[k][i] * x[k];
-        x[i] /= l[i][i];
+    for (size_t i = l->size; i-- > 0;) {
+        for (size_t k = i + 1; k < l->size; k++)
+            x[i] -= l->at[k][i] * x[k];
+        x[i] *= l->at[i][i];
     }
+}
+
+bool aoresp__solve_symmetric(const symmetric_t *m, double *x)
+{
+    symmetric_t l = {0};
+    if (!factor(m, &l))
+        return false;
+    substitute(&l, x);
     return true;
 }
 
@@ -33,15 +46,18 @@ bool aoresp__solve_symmetric(const symmetric_t *m, double *x)
 double aoresp__least_eigenvalue(const symmetric_t *m)
 {
     enum { STEPS = 12 };
-    double x[6] = {0.31, 0.53, 0.23, 0.47, 0.41, 0.37}, length = 0;
+    double x[7] = {0.31, 0.53, 0.23, 0.47, 0.41, 0.37, 0.29}, value = 0;
+    symmetric_t l = {0};
+    if (!factor(m, &l))
+        return 0;
     for (int step = 0; step < STEPS; step++) {
-        if (!aoresp__solve_symmetric(m, x))
-            return 0;
-        length = 0;
+        double length2 = 0;
+        substitute(&l, x);
         for (size_t i = 0; i < m->size; i++)
-            length = hypot(length, x[i]);
+            length2 += x[i] * x[i];
+        value = 1 / sqrt(length2);
         for (size_t i = 0; i < m->size; i++)
-            x[i] /= length;
+            x[i] *= value;
     }
-    return 1 / length;
+    return value;
 }

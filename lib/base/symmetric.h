@@ -1,4 +1,4 @@
-/* Symmetric matrices of up to 6 x 6. */
+/* Symmetric matrices of up to 7 x 7. */
 #ifndef AORESP_SYMMETRIC_H
 #define AORESP_SYMMETRIC_H
 
@@ -7,7 +7,7 @@
 
 typedef struct {
     size_t size;
-    double at[6][6];
+    double at[7][7];
 } symmetric_t;
 
 /* Replaces x with the solution of m y = x. False unless m is positive definite. */

@@ -15,6 +15,7 @@ struct backend {
                      const argument_t *arguments);
     void (*send)(device_t *device, void *handle, const void *host, size_t bytes);
     /* The rest may be NULL. */
+    bool (*load)(device_t *device, program_id program);
     void (*await_sent)(device_t *device);
     void (*start)(device_t *device);
     void (*wait)(device_t *device);

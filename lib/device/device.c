@@ -44,6 +44,11 @@ void aoresp__close_device(device_t *device)
     *device = (device_t){.fault = device->fault, .threads = device->threads};
 }
 
+bool aoresp__load_program(device_t *device, program_id program)
+{
+    return !device->backend->load || device->backend->load(device, program);
+}
+
 static void create(device_t *device, buffer_t *buffer, const void *host, size_t bytes,
                    bool writable)
 {
@@ -57,7 +62,7 @@ static void create(device_t *device, buffer_t *buffer, const void *host, size_t 
 
 void aoresp__reserve(device_t *device, buffer_t *buffer, size_t bytes)
 {
-    if (buffer->bytes < bytes)
+    if (buffer->bytes < bytes || buffer->is_view)
         create(device, buffer, NULL, bytes, true);
 }
 
@@ -71,6 +76,17 @@ void aoresp__release(device_t *device, buffer_t *buffer)
     if (buffer->handle)
         device->backend->release(buffer);
     *buffer = (buffer_t){0};
+}
+
+/* OpenCL leaves two views of the same memory undefined. */
+void aoresp__mirror(device_t *device, buffer_t *buffer, const void *host, size_t bytes)
+{
+    if (device->is_inline) {
+        aoresp__wrap(device, buffer, host, bytes, false);
+    } else {
+        aoresp__reserve(device, buffer, bytes);
+        aoresp__write(device, buffer, host, bytes);
+    }
 }
 
 /* A transfer of no bytes is left out, since AMD and Intel drivers refuse it. */

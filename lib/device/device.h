@@ -15,12 +15,12 @@ typedef enum {
     KERNEL_COUNT
 } kernel_id;
 
-/* A driver compiles the second program only when one of its kernels is first launched. */
+/* A driver compiles the second program only when a call first needs it. */
 typedef enum { PROGRAM_ESTIMATOR, PROGRAM_SCANS, PROGRAMS } program_id;
 
 static inline program_id program_of(kernel_id kernel)
 {
-    return kernel < KERNEL_THIN ? PROGRAM_ESTIMATOR : PROGRAM_SCANS;
+    return kernel < KERNEL_DRAW_POINTS ? PROGRAM_ESTIMATOR : PROGRAM_SCANS;
 }
 
 /* A shape is known by its lanes: see kernels/base/team.cl. */
@@ -89,12 +89,18 @@ bool aoresp__open_gpu(device_t *device);
 bool aoresp__open_queue(device_t *device, cl_command_queue queue);
 void aoresp__close_device(device_t *device);
 
+/* Compiles a program, if the device has to and has not yet. */
+bool aoresp__load_program(device_t *device, program_id program);
+
 /* Grows the buffer to at least `bytes`. Growing loses its contents. */
 void aoresp__reserve(device_t *device, buffer_t *buffer, size_t bytes);
 /* Makes the buffer a view of host memory, which allocates nothing. */
 void aoresp__wrap(device_t *device, buffer_t *buffer, const void *host, size_t bytes,
                   bool writable);
 void aoresp__release(device_t *device, buffer_t *buffer);
+/* Lets kernels read host memory that other devices may be reading too: in place if that is safe,
+ * and else as a copy. The memory must stay as it is while the buffer is in use. */
+void aoresp__mirror(device_t *device, buffer_t *buffer, const void *host, size_t bytes);
 
 /* Transfers are queued, so their host memory must stay as it is until the next wait. */
 void aoresp__write(device_t *device, const buffer_t *buffer, const void *host, size_t bytes);

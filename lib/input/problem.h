@@ -33,6 +33,7 @@ typedef struct {
     uint32_t dimensions; /* of the noise: fewer than 3 for targets on a plane or a sphere */
     bool is_flat;        /* they are on a plane */
     double sigma;        /* with sigmas, that of a row whose bound is the problem's */
+    bool only_proposes;  /* for a caller with a verdict of its own, so no cause is sought */
     bool is_shrunk;      /* by fine.c, which has set the centres and sizes */
 } problem_t;
 

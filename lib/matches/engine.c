@@ -66,7 +66,8 @@ engine_t *aoresp__route(engines_t *engines, bool is_large)
         seek_gpu(engines);
     bool can_run = wanted && (engines->named || opencl->device.backend) &&
                    aoresp__driver_is_here(&engines->no_opencl);
-    engines->fell_back = wanted && !can_run && failed(&engines->no_opencl);
+    engines->fell_back =
+        wanted && !can_run && failed(&engines->no_opencl) ? &engines->no_opencl : NULL;
     if (can_run)
         return engines->last = opencl;
     if (!aoresp__has_inline()) {
@@ -76,6 +77,23 @@ engine_t *aoresp__route(engines_t *engines, bool is_large)
     if (!built_in->device.backend && !aoresp__open_inline(&built_in->device, NULL))
         return NULL;
     return engines->last = built_in;
+}
+
+engine_t *aoresp__route_program(engines_t *engines, program_id program)
+{
+    engine_t *engine = aoresp__route(engines, true);
+    if (!engine || engines->named || engine != &engines->opencl)
+        return engine && aoresp__load_program(&engine->device, program) ? engine : NULL;
+    fault_t *fault = engine->device.fault;
+    engine->device.fault = &engines->no_program;
+    bool is_loaded =
+        !failed(&engines->no_program) && aoresp__load_program(&engine->device, program);
+    engine->device.fault = fault;
+    if (is_loaded)
+        return engine;
+    engine = aoresp__route(engines, false);
+    engines->fell_back = &engines->no_program;
+    return engine;
 }
 
 engine_t *aoresp__route_buffers(engines_t *engines)

@@ -67,6 +67,16 @@ static bool keep_candidates(job_t job, const found_t *found, results_t *results)
     return true;
 }
 
+/* The search's own poses, for a caller who refines and judges them. */
+static bool keep_proposals(const problem_t *problem, const found_t *found, results_t *results)
+{
+    results->count = found->count;
+    for (size_t k = 0; k < found->count; k++)
+        results->models[k] =
+            aoresp__finish_model(problem, &(fit_t){.pose = pose_of(&found->models[k].candidate)});
+    return true;
+}
+
 static bool search(job_t job, found_t *found, cause_t *cause)
 {
     *cause = (cause_t){0};
@@ -117,6 +127,8 @@ static bool solve(job_t job, fitted_t *fitted, results_t *results, bool *too_fin
     results->rival_share = found.rival_share;
     results->candidate_count = 0;
     fitted->count = found.count;
+    if (problem->only_proposes)
+        return keep_proposals(problem, &found, results);
 
     aoresp__queue_probe(job, &found, &probe);
     if (!aoresp__refit(job, found.models, found.count,

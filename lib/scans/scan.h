@@ -1,72 +1,88 @@
-/* One scan on a device, from the caller's points to its features. Lengths there are in voxels. */
+/* A scan: its points, what a survey has found of them, and the levels that it keeps. It belongs to
+ * no device. */
 #ifndef AORESP_SCAN_H
 #define AORESP_SCAN_H
 
-#include "stages/workspace.h"
-/* After shared.h, whose types it uses. */
-#include "scans/levels.h"
+#include <stdatomic.h>
 
-typedef struct {
-    input_t input;
-    problem_t frame; /* has the scan as both of its sides */
-    double radius;   /* within which three quarters of the points lie, in the caller's units */
-    uint32_t bits;   /* of the table of voxels */
-    uint32_t tally[THIN_TALLIES];
-    uint32_t count, stride; /* of the thinned points, once they are sorted */
-    union {
-        struct {
-            buffer_t table, list, tallies, cloud, histograms, features, keys, scratch, sums;
-        };
-        buffer_t buffers[9];
-    };
-    room_t host; /* for the thinned points and then the keys of their matches */
-    room_t host_sums;
-} scan_t;
+#include "input/problem.h"
+/* After shared.h, whose types they use. */
+#include "scans/levels.h"
+#include "scans/poses.h"
 
 /* The fewest points that a scan can be registered by. */
 enum { FEWEST_POINTS = 32 };
 
-/* scan.c. Finds where checked points lie, and hands them to the device. */
-bool aoresp__hold_scan(scan_t *scan, device_t *device, const aoresp_points *points,
-                       const char *name);
-void aoresp__free_scan(scan_t *scan);
+/* The blocks of a level. Only one that is searched has the last three. */
+enum { PART_BRICKS, PART_ROWS_AND_SURFELS, PART_FEATURES, PART_DOORS, PART_FIELD, LEVEL_PARTS };
 
-/* thin.c. Queues a pass that fills the table, if it has at most about `most` voxels, and the tally.
- */
-void aoresp__thin(scan_t *scan, workspace_t *work, double voxel, size_t most);
+typedef struct {
+    double voxel;
+    bool is_searched;
+    extents_t size;
+    size_t bytes[LEVEL_PARTS];
+} level_t;
 
-/* Thins both scans with this voxel, or if it is 0 with one from the data. Returns the voxel. */
-double aoresp__thin_scans(scan_t *scans, workspace_t *work, double voxel);
+/* A level in host memory. It never changes once it is in a scan's list. */
+typedef struct kept_level {
+    level_t level;
+    void *parts[LEVEL_PARTS];
+    struct kept_level *next;
+} kept_level_t;
 
-/* describe.c. Each queues its stage: from the table to the cloud, and from that to the features. */
-void aoresp__sort_voxels(scan_t *scan);
-void aoresp__describe_scan(scan_t *scan);
+struct aoresp_scan {
+    aoresp_points points; /* checked */
+    void *own_points;     /* NULL while they are the caller's */
+    vec3 offset;          /* of the points, in the caller's frame; 0 but for a mesh */
+    bool is_mesh, keeps_levels;
+    size_t skipped;
+    /* The rest is from a sample. */
+    vec3 centre;           /* in the caller's frame. Every level and pose is about it. */
+    double radius;         /* within which half the points lie */
+    mat3 moment;           /* the mean of p p' about the centre, in radii */
+    double rounding;       /* of the points' coordinates */
+    double spacing;        /* the size of the cells that hold one point, on average */
+    double cells[OCTAVES]; /* of the size radius / 2^octave that the surfaces pass through */
+    double strays;         /* the share of the points */
+    _Atomic(kept_level_t *) levels;
+};
 
-/* match.c. Leaves each scan's points and keys on the host. False if the time ran out. */
-bool aoresp__match_scans(scan_t *scans, workspace_t *work, watch_t *watch);
+/* scan.c. Checks a caller's struct, and fills in its defaults. */
+bool aoresp__copy_surface(fault_t *fault, const char *name, aoresp_surface *ours,
+                          aoresp_points *points, const aoresp_surface *theirs);
 
-static inline size_t padded_count(const scan_t *scan)
+/* Finds where the scan's points lie. */
+bool aoresp__glance_at_scan(fault_t *fault, aoresp_scan *scan, const char *name);
+
+/* Replaces the caller's points with a copy, or with a sample of `most` of them. */
+bool aoresp__own_points(fault_t *fault, aoresp_scan *scan, size_t most);
+
+/* Frees the scan's own points and its levels. No other thread may be using it. */
+void aoresp__empty_scan(aoresp_scan *scan);
+
+/* NULL if it keeps no such level. */
+const kept_level_t *aoresp__kept_level(aoresp_scan *scan, double voxel, bool is_searched);
+
+/* Any number of threads may do this at once, and none waits for another. */
+void aoresp__keep_level(aoresp_scan *scan, kept_level_t *level);
+void aoresp__free_level(kept_level_t *level);
+
+/* ladder.c. The cells of this size that the scan's surfaces pass through, and the reverse. */
+double aoresp__cells_at(const aoresp_scan *scan, double voxel);
+double aoresp__voxel_for(const aoresp_scan *scan, double cells);
+
+/* The voxel that holds this many of the scan's points. */
+static inline double voxel_holding(const aoresp_scan *scan, double points)
 {
-    return blocks_of(scan->count, MATCH_ROWS) * MATCH_ROWS;
+    return scan->spacing * sqrt(points);
 }
 
-static inline vec3 thinned_point(const scan_t *scan, size_t row)
-{
-    const float *x = (const float *)scan->host.block + row;
-    return (vec3){x[0], x[scan->stride], x[2 * (size_t)scan->stride]};
-}
+/* Voxels come from a ladder with this many rungs in each doubling, so that a map's level serves
+ * every scan that is held against it. */
+enum { RUNGS = 3 };
 
-static inline uint32_t *keys_of(const scan_t *scan)
-{
-    return (uint32_t *)scan->host.block + 3 * (size_t)scan->stride;
-}
-
-/* The teams for a pass over the thinned points. No result may depend on the cores. */
-static inline size_t cloud_teams(const scan_t *scan)
-{
-    return blocks_of(scan->count, GPU_TEAM);
-}
-
-#define ARGS_CLOUD(scan) ARG_BUFFER((scan)->cloud), ARG((scan)->stride), ARG((scan)->count)
+/* The rung that is nearest to a voxel, and the voxel of a rung. */
+int aoresp__rung_of(double voxel);
+double aoresp__voxel_on(int rung);
 
 #endif

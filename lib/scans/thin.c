@@ -1,114 +1,100 @@
-/* Chooses the voxel, and thins the scans to it. */
-#include "scan.h"
-
-/* The geometric mean of the two scans' voxels, which sets the time to match them. It suits rooms,
- * streets and small objects alike, and more of them gain only a point or two at low overlap. */
-#define WANTED_VOXELS 3600.0
-
-/* Of the points, where those are few: a voxel that is finer than their spacing has no neighbours.
+/* The launches from a scan's points to a level with its normals. Costs are nanoseconds for a row.
  */
-#define MOST_KEPT 0.7
+#include "side.h"
 
-/* The larger scan may have this many times as many. */
-#define MOST_UNEVEN 6.0
+/* Points that are drawn for each voxel, where the scan has them. */
+#define POINTS_IN_A_VOXEL 8
 
-/* A count within this factor of the wanted one will do. */
-#define NEAR_ENOUGH 1.15
+enum { FEWEST_BITS = 10, MOST_BITS = 24, CPU_ROWS = 4096, CPU_WALKERS = 128 };
 
-/* Points this many radii from the centre are stray returns. */
-#define STRAY_RADII 30.0
-
-enum { MOST_TRIES = 12, SHARED_ROWS = 1 << 16 /* from which four teams share a CPU's table */ };
-
-void aoresp__thin(scan_t *scan, workspace_t *work, double voxel, size_t most)
+static bool refuse_voxel(const side_t *side, double voxel)
 {
-    const double most_reach = 1e6; /* which a cell's bias allows for */
-    device_t *device = work->device;
-    input_t *input = &scan->input;
-    bool is_gpu = device->shape == SHAPE_GPU;
-    for (scan->bits = 8; (size_t)1 << scan->bits < 3 * smaller(most, input->count) / 2;)
-        scan->bits++;
-    size_t slots = (size_t)1 << scan->bits,
-           part_bits = !is_gpu && input->count >= SHARED_ROWS ? 2 : 0;
-    aoresp__reserve(device, &scan->table, slots * sizeof(voxel_t));
-    aoresp__reserve(device, &scan->list, 4 * slots * sizeof(uint32_t));
-    aoresp__reserve(device, &scan->tallies, sizeof scan->tally);
-    aoresp__set_bound(&scan->frame, voxel);
-    if (failed(device->fault) || !aoresp__set_frame(&scan->frame, input))
-        return;
-    aoresp__clear(work, &scan->table, slots * sizeof(voxel_t) / sizeof(uint32_t));
-    aoresp__clear(work, &scan->tallies, THIN_TALLIES);
-    float reach = (float)lower(STRAY_RADII * scan->radius / voxel, most_reach);
-    for (size_t c = 0; c < input->chunk_count; c++) {
-        chunk_t chunk = aoresp__chunk(input, c, false);
-        SHARE(device, KERNEL_THIN,
-              is_gpu ? blocks_of(chunk.span.count, input->block_rows / 2) : (size_t)1 << part_bits,
-              8.0 * chunk.span.count, ARG_MEM(chunk.source), ARG(chunk.span), ARG(input->frame),
-              ARG(reach), ARG(scan->bits), ARG_UINT(part_bits), ARG_BUFFER(scan->table),
-              ARG_BUFFER(scan->list), ARG_BUFFER(scan->tallies));
+    return aoresp__fail(device_of(side)->fault, AORESP_ERROR_ARGUMENT,
+                        "the voxel %g is too fine for the %s, whose radius is %.3g: a level may "
+                        "have %d voxels, and reach %d of them from its centre. Use a larger one, "
+                        "or have it found from the data",
+                        voxel, side->name, side->scan->radius, MAX_VOXELS, MAX_REACH);
+}
+
+#define ARGS_DRAWN(side)                                                                           \
+    ARG_BUFFER((side)->drawn), ARG((side)->drawn_stride), ARG((side)->drawn_count)
+
+/* Up to the count of the voxels. False if the table was too small, or after a fault. */
+static bool index_points(side_t *side, float scale, uint32_t *tally)
+{
+    device_t *device = device_of(side);
+    uint32_t bits = side->level.size.bits;
+    size_t slots = (size_t)1 << bits, teams = teams_over(side, side->drawn_count, CPU_ROWS),
+           counters = smaller(teams_over(side, slots, CPU_ROWS), GPU_TEAMS);
+    buffer_t *bricks = &side->made[PART_BRICKS];
+    reserve_part(side, PART_BRICKS, slots * sizeof(brick_t));
+    aoresp__reserve(device, &side->spots, 2 * sizeof(uint32_t) * side->drawn_stride);
+    aoresp__reserve(device, &side->totals, counters * sizeof(uint32_t));
+    aoresp__clear(side->work, bricks, slots * sizeof(brick_t) / sizeof(uint32_t));
+    aoresp__clear(side->work, &side->tally, THIN_TALLIES);
+    SHARE(device, KERNEL_CLAIM_BRICKS, teams, 3.0 * side->drawn_count, ARGS_DRAWN(side), ARG(scale),
+          ARG_BUFFER(*bricks), ARG(bits), ARG_BUFFER(side->tally));
+    SHARE(device, KERNEL_MARK_VOXELS, teams, 6.0 * side->drawn_count, ARGS_DRAWN(side), ARG(scale),
+          ARG_BUFFER(*bricks), ARG(bits), ARG_BUFFER(side->tally), ARG_BUFFER(side->spots));
+    SHARE(device, KERNEL_COUNT_VOXELS, counters, 8.0 * (double)slots, ARG_BUFFER(*bricks),
+          ARG(bits), ARG_BUFFER(side->totals), ARG_BUFFER(side->tally));
+    SHARE(device, KERNEL_NUMBER_VOXELS, counters, (double)slots, ARG_BUFFER(*bricks), ARG(bits),
+          ARG_BUFFER(side->totals));
+    aoresp__read(device, &side->tally, 0, tally, THIN_TALLIES * sizeof *tally);
+    return aoresp__wait(device) && !tally[THIN_LOST] && tally[THIN_BRICKS] <= slots / 2;
+}
+
+static void place_points(side_t *side)
+{
+    device_t *device = device_of(side);
+    extents_t *size = &side->level.size;
+    size_t slots = (size_t)1 << size->bits;
+    double cost = 4.0 * side->drawn_count;
+    /* An odd multiple of 16 floats, so that the columns fall in different cache sets. */
+    size->stride = (uint32_t)(blocks_of(size->count, MATCH_ROWS) * MATCH_ROWS + MAX_LANES);
+    reserve_part(side, PART_ROWS_AND_SURFELS, sizeof(float) * ROW_FLOATS * size->stride);
+    aoresp__reserve(device, &side->sums, 4 * sizeof(uint32_t) * size->stride);
+    aoresp__clear(side->work, &side->sums, 4 * (size_t)size->count);
+    SHARE(device, KERNEL_SUM_VOXELS,
+          device->shape == SHAPE_GPU ? blocks_of(side->drawn_count, GPU_TEAM)
+                                     : smaller(aoresp__cores_for(device, cost / 4), 8),
+          cost, ARG_BUFFER(side->spots), ARG(side->drawn_stride), ARG(side->drawn_count),
+          ARG_BUFFER(side->made[PART_BRICKS]), ARG(size->bits), ARG_BUFFER(side->sums));
+    SHARE(device, KERNEL_PLACE_VOXELS, teams_over(side, slots, CPU_ROWS), 6.0 * size->count,
+          ARGS_LEVEL(side), ARG_BUFFER(side->sums));
+    SHARE(device, KERNEL_FIND_NORMALS, teams_over(side, size->count, CPU_WALKERS),
+          100.0 * size->count, ARGS_LEVEL(side));
+}
+
+bool aoresp__thin(side_t *side, double voxel)
+{
+    const double least_reach = 4; /* radii, which hold all but the strays of most scans */
+    const aoresp_scan *scan = side->scan;
+    uint32_t tally[THIN_TALLIES] = {0};
+    side->level = (level_t){0}, side->parts = side->made;
+    if (!(least_reach * scan->radius < MAX_REACH * voxel))
+        return refuse_voxel(side, voxel);
+
+    double cells = aoresp__cells_at(scan, voxel);
+    if (lower(cells, (double)scan->points.count) > 2 * MAX_VOXELS)
+        return refuse_voxel(side, voxel);
+    if (!aoresp__draw_points(side, POINTS_IN_A_VOXEL * cells))
+        return false;
+    double bricks =
+        lower(1.5 * aoresp__cells_at(scan, BRICK_EDGE * voxel) + scan->strays * side->drawn_count,
+              side->drawn_count);
+    uint32_t *bits = &side->level.size.bits;
+    *bits = (uint32_t)clamp(log2(6 * bricks), FEWEST_BITS, MOST_BITS);
+    while (!index_points(side, (float)(side->frame.units[SOURCE] / voxel), tally)) {
+        if (failed(device_of(side)->fault) || *bits == MOST_BITS)
+            return refuse_voxel(side, voxel);
+        *bits = (uint32_t)smaller(*bits + 2, MOST_BITS);
     }
-    aoresp__read(device, &scan->tallies, 0, scan->tally, sizeof scan->tally);
-}
-
-static bool thin_both(scan_t *scans, workspace_t *work, double voxel, size_t most)
-{
-    aoresp__thin(&scans[SOURCE], work, voxel, most);
-    aoresp__thin(&scans[TARGET], work, voxel, most);
-    return aoresp__wait(work->device);
-}
-
-/* Infinite if the table had no room for them. */
-static double voxels_of(const scan_t *scan, size_t most)
-{
-    return scan->tally[THIN_LOST] > 0 || scan->tally[THIN_VOXELS] > most
-               ? INFINITY
-               : higher(scan->tally[THIN_VOXELS], 1);
-}
-
-/* How many times too many voxels there are. */
-static double excess_of(const scan_t *scans, size_t most)
-{
-    const double overflow = 16; /* a guess */
-    double source = voxels_of(&scans[SOURCE], most), target = voxels_of(&scans[TARGET], most),
-           points =
-               sqrt((double)scans[SOURCE].tally[THIN_FINITE] * scans[TARGET].tally[THIN_FINITE]);
-    double excess = higher(sqrt(source * target) / lower(WANTED_VOXELS, MOST_KEPT * points),
-                           higher(source, target) / (MOST_UNEVEN * WANTED_VOXELS));
-    return excess < INFINITY ? excess : overflow;
-}
-
-/* The secant method, on logarithms. On a surface the count falls with the square of the voxel. */
-static double choose_voxel(scan_t *scans, workspace_t *work)
-{
-    const double first_share = 1.0 / 24, saturated = 0.4; /* of the radius; and a slope */
-    const size_t most = (size_t)(NEAR_ENOUGH * MOST_UNEVEN * WANTED_VOXELS);
-    double voxel = first_share * sqrt(scans[SOURCE].radius) * sqrt(scans[TARGET].radius),
-           last_voxel = 0, last_excess = 0;
-    for (int tries = 1; thin_both(scans, work, voxel, most); tries++) {
-        double excess = excess_of(scans, most),
-               slope = tries > 1 ? log(excess / last_excess) / log(last_voxel / voxel) : 1.8;
-        if (excess < NEAR_ENOUGH && (excess > 1 / NEAR_ENOUGH || tries >= MOST_TRIES))
-            break;
-        if (excess < 1 && last_excess < 1 &&
-            slope < saturated) { /* each point had a voxel already */
-            thin_both(scans, work, last_voxel, most);
-            return last_voxel;
-        }
-        last_voxel = voxel, last_excess = excess;
-        voxel *= pow(clamp(excess, 1.0 / 16, 16), 1 / clamp(slope, 1.2, 3));
-    }
-    return voxel;
-}
-
-double aoresp__thin_scans(scan_t *scans, workspace_t *work, double voxel)
-{
-    if (voxel == 0)
-        return choose_voxel(scans, work);
-    if (thin_both(scans, work, voxel, MAX_VOXELS) &&
-        voxels_of(&scans[SOURCE], MAX_VOXELS) + voxels_of(&scans[TARGET], MAX_VOXELS) == INFINITY)
-        aoresp__fail(work->device->fault, AORESP_ERROR_ARGUMENT,
-                     "the voxel %g leaves a scan more than %d points: use a larger one, or have it "
-                     "found from the data",
-                     voxel, MAX_VOXELS);
-    return voxel;
+    if (tally[THIN_VOXELS] > MAX_VOXELS)
+        return refuse_voxel(side, voxel);
+    side->level.voxel = voxel, side->level.size.count = tally[THIN_VOXELS];
+    /* Room for 27 bricks of the field about each of these, so that no door is ever lost. */
+    side->level.size.door_bits = (uint32_t)ceil(log2(28.0 * (tally[THIN_BRICKS] + 1)));
+    place_points(side);
+    return !failed(device_of(side)->fault);
 }

@@ -7,6 +7,7 @@ from ._many import Results, estimate_many
 from ._native import library
 from ._register import register
 from ._result import Model, Notice, Quaternion, Result, Votes
+from ._scan import Scan
 
 __version__: str = library.aoresp_version().decode()
 
@@ -23,6 +24,7 @@ __all__ = [
     "Quaternion",
     "Result",
     "Results",
+    "Scan",
     "Votes",
     "devices",
     "estimate",

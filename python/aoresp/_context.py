@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import ctypes
 import threading
 import weakref
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NoReturn
 
@@ -100,6 +102,16 @@ class Context:
             raise InputError("the context is closed: make a new one")
         self._busy = True
         return self._handle
+
+    @contextlib.contextmanager
+    def _calling(self) -> Iterator[ctypes.c_void_p]:
+        """Both of those, for a call whose microseconds do not count."""
+        with self._lock:
+            handle = self._claim()
+            try:
+                yield handle
+            finally:
+                self._busy = False
 
 
 def context_for(device: Context | str | int | None) -> Context:

@@ -20,7 +20,7 @@ from pathlib import Path
 ERROR_ARGUMENT, ERROR_MEMORY, ERROR_NO_DEVICE = -1, -2, -3
 RIGID, DIRECTIONS, VOTE_ALL, KEEP_VOTES, PROFILE = 1, 2, 4, 8, 16
 SCALE, AXIS, AUTO_BOUND, SIGMAS, KEEP_ALL, PLANAR = 32, 64, 128, 256, 512, 1024
-KNOWN_TRANSLATION = 2048
+KNOWN_TRANSLATION, COARSE = 2048, 4096
 METHODS = {"auto": 0, "axis-angle": 1, "joint": 2}
 DEVICE_KINDS = ("other", "cpu", "gpu")
 
@@ -85,6 +85,17 @@ class RegisterOptions(ctypes.Structure):
         ("progress_user", c_void_p),
         ("flags", c_uint32),
         ("max_candidates", c_uint32),
+        ("guess", c_void_p),
+    )
+
+
+class Surface(ctypes.Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("points", c_void_p),
+        ("prepared", c_void_p),
+        ("triangles", c_void_p),
+        ("triangle_count", c_size_t),
     )
 
 
@@ -106,6 +117,7 @@ class Model(ctypes.Structure):
         ("scale", c_double),
         ("scale_stddev", c_double),
         ("overlap", c_double),
+        ("surface_rms", c_double),
     )
 
 
@@ -175,7 +187,10 @@ def _load() -> ctypes.CDLL:
         ("device_name", c_char_p, c_void_p),
         ("estimate", c_int, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p),
         ("estimate_many", c_int, c_void_p, c_void_p, c_size_t, c_void_p, c_size_t, c_void_p),
-        ("register", c_int, c_void_p, c_void_p, c_void_p, c_void_p),
+        ("register_surfaces", c_int, c_void_p, POINTER(Surface), POINTER(Surface), c_void_p),
+        ("prepare_scan", c_int, c_void_p, POINTER(Surface), POINTER(c_void_p)),
+        ("destroy_scan", None, c_void_p),
+        ("scan_points", POINTER(Points), c_void_p),
         ("voxel", c_double, c_void_p),
         ("match_count", c_size_t, c_void_p),
         ("select_problem", c_int, c_void_p, c_size_t),

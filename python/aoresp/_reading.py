@@ -18,7 +18,7 @@ T = TypeVar("T")
 _MODEL_BYTES = ctypes.c_char * ctypes.sizeof(_native.Model)
 _RECORD = np.dtype(_native.Model)
 _FIRST = ctypes.c_size_t(0)  # ctypes converts an int more slowly than the call takes
-_SCALARS = struct.Struct("96x4d24xdQ3d288x3d")
+_SCALARS = struct.Struct("96x4d24xdQ3d288x4d")
 STATUSES: dict[int, Status] = {
     code: library.aoresp_status_name(code).decode() for code in range(-5, 3)
 }
@@ -33,7 +33,7 @@ def _made(kind: type[T], fields: dict[str, object]) -> T:
 
 def model_of(raw: bytearray) -> Model:
     """From the bytes of an aoresp_model. Its arrays are views of them."""
-    w, x, y, z, angle, inliers, chance, rms, stddev, scale, spread, overlap = _SCALARS.unpack(raw)
+    w, x, y, z, angle, inliers, chance, rms, stddev, scale, spread, overlap, surface = _SCALARS.unpack(raw)
     record: NDArray[np.void] = np.ndarray((), _RECORD, raw)
     return _made(
         Model,
@@ -51,6 +51,7 @@ def model_of(raw: bytearray) -> Model:
             "scale": scale,
             "scale_stddev": spread,
             "overlap": overlap,
+            "surface_rms": surface,
         },
     )
 

@@ -60,6 +60,7 @@ class Model:
     scale: float = 1.0
     scale_stddev: float = 0.0
     overlap: float = 0.0
+    surface_rms: float = 0.0
 
     @property
     def transform(self) -> Doubles:

@@ -1,6 +1,6 @@
-/* A libFuzzer target for the reader that FUZZ_FORMAT names: text, npy, ply or pcd. The format's
- * magic bytes are put in front of each input, so that every mutation reaches its reader. x of an
- * input chooses the request. */
+/* A libFuzzer target for the reader that FUZZ_FORMAT names. The format's
+ * magic bytes are put in front of each input, so that every mutation reaches its reader. The last
+ * byte of an input chooses the request. */
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,7 +12,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 static const char *magic(void)
 {
     static const char *const formats[][2] = {
-        {"text", ""}, {"npy", "\x93NUMPY"}, {"ply", "ply\n"}, {"pcd", "FIELDS "}};
+        {"text", ""},      {"npy", "\x93NUMPY"}, {"ply", "ply\n"}, {"pcd", "FIELDS "},
+        {"stl", "solid "}, {"obj", "v 0 0 0\n"}, {"las", "LASF"}};
     const char *name = getenv("FUZZ_FORMAT");
     for (size_t i = 0; name && i < sizeof formats / sizeof *formats; i++)
         if (strcmp(name, formats[i][0]) == 0)
@@ -23,7 +24,7 @@ static const char *magic(void)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static const request_t requests[] = {
-        {.path = "f", .wanted = 3, .keep_names = true},
+        {.path = "f", .wanted = 3, .keep_names = true, .keep_faces = true},
         {.path = "f", .wanted = 6},
         {.path = "f.xyz", .wanted = 3},
         {.path = "f", .wanted = 3, .transposed = true},
@@ -33,6 +34,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         {.path = "f", .wanted = 1, .keep_lines = true},
         {.path = "f", .wanted = 3, .keep_names = true, .has_names = true},
         {.path = "f.bin", .wanted = 3},
+        {.path = "f.stl", .wanted = 3, .keep_faces = true},
+        {.path = "f.obj", .wanted = 3, .keep_faces = true},
+        {.path = "f", .wanted = 4},
     };
     const char *start = magic();
     size_t length = strlen(start);
@@ -51,6 +55,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         abort();
     for (size_t i = 0; accepted && i < table.rows * table.wanted; i++)
         table_get(&table, i / table.wanted, i % table.wanted);
+    for (size_t i = 0; accepted && i < 3 * table.triangle_count; i++)
+        if (table.triangles[i] >= table.rows)
+            abort();
     size_t names = 0;
     for (size_t i = 0; i < table.name_bytes; i++)
         names += table.names[i] == '\0';

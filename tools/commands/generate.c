@@ -1,4 +1,5 @@
 /* aoresp generate */
+#include <stdlib.h>
 #include <string.h>
 
 #include "commands.h"
@@ -9,12 +10,15 @@
 static const char HELP[] =
     "Usage: aoresp generate [OPTIONS] PAIRS\n"
     "       aoresp generate [OPTIONS] SOURCE TARGET\n"
+    "       aoresp generate [OPTIONS] SCAN SCAN SCAN...\n"
     "Writes a synthetic scene to PAIRS, as float32 if it ends in .npy and else as text, and\n"
     "prints its truth as JSON, with a noise bound to use. With two files it writes two scans of\n"
     "a room, which may also be .ply, and takes --points, --noise, --axis, --seed and --truth.\n"
+    "With more it writes overlapping scans of a gallery, which is a ring from 8 scans on.\n"
     "\n"
     "  --matches N     how many (default 100000)\n"
     "  --points N      in each scan (default 100000)\n"
+    "  --lidar         two scans are the sweeps of a spinning lidar\n"
     "  --outliers S    the share that is wrong (default 0.9)\n"
     "  --models K      rotations, which share the rest evenly (default 1)\n"
     "  --noise SIGMA   in each coordinate (default 0.01)\n"
@@ -35,6 +39,7 @@ enum {
     OPT_RIGID,
     OPT_SCALE,
     OPT_AXIS,
+    OPT_LIDAR,
     OPT_SEED,
     OPT_TRUTH,
     OPT_LABELS
@@ -44,7 +49,7 @@ typedef struct {
     uint64_t matches, models, seed;
     double outliers, noise, scale, axis[3];
     size_t shape;
-    bool rigid;
+    bool rigid, lidar;
     const char *for_pairs; /* an option that was given, and that scans do not take */
     const char *truth, *labels;
 } settings_t;
@@ -75,7 +80,8 @@ static bool take_option(void *settings, int option, const char *name, const char
     case OPT_AXIS:
         return option_axis(name, value, s->axis);
     case OPT_RIGID:
-        s->rigid = true;
+    case OPT_LIDAR:
+        *(option == OPT_RIGID ? &s->rigid : &s->lidar) = true;
         return true;
     default:
         *(option == OPT_TRUTH ? &s->truth : &s->labels) = value;
@@ -126,56 +132,85 @@ static bool put_scan(FILE *stream, const void *scan)
     return fwrite(s->points, 3 * sizeof(float), s->count, stream) == s->count;
 }
 
-static int generate_scans(const settings_t *s, const char *source, const char *target)
+static int generate_pair(const settings_t *s, const recipe_t *recipe, const char *const *paths)
 {
-    if (s->for_pairs)
-        return complain(EXIT_USAGE, "--%s is for one file of pairs, and not for two scans",
-                        s->for_pairs);
-    if (strcmp(source, "-") == 0 || strcmp(target, "-") == 0 || has_extension(source, ".pcd") ||
-        has_extension(target, ".pcd"))
-        return complain(EXIT_USAGE, "scans are written to files of .ply, .npy or text");
-    int status = check_outputs((const char *[]){source, target, s->truth}, 3, NULL, 0);
-    if (status)
-        return status;
     scene_t scene;
-    recipe_t recipe = {
-        .count = s->matches, .noise = s->noise, .seed = s->seed, .axis = vec_of(s->axis)};
-    status = make_scans(&recipe, ROOM_FURNISHED, &scene)
-                 ? write_file(source, put_scan, &(scan_file_t){source, scene.source, scene.count})
-                 : out_of_memory();
-    status = status
-                 ? status
-                 : write_file(target, put_scan, &(scan_file_t){target, scene.target, scene.count});
+    int status =
+        (s->lidar ? make_sweeps : make_scans)(recipe, ROOM_FURNISHED, &scene) ? 0 : out_of_memory();
+    for (size_t k = 0; k < 2 && !status; k++)
+        status = write_file(paths[k], put_scan,
+                            &(scan_file_t){paths[k], k ? scene.target : scene.source, scene.count});
     status = status ? status : write_file(s->truth, put_truth_json, &scene);
     free_scene(&scene);
     return status;
 }
 
+static int generate_site(const settings_t *s, const recipe_t *recipe, const char *const *paths,
+                         size_t count)
+{
+    float *points = malloc(3 * sizeof *points * recipe->count);
+    truth_t *truths = malloc(count * sizeof *truths);
+    int status = points && truths ? 0 : out_of_memory();
+    for (size_t k = 0; points && truths && k < count && !status; k++) {
+        truths[k] = make_site_scan(recipe, k, count, points);
+        status = write_file(paths[k], put_scan, &(scan_file_t){paths[k], points, recipe->count});
+    }
+    status = status
+                 ? status
+                 : write_file(s->truth, put_site_truth_json, &(site_truth_t){paths, truths, count});
+    free(points);
+    free(truths);
+    return status;
+}
+
+static int generate_scans(const settings_t *s, const char *const *paths, size_t count)
+{
+    if (s->for_pairs)
+        return complain(EXIT_USAGE, "--%s is for one file of pairs, and not for %s scans",
+                        s->for_pairs, count == 2 ? "two" : "many");
+    int status = check_outputs(paths, count, NULL, 0);
+    for (size_t k = 0; k < count && !status; k++)
+        status = strcmp(paths[k], "-") == 0 || names_other_format(paths[k])
+                     ? complain(EXIT_USAGE, "scans are written to files of .ply, .npy or text")
+                     : check_outputs((const char *[]){paths[k], s->truth}, 2, NULL, 0);
+    recipe_t recipe = {
+        .count = s->matches, .noise = s->noise, .seed = s->seed, .axis = vec_of(s->axis)};
+    if (status)
+        return status;
+    return count == 2 ? generate_pair(s, &recipe, paths) : generate_site(s, &recipe, paths, count);
+}
+
 int command_generate(int argc, char **argv)
 {
-    static const struct option options[] = {{"matches", required_argument, NULL, OPT_MATCHES},
-                                            {"outliers", required_argument, NULL, OPT_OUTLIERS},
-                                            {"models", required_argument, NULL, OPT_MODELS},
-                                            {"noise", required_argument, NULL, OPT_NOISE},
-                                            {"shape", required_argument, NULL, OPT_SHAPE},
-                                            {"rigid", no_argument, NULL, OPT_RIGID},
-                                            {"scale", required_argument, NULL, OPT_SCALE},
-                                            {"axis", required_argument, NULL, OPT_AXIS},
-                                            {"seed", required_argument, NULL, OPT_SEED},
-                                            {"truth", required_argument, NULL, OPT_TRUTH},
-                                            {"labels", required_argument, NULL, OPT_LABELS},
-                                            {"points", required_argument, NULL, OPT_MATCHES},
-                                            {"help", no_argument, NULL, 'h'},
-                                            {0}};
+    static const struct option options[] = {
+        {"matches", required_argument, NULL, OPT_MATCHES},
+        {"outliers", required_argument, NULL, OPT_OUTLIERS},
+        {"models", required_argument, NULL, OPT_MODELS},
+        {"noise", required_argument, NULL, OPT_NOISE},
+        {"shape", required_argument, NULL, OPT_SHAPE},
+        {"rigid", no_argument, NULL, OPT_RIGID},
+        {"scale", required_argument, NULL, OPT_SCALE},
+        {"axis", required_argument, NULL, OPT_AXIS},
+        {"seed", required_argument, NULL, OPT_SEED},
+        {"truth", required_argument, NULL, OPT_TRUTH},
+        {"labels", required_argument, NULL, OPT_LABELS},
+        {"points", required_argument, NULL, OPT_MATCHES},
+        {"lidar", no_argument, NULL, OPT_LIDAR},
+        {"help", no_argument, NULL, 'h'},
+        {"l", required_argument, NULL, OPT_LABELS}, /* as it was before --lidar */
+        {0}};
     settings_t s = {.matches = 100000, .models = 1, .outliers = 0.9, .noise = 0.01, .truth = "-"};
     int status = parse_options(argc, argv, options, HELP, take_option, &s);
     if (status != GO_ON)
         return status;
-    if (argc - optind == 2)
-        return generate_scans(&s, argv[optind], argv[optind + 1]);
+    if (s.lidar && argc - optind != 2)
+        return complain(EXIT_USAGE, "--lidar is for two scans: give a SOURCE and a TARGET");
+    if (argc - optind >= 2)
+        return generate_scans(&s, (const char *const *)argv + optind, (size_t)(argc - optind));
     if (argc - optind != 1)
-        return complain(EXIT_USAGE,
-                        "give one file to write, or two for scans: see `aoresp generate --help`");
+        return complain(
+            EXIT_USAGE,
+            "give one file to write, or several for scans: see `aoresp generate --help`");
     const char *pairs = argv[optind], *outputs[] = {pairs, s.truth, s.labels};
     if (strcmp(pairs, "-") == 0 && strcmp(s.truth, "-") == 0)
         return complain(EXIT_USAGE,

@@ -9,17 +9,21 @@
 
 static const char HELP[] =
     "Usage: aoresp register [OPTIONS] SOURCE TARGET\n"
-    "Finds the rigid motion that lays the scan SOURCE on the scan TARGET, with no first guess.\n"
-    "Files are text, .npy, PLY, PCD or KITTI, and - is standard input.\n"
+    "Finds the motion that lays the scan SOURCE on the scan TARGET, and refines it on all points.\n"
+    "Files are text, .npy, PLY, PCD, LAS, KITTI, STL or OBJ, and - is standard input. A mesh\n"
+    "stands for its surface.\n"
     "\n"
     "The problem:\n"
-    "  --voxel SIZE          thin the scans to this (default: found from the data)\n"
+    "  --voxel SIZE          search the scans thinned to this (default: found from the data)\n"
     "  --axis X,Y,Z          the rotation is about this axis, as when both scans are level\n"
     "  --translation X,Y,Z   the translation is known\n"
+    "  --scale               estimate a scale too, as for photogrammetry or other units\n"
+    "  --guess FILE          refine and judge this 4 x 4 matrix, and search for no other\n"
     "Input:\n"
     "  --columns LIST        the coordinates' columns, by name or by number from 1\n"
     "  --transposed          the files are 3 x N\n"
     "The search:\n"
+    "  --coarse              leave out the last step, on all the points\n"
     "  --seed N              chooses the samples (default 0)\n"
     "  --device SPEC         inline, an index, gpu, cpu or part of a name\n"
     "  --threads N           at most N (default: the cores that the process may use)\n"
@@ -43,6 +47,9 @@ enum {
     OPT_PLOT,
     OPT_TRANSFORM,
     OPT_TRUTH,
+    OPT_GUESS,
+    OPT_SCALE,
+    OPT_COARSE,
     OPT_VOXEL,
     OPT_AXIS,
     OPT_TRANSLATION,
@@ -72,14 +79,20 @@ static const struct option OPTIONS[] = {
     {"json", no_argument, NULL, OPT_JSON},
     {"candidates", required_argument, NULL, OPT_CANDIDATES},
     {"repeat", required_argument, NULL, OPT_REPEAT},
+    {"guess", required_argument, NULL, OPT_GUESS},
+    {"scale", no_argument, NULL, OPT_SCALE},
+    {"coarse", no_argument, NULL, OPT_COARSE},
     {"help", no_argument, NULL, 'h'},
+    /* Abbreviations that later options would have made ambiguous. */
+    {"s", required_argument, NULL, OPT_SEED},
+    {"co", required_argument, NULL, OPT_COLUMNS},
     {0},
 };
 
 typedef struct {
     aoresp_register_options options;
     match_files_t files;
-    const char *device, *output, *plot, *transform, *truth;
+    const char *device, *output, *plot, *transform, *truth, *guess;
     bool json;
     uint64_t candidates, repeat;
 } settings_t;
@@ -88,8 +101,8 @@ static bool take_option(void *settings, int option, const char *name, const char
 {
     settings_t *s = settings;
     aoresp_register_options *o = &s->options;
-    const char **texts[] = {&s->files.columns, &s->device,    &s->output,
-                            &s->plot,          &s->transform, &s->truth};
+    const char **texts[] = {&s->files.columns, &s->device, &s->output, &s->plot,
+                            &s->transform,     &s->truth,  &s->guess};
     switch (option) {
     case OPT_VOXEL:
         return option_number(name, value, DBL_MIN, DBL_MAX, &o->voxel);
@@ -99,6 +112,10 @@ static bool take_option(void *settings, int option, const char *name, const char
     case OPT_TRANSLATION:
         o->flags |= AORESP_KNOWN_TRANSLATION;
         return option_vector(name, value, o->translation);
+    case OPT_SCALE:
+    case OPT_COARSE:
+        o->flags |= option == OPT_SCALE ? AORESP_SCALE : AORESP_COARSE;
+        return true;
     case OPT_SEED:
         return option_whole(name, value, 0, UINT64_MAX, &o->seed);
     case OPT_THREADS:
@@ -126,8 +143,10 @@ static aoresp_status register_scans(const void *settings, answer_t *answer,
     aoresp_register_options options = s->options;
     options.max_candidates = (uint32_t)s->candidates;
     options.progress = progress, options.progress_user = user;
-    return aoresp_register(answer->context, &answer->input->source, &answer->input->target,
-                           &options);
+    const matches_t *scans = answer->input;
+    aoresp_surface source = surface_of(&scans->tables[0], &scans->source),
+                   target = surface_of(&scans->tables[1], &scans->target);
+    return aoresp_register_surfaces(answer->context, &source, &target, &options);
 }
 
 static int run(const settings_t *s, answer_t *answer)
@@ -157,17 +176,21 @@ int command_register(int argc, char **argv)
         return complain(EXIT_USAGE,
                         "give a SOURCE and a TARGET scan: see `aoresp register --help`");
     s.files.source = argv[optind], s.files.target = argv[optind + 1];
-    if (s.output && (has_extension(s.output, ".pcd") || has_extension(s.output, ".npy")))
-        return complain(EXIT_USAGE, "--output writes PLY: give it a name that ends in .ply");
+    double guess[16];
+    s.options.guess = s.guess ? guess : NULL;
     truth_t truths[AORESP_MAX_MODELS];
     matches_t scans = {0};
     answer_t answer = {.has_translation = true,
+                       .has_scale = s.options.flags & AORESP_SCALE,
                        .is_of_scans = true,
                        .lists_candidates = s.candidates > 0,
                        .truths = s.truth ? truths : NULL,
                        .input = &scans};
-    status = check_files((const char *[]){s.files.source, s.files.target, s.truth}, 3,
+    status = check_files((const char *[]){s.files.source, s.files.target, s.truth, s.guess}, 4,
                          (const char *[]){s.output, s.plot, s.transform}, 3);
+    status = status ? status : check_ply_name(s.output);
+    if (!status && s.guess)
+        status = load_pose(s.guess, guess);
     if (!status && s.truth)
         status = read_truth_json(s.truth, truths, &answer.truth_count);
     status = status ? status : load_scans(&s.files, &scans);

@@ -1,52 +1,14 @@
 #include "room.h"
 
-#include <stdlib.h>
+#include "faces.h"
 
-enum { THINGS = 20, MOST_FACES = 3 + 5 * THINGS };
+enum { THINGS = 20, RINGS = 32, BAY_THINGS = 7, FEWEST_BAYS = 8 };
 
-/* The points centre + a u + b v, for a and b from -1 to 1, or a ball of the radius |u|. */
-typedef struct {
-    vec3 centre, u, v;
-    bool is_ball;
-    double end; /* the area of the faces up to this one */
-} face_t;
+/* The lidar stands this far from the middle of the room, and sees less far than the room's ends. */
+#define LIDAR_SHIFT 0.3
+#define LIDAR_RANGE 2.6
 
-typedef struct {
-    face_t faces[MOST_FACES];
-    size_t count;
-    double area;
-} room_shape_t;
-
-static double between(random_t *random, double low, double high)
-{
-    return low + (high - low) * random_uniform(random);
-}
-
-static void add_face(room_shape_t *room, vec3 centre, vec3 u, vec3 v, bool is_ball)
-{
-    room->area += 4 * (is_ball ? PI * vec_dot(u, u) : vec_norm(vec_cross(u, v)));
-    room->faces[room->count++] = (face_t){centre, u, v, is_ball, room->area};
-}
-
-/* A ball, or a box that is turned at random and stands on the floor. */
-static void add_thing(room_shape_t *room, random_t *random, bool is_ball)
-{
-    double r[6];
-    for (size_t k = 0; k < 6; k++)
-        r[k] = random_uniform(random);
-    double length = 0.1 + 0.3 * r[0], width = 0.1 + 0.2 * r[1], height = 0.1 + 0.5 * r[2],
-           angle = PI * r[3];
-    vec3 centre = {5.2 * r[4] - 2.6, 3.2 * r[5] - 1.6, height}, up = {0, 0, height},
-         u = {length * cos(angle), length * sin(angle), 0},
-         v = {-width * sin(angle), width * cos(angle), 0};
-    add_face(room, vec_add(centre, up), u, v, is_ball);
-    for (int sign = -1; sign <= 1 && !is_ball; sign += 2) {
-        add_face(room, vec_add(centre, vec_scale(u, sign)), v, up, false);
-        add_face(room, vec_add(centre, vec_scale(v, sign)), u, up, false);
-    }
-}
-
-static void furnish(room_shape_t *room, room_kind kind, random_t *random)
+static void furnish(faces_t *room, room_kind kind, bool has_lidar, random_t *random)
 {
     const vec3 along = {3, 0, 0}, up = {0, 0, 0.8};
     add_face(room, (vec3){0, 0, 0}, along, (vec3){0, 2, 0}, false);
@@ -54,40 +16,55 @@ static void furnish(room_shape_t *room, room_kind kind, random_t *random)
         add_face(room, (vec3){0, 2, 0.8}, along, up, false);
     if (kind == ROOM_CORRIDOR)
         add_face(room, (vec3){0, -2, 0.8}, along, up, false);
-    for (size_t k = 0; kind == ROOM_FURNISHED && k < THINGS; k++)
-        add_thing(room, random, k % 4 == 0);
+    for (size_t k = 0; kind == ROOM_FURNISHED && k < THINGS; k++) {
+        size_t first = room->count;
+        add_thing(room, random, 2.6, k % 4 == 0);
+        vec3 centre = room->at[first].centre;
+        if (has_lidar && hypot(centre.x, centre.y) < 1.1) /* it would be in the way */
+            room->count = first;
+    }
 }
 
 /* A point whose x, times `side`, is at most 1.5. */
-static vec3 see(const room_shape_t *room, double side, random_t *random)
+static vec3 see(const faces_t *room, double side, random_t *random)
 {
     for (;;) {
-        const face_t *face = room->faces;
-        for (double at = between(random, 0, room->area); at > face->end;)
-            face++;
-        double a = between(random, -1, 1), b = between(random, -1, 1);
-        vec3 p =
-            vec_add(face->centre,
-                    face->is_ball ? vec_scale(vec_unit(random_normal(random)), vec_norm(face->u))
-                                  : vec_add(vec_scale(face->u, a), vec_scale(face->v, b)));
+        vec3 p = random_point_on(room, random);
         if (side * p.x <= 1.5)
             return p;
     }
 }
 
-bool make_scans(const recipe_t *recipe, room_kind kind, scene_t *scene)
+/* The next return of a level lidar. Its rings are from 30 degrees down to 10 up. */
+static vec3 sweep(const faces_t *room, double side, size_t *rays)
+{
+    const vec3 origin = {-side * LIDAR_SHIFT, 0, 0.4};
+    for (;;) {
+        size_t ring = *rays % RINGS, step = (*rays)++ / RINGS;
+        double rise = (40.0 * (double)ring / (RINGS - 1) - 30) * PI / 180,
+               turn = (double)step * PI * (sqrt(5) - 1);
+        vec3 direction = {cos(rise) * cos(turn), cos(rise) * sin(turn), sin(rise)};
+        double distance = cast_ray(room, origin, direction);
+        if (distance <= LIDAR_RANGE)
+            return vec_add(origin, vec_scale(direction, distance));
+    }
+}
+
+static bool make_views(const recipe_t *recipe, room_kind kind, bool has_lidar, scene_t *scene)
 {
     recipe_t unmatched = *recipe;
     unmatched.models = 1, unmatched.shares[0] = 0, unmatched.moved = true, unmatched.scale = 1;
     if (!make_scene(&unmatched, scene))
         return false;
     random_t random = {~recipe->seed};
-    room_shape_t room = {.count = 0};
-    furnish(&room, kind, &random);
+    faces_t room = {.count = 0};
+    size_t rays[2] = {0, 0};
+    furnish(&room, kind, has_lidar, &random);
     for (size_t row = 0; row < scene->count; row++) {
         vec3 seen[2];
         for (size_t side = 0; side < 2; side++) {
-            seen[side] = see(&room, side ? -1 : 1, &random);
+            seen[side] = has_lidar ? sweep(&room, side ? -1 : 1, &rays[side])
+                                   : see(&room, side ? -1 : 1, &random);
             seen[side] = vec_add(seen[side], vec_scale(random_normal(&random), recipe->noise));
         }
         vec_store_floats(seen[0], scene->source + 3 * row);
@@ -96,4 +73,50 @@ bool make_scans(const recipe_t *recipe, room_kind kind, scene_t *scene)
             scene->target + 3 * row);
     }
     return true;
+}
+
+bool make_scans(const recipe_t *recipe, room_kind kind, scene_t *scene)
+{
+    return make_views(recipe, kind, false, scene);
+}
+
+bool make_sweeps(const recipe_t *recipe, room_kind kind, scene_t *scene)
+{
+    return make_views(recipe, kind, true, scene);
+}
+
+/* The same for each scan that sees it. */
+static void add_bay(faces_t *faces, uint64_t seed, size_t bay, size_t bays)
+{
+    random_t random = {~seed + 0x632be59bd9b4e019 * (bay + 1)};
+    mat3 turn = mat_of_quat(turn_about((vec3){0, 0, 1}, 360.0 * (double)bay / (double)bays));
+    size_t first = faces->count;
+    add_face(faces, (vec3){0, 0, 0}, (vec3){1, 0, 0}, (vec3){0, 2, 0}, false);
+    for (size_t k = 0; k < BAY_THINGS; k++)
+        add_thing(faces, &random, 0.9, k % 4 == 0);
+    for (face_t *face = faces->at + first; face < faces->at + faces->count; face++) {
+        face->centre = mat_apply(turn, vec_add(face->centre, (vec3){0, 1 + (double)bays / PI, 0}));
+        face->u = mat_apply(turn, face->u), face->v = mat_apply(turn, face->v);
+    }
+}
+
+truth_t make_site_scan(const recipe_t *recipe, size_t index, size_t scans, float *points)
+{
+    size_t bays = scans > FEWEST_BAYS ? scans : FEWEST_BAYS;
+    faces_t faces = {.count = 0};
+    random_t random = {recipe->seed + 0xd1342543de82ef95 * (index + 1)};
+    for (size_t k = 0; k < 3; k++)
+        add_bay(&faces, recipe->seed, (index + k) % bays, bays);
+    truth_t truth = {.scale = 1, .translation = faces.at->centre};
+    truth.turn = vec_norm(recipe->axis) > 0
+                     ? turn_about(recipe->axis, 360 * random_uniform(&random))
+                     : random_rotation(&random);
+    truth.rotation = mat_of_quat(truth.turn);
+    for (size_t row = 0; points && row < recipe->count; row++) {
+        vec3 p = random_point_on(&faces, &random);
+        p = vec_add(vec_sub(p, truth.translation),
+                    vec_scale(random_normal(&random), recipe->noise));
+        vec_store_floats(mat_apply(mat_transpose(truth.rotation), p), points + 3 * row);
+    }
+    return truth;
 }

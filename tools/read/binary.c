@@ -47,6 +47,12 @@ double scalar_at(const char *bytes, scalar_t scalar)
     return scalar.size == sizeof narrow ? narrow : wide;
 }
 
+void give_back_pages(const reader_t *reader, size_t row)
+{
+    if (reader->mapping.at && row % ROWS_HELD == ROWS_HELD - 1)
+        madvise((void *)reader->mapping.at, text_length(reader->mapping), MADV_DONTNEED);
+}
+
 bool table_from_columns(reader_t *reader, const column_t *columns, size_t rows)
 {
     table_t *table = reader->table;
@@ -59,9 +65,7 @@ bool table_from_columns(reader_t *reader, const column_t *columns, size_t rows)
         for (size_t k = 0; k < table->wanted; k++)
             table_set(table, row, k,
                       scalar_at(columns[k].first + row * columns[k].stride, columns[k].scalar));
-        /* The pages that have been read are given back, so that a large file is not held twice. */
-        if (reader->mapping.at && row % ROWS_HELD == ROWS_HELD - 1)
-            madvise((void *)reader->mapping.at, text_length(reader->mapping), MADV_DONTNEED);
+        give_back_pages(reader, row);
     }
     table->rows = rows;
     return true;

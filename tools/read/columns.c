@@ -131,7 +131,8 @@ static bool choose_by_place(reader_t *reader, heading_t heading, size_t *chosen)
 {
     size_t wanted = reader->request->wanted, data[MAX_COLUMNS] = {0},
            found = data_columns(heading, wanted, data);
-    if (wanted == 1 && found != 1)
+    if (wanted == 1 && found != 1 &&
+        !(found == 2 && heading.width == 2 && reader->request->has_names))
         return refuse(reader,
                       "it has %zu columns of numbers, but must have one weight in each row, "
                       "written with a decimal point",
@@ -139,7 +140,8 @@ static bool choose_by_place(reader_t *reader, heading_t heading, size_t *chosen)
     if (found < wanted)
         return refuse(
             reader, "it has %zu column%s of numbers, but %s", found, found == 1 ? "" : "s",
-            wanted == 3
+            !reader->request->may_be_flat ? "a scan needs three: flat scans are not supported"
+            : wanted == 3
                 ? "points need three, or two in a plane"
                 : "pairs need six (source xyz, target xyz), or four in a plane: give points as a "
                   "SOURCE and a TARGET file");
@@ -192,6 +194,13 @@ bool choose_columns(reader_t *reader, heading_t heading, size_t *chosen)
 {
     size_t wanted = reader->request->wanted;
     group_t groups[MAX_GROUPS] = {0};
+    for (size_t k = 0; wanted == 4 && k < wanted; k++)
+        chosen[k] = k;
+    if (wanted == 4)
+        return heading.width == wanted || refuse(reader,
+                                                 "this is no pose: it has %zu column%s, and a 4 x "
+                                                 "4 matrix as --transform writes it has 4",
+                                                 heading.width, heading.width == 1 ? "" : "s");
     size_t count = heading.names && wanted >= 3
                        ? find_groups(heading.names, heading.width, wanted / 3, groups)
                        : 0;
@@ -213,7 +222,7 @@ bool choose_orientation(reader_t *reader, size_t rows, size_t width, bool *trans
     if (*transposed)
         return rows == wanted ||
                refuse(reader, "with --transposed it must have just %zu rows", wanted);
-    if (reader->request->columns || rows != wanted || width <= wanted)
+    if (reader->request->columns || wanted == 4 || rows != wanted || width <= wanted)
         return true;
     *transposed = true;
     return wanted < 3 || width > wanted + attributes ||
@@ -229,4 +238,21 @@ bool choose_named_columns(reader_t *reader, heading_t heading, size_t *chosen)
         !names_coordinates(heading.names, heading.width))
         return refuse(reader, "the header has no x, y and z: name the coordinates with --columns");
     return choose_columns(reader, heading, chosen);
+}
+
+bool choose_xyz(reader_t *reader, const char *format, size_t *chosen)
+{
+    static const char xyz[] = "xyz";
+    const text_t names[] = {{xyz, xyz + 1}, {xyz + 1, xyz + 2}, {xyz + 2, xyz + 3}};
+    if (reader->request->wanted != 3)
+        return refuse(reader,
+                      "this is %s, which holds one set of points: give it as SOURCE or TARGET",
+                      format);
+    return choose_columns(reader, (heading_t){.width = 3, .names = names}, chosen);
+}
+
+bool append_xyz(reader_t *reader, const double *xyz, const size_t *chosen)
+{
+    return table_append(reader,
+                        (double[MAX_WANTED]){xyz[chosen[0]], xyz[chosen[1]], xyz[chosen[2]]});
 }

@@ -1,6 +1,7 @@
 /* Works out a text table's dialect from its first lines. */
 #include "dialect.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdio.h>
 #include <strings.h>
@@ -28,9 +29,8 @@ static bool take_probe(reader_t reader, probe_t *probe)
     probe->count = 0;
     while (probe->count < PROBE_LINES && next_line(&reader, &line)) {
         if (memchr(line.at, '\0', text_length(line)))
-            return refuse(
-                &reader,
-                "this is neither text nor .npy, PLY or PCD: save the points as one of those");
+            return refuse(&reader, "this is neither text nor .npy, PLY, PCD, LAS or STL: save the "
+                                   "points as one of those");
         if (text_length(content_of(line, ' ')) == 0) {
             comment = text_length(trimmed(line)) ? trimmed(line) : comment;
             continue;
@@ -111,9 +111,22 @@ static size_t find_body(const probe_t *probe, bool has_gaps, dialect_t *dialect)
     return numeric;
 }
 
+/* A mistyped number has more digits than letters, and a missing one has a word of its own. */
+static bool stands_for_a_number(text_t field)
+{
+    long lead = 0;
+    for (const char *at = field.at; at < field.end; at++)
+        lead += (isdigit((unsigned char)*at) != 0) - (isalpha((unsigned char)*at) != 0);
+    return lead > 0 || text_is(field, "?") || text_is(field, "-") ||
+           name_is_among(field, " na null none ");
+}
+
 /* A first row with a typing error must be refused, and not be taken for a title. */
 static bool looks_like_data(const row_t *row, const dialect_t *dialect, size_t numeric)
 {
+    for (size_t k = 0; numeric == 1 && row->width == dialect->width && k < row->width; k++)
+        if (dialect->numeric[k] && stands_for_a_number(row->fields[k]))
+            return true;
     if (row->width == dialect->width)
         return row->numbers > 0 && 3 * row->numbers >= numeric;
     return row->numbers >= 2 && row->forms[0] != NOT_A_NUMBER && 2 * row->numbers > row->width;
@@ -139,14 +152,10 @@ static bool is_pandas_header(const row_t *row, const probe_t *probe, size_t line
     return true;
 }
 
-static bool has_point_extension(const char *path)
+static bool has_point_extension(const reader_t *reader)
 {
-    static const char *const extensions[] = {".xyz", ".xyzn", ".xyzrgb", ".pts"};
-    const char *dot = strrchr(path, '.');
-    for (size_t i = 0; dot && i < sizeof extensions / sizeof *extensions; i++)
-        if (strcasecmp(dot, extensions[i]) == 0)
-            return true;
-    return false;
+    return is_named(reader, ".xyz") || is_named(reader, ".xyzn") || is_named(reader, ".xyzrgb") ||
+           is_named(reader, ".pts");
 }
 
 /* Does the first column count the rows, and are the columns after the third colours? */
@@ -280,8 +289,7 @@ bool sniff_dialect(reader_t *reader, dialect_t *dialect)
         offer_header(probe.comments[first], true, dialect);
     dialect->has_classes = dialect->header.at && labels_repeat(&probe, first, dialect);
     counts |= has_numbers;
-    dialect->points_first =
-        !counts && (colours || dialect->counted || has_point_extension(reader->request->path));
+    dialect->points_first = !counts && (colours || dialect->counted || has_point_extension(reader));
     dialect->numbered = counts || (rises && !dialect->points_first);
     return true;
 }

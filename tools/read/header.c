@@ -22,17 +22,37 @@ static void take_names(text_t line, const text_t *names, size_t count, size_t sh
     dialect->header = line;
 }
 
+/* As "[m]" and "(px)" are. */
+static bool are_units(const text_t *names, size_t count)
+{
+    size_t units = 0, others = 0;
+    for (size_t k = 0; k < count; k++)
+        if (text_length(names[k]) > 0)
+            ++*(strchr("[(", *names[k].at) ? &units : &others);
+    return units > others;
+}
+
+static bool names_any_coordinates(const text_t *names, size_t width)
+{
+    group_t groups[MAX_GROUPS];
+    return names_coordinates(names, width) || find_flat_groups(names, width, groups) > 0;
+}
+
 /* A header may be set out otherwise than the rows. */
 void offer_header(text_t line, bool is_comment, dialect_t *dialect)
 {
     if (dialect->header.at && names_coordinates(dialect->names, dialect->width))
         return;
+    bool is_flat = dialect->header.at && names_any_coordinates(dialect->names, dialect->width);
     text_t names[MAX_COLUMNS + 1], bare = line;
     bool is_declared = is_comment && strip_comment(&bare);
     const char separators[] = {dialect->separator, ' ', ','};
     for (size_t i = 0; i < sizeof separators; i++) {
         size_t width = split_fields(bare, separators[i], names);
         bool coordinates = names_coordinates(names, width);
+        if (!coordinates &&
+            (are_units(names, width) || (is_flat && !names_any_coordinates(names, width))))
+            continue;
         /* Cells after the coordinates may be empty in most rows. */
         if (width > dialect->width && width <= dialect->cells &&
             names_coordinates(names, dialect->width))

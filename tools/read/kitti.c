@@ -7,10 +7,9 @@ enum { WIDTH = 4, ROW_BYTES = WIDTH * sizeof(float) };
 
 bool is_kitti(const reader_t *reader)
 {
-    const char *dot = strrchr(reader->request->path, '.');
     text_t bytes = reader->rest;
-    if (!dot || strcasecmp(dot, ".bin") != 0 || text_starts(bytes, "\x93NUMPY") ||
-        text_starts(bytes, "ply") || is_pcd(bytes))
+    if (!is_named(reader, ".bin") || text_starts(bytes, "\x93NUMPY") || text_starts(bytes, "ply") ||
+        is_pcd(bytes))
         return false;
     while (bytes.at < bytes.end && (unsigned char)*bytes.at >= '\t') /* as in all text */
         bytes.at++;

@@ -7,14 +7,14 @@
 
 #include "pairing.h"
 
-static int load_table(request_t request, table_t *table)
+int load_table(request_t request, table_t *table)
 {
     if (!read_table(&request, table))
         return complain(table->out_of_memory ? EXIT_SYSTEM : EXIT_USAGE, "%s", table->error);
     return table->note[0] ? complain(0, "%s: %s", request.path, table->note) : 0;
 }
 
-static aoresp_points points_of(const table_t *table, size_t group)
+aoresp_points points_of(const table_t *table, size_t group)
 {
     return (aoresp_points){.size = sizeof(aoresp_points),
                            .data = table->groups[group],
@@ -63,7 +63,16 @@ static int load_weights(const match_files_t *files, matches_t *matches)
 {
     const char *path = files->sigmas ? files->sigmas : files->weights;
     table_t table;
-    int status = load_table((request_t){.path = path, .wanted = 1, .keep_lines = true}, &table);
+    int status = load_table((request_t){.path = path,
+                                        .wanted = 1,
+                                        .keep_lines = true,
+                                        .keep_names = true,
+                                        .has_names = files->by_name},
+                            &table);
+    if (!status)
+        status = files->by_name ? order_by_name(path, matches->tables, &table)
+                                : compare_names((const char *[]){files->source, path},
+                                                matches->tables, &table);
     if (!status && table.rows != matches->source.count)
         status = complain(EXIT_USAGE, "%s has %zu %s for %zu matches: give one for each", path,
                           table.rows, files->sigmas ? "sigmas" : "weights", matches->source.count);
@@ -122,7 +131,8 @@ static int pair_rows(const match_files_t *files, matches_t *matches)
     if (files->by_name)
         return pair_by_name(files, matches->tables);
     if (!files->indices)
-        return compare_names(files, matches->tables);
+        return compare_names((const char *[]){files->source, files->target}, &matches->tables[0],
+                             &matches->tables[1]);
     int status = load_table((request_t){.path = files->indices, .wanted = 2, .keep_lines = true},
                             &matches->indices);
     return status ? status : pair_by_indices(files, &matches->indices, matches->tables);
@@ -165,17 +175,44 @@ int load_scans(const match_files_t *files, matches_t *matches)
     request_t source = {.path = files->source,
                         .wanted = 3,
                         .columns = files->columns,
-                        .transposed = files->transposed},
+                        .transposed = files->transposed,
+                        .keep_faces = true},
               target = source;
     target.path = files->target;
     int status = split_columns(files, &source, &target);
     if (!status && files->columns && source.column_count != 3)
-        status =
-            complain(EXIT_USAGE, "--columns needs three for each scan, not \"%s\"", files->columns);
+        status = complain(
+            EXIT_USAGE,
+            "--columns needs three for each scan, not \"%s\": flat scans are not supported",
+            files->columns);
     status = status ? status : load_table(source, &matches->tables[0]);
     status = status ? status : load_table(target, &matches->tables[1]);
     matches->source = points_of(&matches->tables[0], 0);
     matches->target = points_of(&matches->tables[1], 0);
+    return status;
+}
+
+aoresp_surface surface_of(const table_t *table, const aoresp_points *points)
+{
+    return (aoresp_surface){.size = sizeof(aoresp_surface),
+                            .points = points,
+                            .triangles = table->triangles,
+                            .triangle_count = table->triangle_count};
+}
+
+/* The last row may be left out, as KITTI's poses have it. */
+int load_pose(const char *path, double *matrix)
+{
+    table_t table;
+    int status = load_table((request_t){.path = path, .wanted = 4}, &table);
+    if (!status && table.rows != 3 && table.rows != 4)
+        status = complain(EXIT_USAGE,
+                          "%s is no pose: it has %zu row%s, and a 4 x 4 matrix as "
+                          "--transform writes it has 4",
+                          path, table.rows, table.rows == 1 ? "" : "s");
+    for (size_t i = 0; !status && i < 16; i++)
+        matrix[i] = i / 4 < table.rows ? table_get(&table, i / 4, i % 4) : i == 15;
+    table_free(&table);
     return status;
 }
 

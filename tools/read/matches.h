@@ -35,4 +35,12 @@ int load_matches(const match_files_t *files, matches_t *matches);
 int load_scans(const match_files_t *files, matches_t *matches);
 void free_matches(matches_t *matches);
 
+/* The same for one table, and for a 4 x 4 matrix. */
+int load_table(request_t request, table_t *table);
+int load_pose(const char *path, double *matrix);
+
+/* Of a table's first or second three columns. */
+aoresp_points points_of(const table_t *table, size_t group);
+aoresp_surface surface_of(const table_t *table, const aoresp_points *points);
+
 #endif

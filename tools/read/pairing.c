@@ -36,7 +36,7 @@ static int pick_rows(table_t *table, const size_t *rows, size_t count)
     static const float no_floats[3] = {NAN, NAN, NAN};
     static const double no_doubles[3] = {NAN, NAN, NAN};
     const void *none = table->is_double ? (const void *)no_doubles : no_floats;
-    size_t row_bytes = table->is_double ? sizeof no_doubles : sizeof no_floats;
+    size_t row_bytes = table->wanted * (table->is_double ? sizeof(double) : sizeof(float));
     char *picked = calloc(count + 1, row_bytes);
     if (!picked || (table->names && !pick_names(table, rows, count))) {
         free(picked);
@@ -183,26 +183,62 @@ int pair_by_name(const match_files_t *files, table_t *tables)
     return status;
 }
 
-int compare_names(const match_files_t *files, const table_t *tables)
+static int pick_named(const char *path, const table_t *matched, table_t *values,
+                      const entry_t *sorted, size_t *rows, size_t *lines)
 {
-    const char *name = tables[0].names, *other = tables[1].names;
-    if (!name || !other ||
-        (tables[0].name_bytes == tables[1].name_bytes &&
-         memcmp(name, other, tables[0].name_bytes) == 0))
+    const char *name = matched->names, *missing = NULL,
+               *repeated = repeated_name(sorted, values->rows);
+    size_t found = 0;
+    for (size_t row = 0; row < matched->rows; row++, name += strlen(name) + 1) {
+        rows[row] = row_named(name, sorted, values->rows);
+        found += rows[row] != NO_ROW;
+        missing = !missing && rows[row] == NO_ROW ? name : missing;
+        lines[row] = rows[row] != NO_ROW && values->lines ? values->lines[rows[row]] : 0;
+    }
+    if (found == 0)
+        return complain(0, "%s has none of the points' names, so its rows are taken in their order",
+                        path);
+    if (missing || repeated)
+        return complain(EXIT_USAGE, "%s has %s row named \"%.100s\": give one for each match", path,
+                        missing ? "no" : "more than one", missing ? missing : repeated);
+    if (values->lines)
+        memcpy(values->lines, lines, matched->rows * sizeof *lines);
+    return pick_rows(values, rows, matched->rows);
+}
+
+int order_by_name(const char *path, const table_t *matched, table_t *values)
+{
+    if (!values->names)
         return 0;
-    entry_t *sorted = sorted_names(&tables[1]);
+    entry_t *sorted = sorted_names(values);
+    size_t *rows = calloc(2 * matched->rows + 1, sizeof *rows);
+    int status = sorted && rows
+                     ? pick_named(path, matched, values, sorted, rows, rows + matched->rows)
+                     : out_of_memory();
+    free(sorted);
+    free(rows);
+    return status;
+}
+
+int compare_names(const char *const *paths, const table_t *first, const table_t *second)
+{
+    const char *name = first->names, *other = second->names;
+    if (!name || !other ||
+        (first->name_bytes == second->name_bytes && memcmp(name, other, first->name_bytes) == 0))
+        return 0;
+    entry_t *sorted = sorted_names(second);
     if (!sorted)
         return out_of_memory();
     /* Names that repeat are codes, and pair nothing. */
-    size_t rows = repeated_name(sorted, tables[1].rows) ? 0 : tables[0].rows;
+    size_t rows = repeated_name(sorted, second->rows) ? 0 : first->rows;
     for (size_t row = 0; row < rows; row++, name += strlen(name) + 1) {
-        size_t partner = row_named(name, sorted, tables[1].rows);
+        size_t partner = row_named(name, sorted, second->rows);
         if (partner == NO_ROW || partner == row)
             continue;
         complain(0,
                  "\"%.100s\" is point %zu of %s, but point %zu of %s. The rows are paired in their "
                  "order: add --by-name to pair them by name",
-                 name, row + 1, files->source, partner + 1, files->target);
+                 name, row + 1, paths[0], partner + 1, paths[1]);
         break;
     }
     free(sorted);

@@ -22,6 +22,7 @@ typedef struct {
     text_t names[MAX_COLUMNS];
     const element_t *vertices;
     size_t chosen[MAX_WANTED];
+    const property_t *corners; /* of the faces, if those are wanted */
 } ply_t;
 
 static bool parse_type(reader_t *reader, const ply_t *ply, text_t word, scalar_t *scalar)
@@ -148,8 +149,11 @@ static bool read_item(reader_t *reader, const ply_t *ply, const element_t *eleme
             return false;
         if (!(length >= 0 && length <= UINT32_MAX))
             return refuse(reader, "a list has the length %g: the file is damaged", length);
+        if (property == ply->corners && !begin_face(reader))
+            return false;
         for (size_t i = 0; i < (size_t)length; i++)
-            if (!take(reader, ply, element, &line, property->scalar, &values[p]))
+            if (!take(reader, ply, element, &line, property->scalar, &values[p]) ||
+                (property == ply->corners && !add_corner(reader, values[p], values[p])))
                 return false;
     }
     return !ply->ascii || element != ply->vertices || !next_word(&line, &word) ||
@@ -196,11 +200,24 @@ static bool choose_properties(reader_t *reader, ply_t *ply)
     return true;
 }
 
+/* The list that is named for the vertices, or else the first. */
+static const property_t *find_corners(const ply_t *ply)
+{
+    const property_t *found = NULL;
+    for (const element_t *e = ply->elements; e < ply->elements + ply->element_count; e++)
+        for (size_t p = e->first; text_is(e->name, "face") && p < e->first + e->width; p++)
+            if (ply->properties[p].length.size &&
+                (!found || text_starts(ply->names[p], "vertex_ind")))
+                found = &ply->properties[p];
+    return found;
+}
+
 bool read_ply(reader_t *reader)
 {
     ply_t ply = {0};
     if (!parse_header(reader, &ply) || !choose_properties(reader, &ply))
         return false;
+    ply.corners = reader->request->keep_faces ? find_corners(&ply) : NULL;
     if (!ply.ascii)
         reader->line = 0;
     for (size_t e = 0; e < ply.element_count; e++)

@@ -21,8 +21,7 @@ static bool is_foreign(reader_t *reader)
          "a zip archive, such as .npz or .xlsx: save one array as .npy, or the sheet as CSV"},
         {"\xd0\xcf\x11\xe0", "an Office file: save the sheet as CSV"},
         {"MATLAB ", "a MATLAB .mat file: save the matrix with writematrix()"},
-        {"LASF", "a LAS or LAZ file: export it as PLY or text"},
-        {"ASTM-E57", "an E57 file: export it as PLY or text"},
+        {"ASTM-E57", "an E57 file: export it as LAS, PLY or text"},
     };
     for (size_t i = 0; i < sizeof formats / sizeof *formats; i++)
         if (text_starts(reader->rest, formats[i].magic) &&
@@ -37,7 +36,10 @@ static bool dispatch(reader_t *reader)
         reader->rest.at += 3;
     if (text_starts(reader->rest, "ply\n") || text_starts(reader->rest, "ply\r"))
         return read_ply(reader);
-    return is_pcd(reader->rest) ? read_pcd(reader) : read_text(reader);
+    return is_pcd(reader->rest)  ? read_pcd(reader)
+           : is_text_stl(reader) ? read_text_stl(reader)
+           : is_obj(reader)      ? read_obj(reader)
+                                 : read_text(reader);
 }
 
 /* The encoding of wide text, by its byte-order mark or by where the zeros of ASCII fall. */
@@ -83,15 +85,19 @@ static bool read_wide(reader_t *reader, const char *encoding)
 static bool parse_bytes(const request_t *request, text_t bytes, text_t mapping, table_t *table)
 {
     *table = (table_t){.wanted = request->wanted, .is_double = true};
-    reader_t reader = {request, table, bytes, 0, mapping};
+    reader_t reader = {.request = request, .table = table, .rest = bytes, .mapping = mapping};
     const char *encoding = wide_encoding(reader.rest);
     bool is_scan = is_kitti(&reader);
     if (!is_scan && is_foreign(&reader))
         return false;
     bool done = is_scan                                 ? read_kitti(&reader)
                 : text_starts(reader.rest, "\x93NUMPY") ? read_npy(&reader)
+                : is_las(&reader)                       ? read_las(&reader)
+                : is_binary_stl(&reader)                ? read_binary_stl(&reader)
                 : encoding                              ? read_wide(&reader, encoding)
                                                         : dispatch(&reader);
+    done = done && finish_faces(&reader);
+    free(reader.faces.words);
     reader.line = 0;
     return done && !table->error[0] && (table->rows > 0 || refuse(&reader, "it holds no rows"));
 }

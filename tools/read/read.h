@@ -4,17 +4,20 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 enum { MAX_WANTED = 6 };
 
 typedef struct {
-    const char *path;    /* "-" is standard input */
-    size_t wanted;       /* columns: 6 for pairs, 3 for points, 2 for indices, 1 for weights */
+    const char *path; /* "-" is standard input */
+    size_t
+        wanted; /* columns: 6 for pairs, 4 for a pose, 3 for points, 2 for indices, 1 for weights */
     const char *columns; /* which, as in --columns; NULL to work it out */
     size_t column_count; /* of those in `columns`, that are for this table */
     bool transposed;     /* each point is a column of the file */
     bool may_be_flat;    /* points may have two coordinates */
     bool keep_lines;
+    bool keep_faces;         /* of a mesh */
     bool keep_names;         /* of the rows, if a column has them */
     bool has_names;          /* one does, even if they are numbers */
     const char *name_column; /* which, by name or number, up to any comma; NULL to work it out */
@@ -24,10 +27,12 @@ typedef struct {
     size_t rows, room;
     size_t wanted;
     bool is_double;
-    bool is_flat;    /* each point has two coordinates, and its third repeats the second */
-    void *groups[2]; /* packed rows of the first three columns, and of the next three */
-    size_t *lines;   /* if asked for and the file has a line for each row: its number */
-    char *names;     /* of all rows, each ending in NUL; NULL if there are none */
+    bool is_flat;        /* each point has two coordinates, and its third repeats the second */
+    void *groups[2];     /* packed rows of the first three columns, and of the next three */
+    uint32_t *triangles; /* three rows for each; NULL unless it is a mesh */
+    size_t triangle_count;
+    size_t *lines; /* if asked for and the file has a line for each row: its number */
+    char *names;   /* of all rows, each ending in NUL; NULL if there are none */
     size_t name_bytes, name_room;
     size_t columns[MAX_WANTED]; /* those that were taken, from 0 */
     char choice[2][192];        /* for each three of them, in words; empty if there was no choice */

@@ -19,11 +19,25 @@ typedef struct {
 } text_t;
 
 typedef struct {
+    double row, as_written;
+    size_t face, line;
+} corner_t;
+
+/* A mesh's faces so far: for each, the count of its corners and then their rows. */
+typedef struct {
+    uint32_t *words;
+    size_t count, room, open; /* `open` is where the last face begins */
+    size_t faces, triangles;
+    corner_t highest;
+} faces_t;
+
+typedef struct {
     const request_t *request;
     table_t *table;
     text_t rest;
     size_t line;    /* of the last line taken; 0 in binary data */
     text_t mapping; /* of the file, if the bytes are one */
+    faces_t faces;
 } reader_t;
 
 static inline size_t text_length(text_t text)
@@ -47,6 +61,13 @@ static inline bool text_is_like(text_t text, const char *word)
     return text_length(text) == strlen(word) && strncasecmp(text.at, word, strlen(word)) == 0;
 }
 
+/* Does the file's name end in this extension, in any case? */
+static inline bool is_named(const reader_t *reader, const char *extension)
+{
+    const char *dot = strrchr(reader->request->path, '.');
+    return dot && strcasecmp(dot, extension) == 0;
+}
+
 /* The arguments of "%.*s", cut to a length that suits a message. */
 #define QUOTED(text) (int)(text_length(text) < 40 ? text_length(text) : 40), (text).at
 
@@ -61,6 +82,12 @@ bool table_reserve(reader_t *reader, size_t rows);
 bool table_append(reader_t *reader, const double *values);
 void table_set(table_t *table, size_t row, size_t column, double value);
 bool table_add_name(reader_t *reader, text_t name);
+
+/* faces.c. `row` counts from 0, and need not have been read yet. */
+bool begin_face(reader_t *reader);
+bool add_corner(reader_t *reader, double row, double as_written);
+/* Checks the indices, and gives the table its triangles. */
+bool finish_faces(reader_t *reader);
 
 /* scan.c */
 
@@ -87,6 +114,9 @@ typedef struct {
 
 bool scalar_is_known(scalar_t scalar);
 double scalar_at(const char *bytes, scalar_t scalar);
+
+/* Call it for each row, so that a large file is not held twice. */
+void give_back_pages(const reader_t *reader, size_t row);
 
 /* Row i of a column is at first + i * stride. */
 typedef struct {
@@ -148,6 +178,9 @@ void describe_column(char *words, size_t size, heading_t heading, size_t column)
 bool choose_columns(reader_t *reader, heading_t heading, size_t *chosen);
 /* The same for a format whose columns always have names, and so are never taken by position. */
 bool choose_named_columns(reader_t *reader, heading_t heading, size_t *chosen);
+/* The same for a format that has x, y and z alone. The second adds such a point. */
+bool choose_xyz(reader_t *reader, const char *format, size_t *chosen);
+bool append_xyz(reader_t *reader, const double *xyz, const size_t *chosen);
 /* Is each point a column of this table, which has no names? Refuses if it could be either. */
 bool choose_orientation(reader_t *reader, size_t rows, size_t width, bool *transposed);
 
@@ -178,6 +211,14 @@ bool read_kitti(reader_t *reader);
 bool read_ply(reader_t *reader);
 bool is_pcd(text_t bytes);
 bool read_pcd(reader_t *reader);
+bool is_las(const reader_t *reader);
+bool read_las(reader_t *reader);
+bool is_obj(const reader_t *reader);
+bool read_obj(reader_t *reader);
+bool is_binary_stl(const reader_t *reader);
+bool read_binary_stl(reader_t *reader);
+bool is_text_stl(const reader_t *reader);
+bool read_text_stl(reader_t *reader);
 bool read_text(reader_t *reader);
 
 #endif

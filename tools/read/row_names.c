@@ -13,6 +13,9 @@ static int merit_of(const reader_t *reader, heading_t heading, size_t column)
         return 4;
     if (name_is_among(name, " id point pointid pointno pt station marker no nr "))
         return 3;
+    if (reader->request->wanted == 1 && heading.names && text_length(name) == 0 &&
+        is_numeric(heading, column))
+        return 0; /* pandas' own index */
     /* Text after the coordinates is more often a code, such as "wall". */
     if (!is_numeric(heading, column) && (is_early || has_names))
         return 1 + is_early;

@@ -130,5 +130,6 @@ void table_free(table_t *table)
     free(table->groups[0]);
     free(table->groups[1]);
     free(table->lines);
+    free(table->triangles);
     *table = (table_t){0};
 }

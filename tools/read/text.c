@@ -197,11 +197,13 @@ bool read_text(reader_t *reader)
     bool transposed = false;
     if (!sniff_dialect(reader, &t.dialect))
         return false;
-    bool upright = !reader->request->transposed &&
-                   (dialect->counted || reader->request->has_names ||
-                    (reader->request->wanted == 2 && dialect->header.at) ||
-                    (dialect->points_first && dialect->width <= 7) ||
-                    (dialect->header.at && names_coordinates(dialect->names, dialect->width)));
+    bool upright =
+        !reader->request->transposed &&
+        (dialect->counted ||
+         (reader->request->has_names && (reader->request->wanted > 1 || dialect->rows > 1)) ||
+         (reader->request->wanted == 2 && dialect->header.at) ||
+         (dialect->points_first && dialect->width <= 7) ||
+         (dialect->header.at && names_coordinates(dialect->names, dialect->width)));
     if ((!upright && !choose_orientation(reader, dialect->rows, dialect->width, &transposed)) ||
         !(transposed ? read_transposed(&t) : read_upright(&t)))
         return false;

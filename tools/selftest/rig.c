@@ -185,56 +185,66 @@ static bool load(rig_t *rig, uint32_t flags, bool weighted, bool surfaces)
     return device_is_well(rig);
 }
 
+enum {
+    PLAIN = 1,
+    WEIGHTED = 2,
+    RIGID = 4,
+    SCALED = 8,
+    UPRIGHT = 16,
+    SURFACES = 32,
+    KINDS = WEIGHTED | RIGID | SCALED | UPRIGHT
+};
+
+static const struct {
+    const char *name;
+    bool (*run)(rig_t *rig);
+    unsigned inputs;
+} CHECKS[KERNEL_CHECKS] = {
+    {"survey_weights", check_survey, WEIGHTED},
+    {"sample", check_sample, PLAIN | RIGID | SCALED},
+    {"screen", check_screen, WEIGHTED | RIGID},
+    {"count_clumps, weigh_clumps", check_clumps, RIGID},
+    {"vote", check_vote, WEIGHTED},
+    {"clear", check_clear, PLAIN},
+    {"merge_votes", check_merge, PLAIN},
+    {"find_peaks, pick_peaks", check_peaks, PLAIN},
+    {"vote_angle, pick_angles", check_angles, WEIGHTED},
+    {"gather, polish", check_polish, KINDS},
+    {"anchor_rotation, anchor_rigid, anchor_similarity", check_anchor, KINDS},
+    {"rank", check_rank, PLAIN},
+    {"mark_surface, overlap", check_overlap, SURFACES},
+    {"cover", check_cover, RIGID},
+    {"judge", check_judge, PLAIN | RIGID | SCALED},
+    {"chance", check_chance, PLAIN | RIGID},
+    {"refit", check_refit, PLAIN | WEIGHTED | RIGID | SCALED},
+    {"mixture", check_mixture, PLAIN | SCALED},
+    {"draw_points", check_draw, PLAIN},
+    {"draw_mesh", check_mesh, PLAIN},
+    {"survey", check_cells, PLAIN},
+    {"claim_bricks, mark_voxels, count_voxels, number_voxels, sum_voxels, place_voxels", check_thin,
+     PLAIN},
+    {"find_normals", check_normals, PLAIN},
+    {"count_angles, describe, root_features, weigh_features", check_features, PLAIN},
+    {"open_field, fill_field", check_field, PLAIN},
+    {"match, list_matches", check_match, PLAIN},
+    {"fit_matches", check_fit, PLAIN},
+    {"vote_turn", check_turn, PLAIN},
+    {"pair_points, contact", check_contact, PLAIN},
+    {"step_poses", check_step, PLAIN},
+};
+
 bool check_kernel(aoresp_context *context, size_t index, size_t count, outcome_t *outcome)
 {
-    enum {
-        PLAIN = 1,
-        WEIGHTED = 2,
-        RIGID = 4,
-        SCALED = 8,
-        UPRIGHT = 16,
-        SURFACES = 32,
-        KINDS = WEIGHTED | RIGID | SCALED | UPRIGHT
-    };
-    static const struct {
-        const char *name;
-        bool (*run)(rig_t *rig);
-        unsigned inputs;
-    } checks[KERNEL_CHECKS] = {
-        {"survey_weights", check_survey, WEIGHTED},
-        {"sample", check_sample, PLAIN | RIGID | SCALED},
-        {"screen", check_screen, WEIGHTED | RIGID},
-        {"count_clumps, weigh_clumps", check_clumps, RIGID},
-        {"vote", check_vote, WEIGHTED},
-        {"clear", check_clear, PLAIN},
-        {"merge_votes", check_merge, PLAIN},
-        {"find_peaks, pick_peaks", check_peaks, PLAIN},
-        {"vote_angle, pick_angles", check_angles, WEIGHTED},
-        {"gather, polish", check_polish, KINDS},
-        {"anchor_rotation, anchor_rigid, anchor_similarity", check_anchor, KINDS},
-        {"rank", check_rank, PLAIN},
-        {"mark_surface, overlap", check_overlap, SURFACES},
-        {"cover", check_cover, RIGID},
-        {"judge", check_judge, PLAIN | RIGID | SCALED},
-        {"chance", check_chance, PLAIN | RIGID},
-        {"refit", check_refit, PLAIN | WEIGHTED | RIGID | SCALED},
-        {"mixture", check_mixture, PLAIN | SCALED},
-        {"thin, sort_voxels, box_voxels", check_thin, PLAIN},
-        {"find_normals", check_normals, PLAIN},
-        {"count_angles, describe", check_features, PLAIN},
-        {"match", check_match, PLAIN},
-        {"contact", check_contact, PLAIN},
-    };
     engine_t *engine = context->engines.last;
-    *outcome = (outcome_t){.name = checks[index].name};
+    *outcome = (outcome_t){.name = CHECKS[index].name};
     for (unsigned input = PLAIN; input <= SURFACES && !outcome->problem[0]; input *= 2) {
-        if (!(checks[index].inputs & input))
+        if (!(CHECKS[index].inputs & input))
             continue;
         rig_t rig = {.problem = &context->problem,
                      .device = &engine->device,
                      .input = &engine->input,
                      .work = &engine->work,
-                     .scans = context->scans[!engine->device.is_inline],
+                     .context = context,
                      .outcome = outcome,
                      .count = count};
         context->fault.status = AORESP_OK;
@@ -242,11 +252,13 @@ bool check_kernel(aoresp_context *context, size_t index, size_t count, outcome_t
                          (input == SCALED ? AORESP_SCALE : 0) |
                          (input == UPRIGHT ? AORESP_AXIS : 0);
         bool passed =
-            load(&rig, flags, input != PLAIN, input == SURFACES) && checks[index].run(&rig);
+            load(&rig, flags, input != PLAIN, input == SURFACES) && CHECKS[index].run(&rig);
         expect(&rig, passed, "it failed");
         aoresp__wait(rig.device);
         rig.input->host_labels = NULL;
         aoresp__finish_input(rig.input);
+        for (size_t k = 0; k < 2 && rig.pair.desk; k++)
+            aoresp__leave_side(&rig.pair.desk->sides[k]);
         free_scene(&rig.scene);
         for (size_t i = 0; i < rig.block_count; i++)
             free(rig.blocks[i]);

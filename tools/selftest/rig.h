@@ -20,7 +20,9 @@ typedef struct {
     device_t *device;
     input_t *input;
     workspace_t *work;
-    scan_t *scans;
+    aoresp_context *context;
+    pair_t pair; /* has no desk unless the check is of whole scans */
+    aoresp_scan scans[2];
     outcome_t *outcome;
     scene_t scene;
     size_t count;
@@ -79,10 +81,17 @@ bool check_judge(rig_t *rig);
 bool check_chance(rig_t *rig);
 bool check_refit(rig_t *rig);
 bool check_mixture(rig_t *rig);
+bool check_draw(rig_t *rig);
+bool check_mesh(rig_t *rig);
+bool check_cells(rig_t *rig);
 bool check_thin(rig_t *rig);
 bool check_normals(rig_t *rig);
 bool check_features(rig_t *rig);
+bool check_field(rig_t *rig);
 bool check_match(rig_t *rig);
+bool check_fit(rig_t *rig);
+bool check_turn(rig_t *rig);
 bool check_contact(rig_t *rig);
+bool check_step(rig_t *rig);
 
 #endif

@@ -24,7 +24,7 @@ static json_t *mat3_json(mat3 m)
     return json_pack("[ooo]", vec3_json(m.row[0]), vec3_json(m.row[1]), vec3_json(m.row[2]));
 }
 
-/* A driver may name its device in any encoding, and JSON takes only UTF-8. */
+/* A file or a device may have a name in any encoding, and JSON takes only UTF-8. */
 static json_t *text_json(const char *text)
 {
     json_t *string = json_string(text);
@@ -47,7 +47,9 @@ static json_t *model_json(const answer_t *answer, const aoresp_model *m)
         "stddev_deg", m->stddev * 180 / PI, "covariance", vector_json(c[0], 6),
         vector_json(c[1], 6), vector_json(c[2], 6), vector_json(c[3], 6), vector_json(c[4], 6),
         vector_json(c[5], 6), "scale", m->scale, "scale_stddev", m->scale_stddev);
-    if (answer->is_of_scans && json_object_set_new(model, "overlap", json_real(m->overlap)) != 0) {
+    if (answer->is_of_scans &&
+        (json_object_set_new(model, "overlap", json_real(m->overlap)) != 0 ||
+         json_object_set_new(model, "surface_rms", json_real(m->surface_rms)) != 0)) {
         json_decref(model);
         return NULL;
     }
@@ -149,6 +151,28 @@ bool put_truth_json(FILE *stream, const void *scene)
                     json_pack("{sI sf so}", "matches", (json_int_t)s->count, "noise_bound",
                               s->noise_bound, "models", models),
                     problems);
+}
+
+static json_t *transform_json(mat3 m, vec3 t)
+{
+    return json_pack("[[ffff][ffff][ffff][ffff]]", m.row[0].x, m.row[0].y, m.row[0].z, t.x,
+                     m.row[1].x, m.row[1].y, m.row[1].z, t.y, m.row[2].x, m.row[2].y, m.row[2].z,
+                     t.z, 0.0, 0.0, 0.0, 1.0);
+}
+
+bool put_site_truth_json(FILE *stream, const void *site)
+{
+    const site_truth_t *s = site;
+    mat3 back = mat_transpose(s->truths->rotation);
+    json_t *scans = json_array();
+    int problems = 0;
+    for (size_t k = 0; k < s->count; k++) {
+        vec3 shift = mat_apply(back, vec_sub(s->truths[k].translation, s->truths->translation));
+        problems += json_array_append_new(
+            scans, json_pack("{so so}", "file", text_json(s->paths[k]), "transform",
+                             transform_json(mat_product(back, s->truths[k].rotation), shift)));
+    }
+    return put_json(stream, json_pack("{so}", "scans", scans), problems);
 }
 
 static bool unpack_vec3(json_t *value, vec3 *v)

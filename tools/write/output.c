@@ -145,6 +145,30 @@ bool has_extension(const char *path, const char *extension)
     return dot && strcasecmp(dot, extension) == 0;
 }
 
+static bool has_any_extension(const char *path, const char *const *extensions)
+{
+    while (*extensions && !has_extension(path, *extensions))
+        extensions++;
+    return *extensions != NULL;
+}
+
+bool names_other_format(const char *path)
+{
+    return has_any_extension(path, (const char *[]){".pcd", ".las", ".laz", ".e57", ".stl", ".obj",
+                                                    ".off", ".glb", ".npz", ".bin", NULL});
+}
+
+int check_ply_name(const char *path)
+{
+    static const char *const tables[] = {".npy", ".txt", ".csv", ".tsv",
+                                         ".xyz", ".pts", ".asc", NULL};
+    return path && (names_other_format(path) || has_any_extension(path, tables))
+               ? complain(EXIT_USAGE,
+                          "--output writes PLY: give it a name that ends in .ply, and not %s",
+                          strrchr(path, '.'))
+               : 0;
+}
+
 void write_npy_header(FILE *stream, char kind, size_t rows, size_t columns)
 {
     enum { PADDED = 118 }; /* with the ten bytes before it, a multiple of 64 */

@@ -24,7 +24,14 @@ static inline bool is_npy_path(const char *path)
     return has_extension(path, ".npy");
 }
 
-/* Of a binary PLY in this machine's order, whose vertices have these `properties`. */
+/* Does the name promise a format of points other than PLY, .npy and text? */
+bool names_other_format(const char *path);
+
+/* Refuses a name for --output that promises anything but PLY. It may be NULL. */
+int check_ply_name(const char *path);
+
+/* Of a binary PLY in this machine's order, whose vertices have these `properties`. Other elements
+ * may follow them there. */
 void write_ply_header(FILE *stream, size_t vertices, const char *properties);
 
 /* `kind` is 'f' or 'i', for four bytes in this machine's order. No columns make it a vector. */

@@ -39,8 +39,10 @@ static void put_model(FILE *stream, const answer_t *answer, const aoresp_model *
     fprintf(stream, "  angle       %.4f deg about (%.6f, %.6f, %.6f)\n", m->angle * 180 / PI,
             m->axis[0], m->axis[1], m->axis[2]);
     fprintf(stream, "  quaternion  w %.9f  x %.9f  y %.9f  z %.9f\n", q->w, q->x, q->y, q->z);
-    fprintf(stream, "  residuals   %.3g RMS, which leaves the rotation uncertain by %.2g deg\n",
-            m->rms, m->stddev * 180 / PI);
+    fprintf(stream, "  %-11s %.3g RMS%s, which leaves the rotation uncertain by %.2g deg\n",
+            answer->is_of_scans ? "surfaces" : "residuals",
+            answer->is_of_scans ? m->surface_rms : m->rms, answer->is_of_scans ? " apart" : "",
+            m->stddev * 180 / PI);
     if (answer->is_of_scans)
         fprintf(stream, "  overlap     %.0f %% of the source lies on the target\n",
                 100 * m->overlap);

@@ -4,7 +4,7 @@
 
 #include "report.h"
 
-/* The moved source and then the target, row for row, as doubles with colours. */
+/* The moved source and then the target, as doubles with colours. */
 bool put_merged_ply(FILE *stream, const void *answer);
 
 /* A PNG of the scans before and after the model, or the best guess. */

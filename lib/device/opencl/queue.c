@@ -30,12 +30,15 @@ static double seconds_of(device_t *device, cl_event event)
     return aoresp__check(device->fault, code, "timing a kernel") ? 1e-9 * (double)(end - start) : 0;
 }
 
+static bool load(device_t *device, program_id program)
+{
+    return device->cl.programs[program] || aoresp__build_kernels(device, program);
+}
+
 static double launch(device_t *device, kernel_id kernel, size_t teams, double cost,
                      const argument_t *arguments)
 {
     (void)cost; /* the driver shares out the teams */
-    if (!device->cl.kernels[kernel] && !aoresp__build_kernels(device, program_of(kernel)))
-        return 0;
     cl_kernel handle = device->cl.kernels[kernel];
     for (cl_uint i = 0; arguments[i].size; i++)
         if (!aoresp__check(device->fault,
@@ -135,5 +138,5 @@ static void close_device(device_t *device)
 }
 
 const struct backend aoresp__opencl_backend = {
-    create,     release, copy_in, copy_out,        launch,      send,
-    await_sent, flush,   finish,  check_profiling, close_device};
+    create, release,    copy_in, copy_out, launch,          send,
+    load,   await_sent, flush,   finish,   check_profiling, close_device};
