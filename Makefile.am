@@ -14,7 +14,8 @@ EXTRA_DIST = \
 	bootstrap build-aux/call-kernels build-aux/embed-kernels build-aux/inline-kernels \
 	build-aux/kernel-files examples/CMakeLists.txt examples/eigen_points.cpp \
 	python/loader.c python/make-wheel python/pyproject.toml python/requirements-dev.txt \
-	python/setup.py python/aoresp/py.typed python/aoresp/__init__.py python/aoresp/_arrays.py \
+	python/setup.py python/aoresp/py.typed python/aoresp/__init__.py python/aoresp/_align.py \
+	python/aoresp/_arrays.py \
 	python/aoresp/_batch.py python/aoresp/_context.py python/aoresp/_errors.py \
 	python/aoresp/_estimate.py python/aoresp/_many.py python/aoresp/_native.py \
 	python/aoresp/_options.py python/aoresp/_progress.py python/aoresp/_reading.py \

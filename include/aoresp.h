@@ -42,6 +42,7 @@ extern "C" {
 #define AORESP_MAX_MATCHES 1000000000
 #define AORESP_MAX_MODELS 32
 #define AORESP_MAX_CANDIDATES 32
+#define AORESP_MAX_SCANS 4096
 
 /* Errors are negative. The positive values are outcomes: the call worked and found no model. */
 typedef enum aoresp_status {
@@ -400,6 +401,63 @@ typedef struct aoresp_stage {
 
 /* The time in each kernel, after an estimate with AORESP_PROFILE. NULL past the last one. */
 AORESP_API const aoresp_stage *aoresp_get_stage(const aoresp_context *context, size_t index);
+
+/* ---- Many scans ----------------------------------------------------------------------------- */
+
+/* Fills in the surface of one scan, whose size is set. Its memory must last until the next call,
+ * and a prepared scan until the end. It is called on the calling thread, for each scan once before
+ * the long work, and again when the scan's points are needed. Return nonzero to cancel. It must not
+ * use the context. */
+typedef int (*aoresp_loader)(void *user, size_t index, aoresp_surface *surface);
+
+typedef enum aoresp_link_state {
+    AORESP_LINK_UNCONFIRMED = 0, /* it is trusted or holds its group together, and is on no loop */
+    AORESP_LINK_CONFIRMED = 1,   /* the poses agree with it, and it is on a loop of such links */
+    AORESP_LINK_CONTRADICTED =
+        2, /* it was trusted alone, but other links or the surfaces are against it */
+    AORESP_LINK_DOUBTFUL = 3 /* for links that you give: a best guess, or a model with a warning */
+} aoresp_link_state;
+
+/* The registration of one scan on another. */
+typedef struct aoresp_link {
+    size_t size;
+    size_t source, target;
+    aoresp_link_state state;
+    uint32_t reserved; /* must be 0 */
+    aoresp_model
+        model; /* of one that you give, the rotation, translation and covariance are read */
+} aoresp_link;
+
+typedef struct aoresp_site {
+    size_t size;
+    size_t count; /* of the scans, up to AORESP_MAX_SCANS */
+    aoresp_loader load;
+    void *user;
+    const char *const *names; /* NULL, or one for each scan, for messages */
+    /* NULL, or links that were made elsewhere. No others are then made, and none is refined. The
+     * size of the first serves for all. */
+    const aoresp_link *links;
+    size_t link_count;
+} aoresp_site;
+
+/* Brings scans in any order into one frame. It registers pairs of them, joins them into groups
+ * where the links and the surfaces bear that out, and adjusts all poses together. It holds about a
+ * megabyte of each scan, and all the points of only a few at a time.
+ *
+ * `options` may be NULL. They cannot have a translation, a guess, candidates, a scale or a profile.
+ * It returns AORESP_OK if all scans are in one group, and else AORESP_NO_CONSENSUS. Either way each
+ * scan has a placement. One pass over each scan is made whatever the time limit. */
+AORESP_API aoresp_status aoresp_align(aoresp_context *context, const aoresp_site *site,
+                                      const aoresp_register_options *options);
+
+typedef struct aoresp_placement {
+    size_t group;           /* from 0, by falling size */
+    double transform[4][4]; /* into the frame of the group's first scan */
+} aoresp_placement;
+
+/* After aoresp_align(), until the context's next call. NULL past the last one. */
+AORESP_API const aoresp_placement *aoresp_get_placement(const aoresp_context *context, size_t scan);
+AORESP_API const aoresp_link *aoresp_get_link(const aoresp_context *context, size_t index);
 
 /* ---- Many problems at once ------------------------------------------------------------------ */
 

@@ -36,31 +36,34 @@ lib/inline-avx512.lo lib/inline-avx2.lo lib/inline-baseline.lo: $(KERNEL_FILES) 
 # The self-test and the tests link this one, to reach the stages.
 noinst_LTLIBRARIES = lib/libcore.la
 lib_libcore_la_SOURCES = \
-	lib/base/algebra.h lib/base/cores.c lib/base/counts.h lib/base/eigen.c lib/base/eigen.h \
-	lib/base/fault.c lib/base/fault.h lib/base/float_state.h lib/base/sized.c lib/base/sized.h \
-	lib/base/symmetric.c lib/base/symmetric.h lib/base/threads.c lib/base/threads.h \
-	lib/base/watch.c lib/base/watch.h lib/context.c lib/context.h lib/device/backend.h \
-	lib/device/device.c lib/device/device.h lib/device/inline.c lib/device/opencl/buffer.c \
-	lib/device/opencl/choose.c lib/device/opencl/cpu_drivers.c lib/device/opencl/open.c \
-	lib/device/opencl/opencl.h lib/device/opencl/process.c lib/device/opencl/program.c \
-	lib/device/opencl/queue.c lib/estimate.c lib/input/buffers.c lib/input/copies.c \
-	lib/input/extent.c lib/input/extent.h lib/input/frame.c lib/input/host.c lib/input/input.c \
-	lib/input/input.h lib/input/plane.c lib/input/problem.c lib/input/problem.h lib/input/rows.h \
-	lib/many.c lib/matches/call.c lib/matches/engine.c lib/matches/engine.h lib/matches/fine.c \
-	lib/matches/kept.c lib/matches/kept.h lib/matches/outcome.c lib/matches/picture.c \
-	lib/matches/picture.h lib/matches/results.h lib/matches/shrink.c lib/matches/shrink.h \
-	lib/matches/solve.c lib/matches/solve.h lib/noise/align.c lib/noise/align.h lib/noise/bound.c \
-	lib/noise/keep_all.c lib/noise/likelihood.c lib/noise/likelihood.h lib/noise/noise.h \
-	lib/noise/sigmas.c lib/refit/fit.c lib/refit/fit.h lib/refit/pass.c lib/refit/refit.c \
-	lib/refit/refit.h lib/register.c lib/scans/contact.c lib/scans/contact.h lib/scans/describe.c \
-	lib/scans/finish.c lib/scans/frames.c lib/scans/ladder.c lib/scans/match.c lib/scans/mesh.c \
-	lib/scans/pair.h lib/scans/plan.c lib/scans/propose.c lib/scans/registration.c \
-	lib/scans/scan.c lib/scans/scan.h lib/scans/search.c lib/scans/search.h lib/scans/side.c \
-	lib/scans/side.h lib/scans/stiffness.c lib/scans/survey.c lib/scans/thin.c lib/scans/verdict.c \
-	lib/search/anchors.c lib/search/cause.c lib/search/cause.h lib/search/plan.c lib/search/plan.h \
+	lib/align.c lib/base/algebra.h lib/base/cores.c lib/base/counts.h lib/base/eigen.c \
+	lib/base/eigen.h lib/base/fault.c lib/base/fault.h lib/base/float_state.h lib/base/sized.c \
+	lib/base/sized.h lib/base/symmetric.c lib/base/symmetric.h lib/base/threads.c \
+	lib/base/threads.h lib/base/watch.c lib/base/watch.h lib/context.c lib/context.h \
+	lib/device/backend.h lib/device/device.c lib/device/device.h lib/device/inline.c \
+	lib/device/opencl/buffer.c lib/device/opencl/choose.c lib/device/opencl/cpu_drivers.c \
+	lib/device/opencl/open.c lib/device/opencl/opencl.h lib/device/opencl/process.c \
+	lib/device/opencl/program.c lib/device/opencl/queue.c lib/estimate.c lib/input/buffers.c \
+	lib/input/copies.c lib/input/extent.c lib/input/extent.h lib/input/frame.c lib/input/host.c \
+	lib/input/input.c lib/input/input.h lib/input/plane.c lib/input/problem.c lib/input/problem.h \
+	lib/input/rows.h lib/many.c lib/matches/call.c lib/matches/engine.c lib/matches/engine.h \
+	lib/matches/fine.c lib/matches/kept.c lib/matches/kept.h lib/matches/outcome.c \
+	lib/matches/picture.c lib/matches/picture.h lib/matches/results.h lib/matches/shrink.c \
+	lib/matches/shrink.h lib/matches/solve.c lib/matches/solve.h lib/noise/align.c \
+	lib/noise/align.h lib/noise/bound.c lib/noise/keep_all.c lib/noise/likelihood.c \
+	lib/noise/likelihood.h lib/noise/noise.h lib/noise/sigmas.c lib/refit/fit.c lib/refit/fit.h \
+	lib/refit/pass.c lib/refit/refit.c lib/refit/refit.h lib/register.c lib/scans/contact.c \
+	lib/scans/contact.h lib/scans/describe.c lib/scans/finish.c lib/scans/frames.c \
+	lib/scans/ladder.c lib/scans/match.c lib/scans/mesh.c lib/scans/pair.h lib/scans/plan.c \
+	lib/scans/propose.c lib/scans/registration.c lib/scans/scan.c lib/scans/scan.h \
+	lib/scans/search.c lib/scans/search.h lib/scans/side.c lib/scans/side.h lib/scans/stiffness.c \
+	lib/scans/survey.c lib/scans/thin.c lib/scans/verdict.c lib/search/anchors.c \
+	lib/search/cause.c lib/search/cause.h lib/search/plan.c lib/search/plan.h \
 	lib/search/proposer.h lib/search/remedies.c lib/search/remedies.h lib/search/round.c \
 	lib/search/round.h lib/search/search.c lib/search/search.h lib/search/verdict.c \
-	lib/search/verdict.h lib/search/votes.c lib/stages/anchor.c lib/stages/angle.c \
+	lib/search/verdict.h lib/search/votes.c lib/site/adjust.c lib/site/groups.c \
+	lib/site/likeness.c lib/site/links.c lib/site/loops.c lib/site/rounds.c lib/site/site.c \
+	lib/site/site.h lib/site/stations.c lib/stages/anchor.c lib/stages/angle.c \
 	lib/stages/candidates.h lib/stages/judge.c lib/stages/mixture.c lib/stages/mixture.h \
 	lib/stages/overlap.c lib/stages/peaks.c lib/stages/polish.c lib/stages/rank.c \
 	lib/stages/sample.c lib/stages/sample.h lib/stages/vote.c lib/stages/vote.h \

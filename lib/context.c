@@ -81,6 +81,8 @@ void aoresp_destroy(aoresp_context *context)
     aoresp__free_desk(context->desks[1], &context->engines.opencl.device);
     aoresp__close_engines(&context->engines);
     aoresp__empty_shelf(&context->shelf);
+    free(context->alignment.placements.block);
+    free(context->alignment.links.block);
     free(context->results.vote_storage.block);
     free(context);
     fesetenv(&callers);
@@ -93,6 +95,7 @@ bool aoresp__begin_call(aoresp_context *context)
     clear_results(&context->fault, &context->results);
     aoresp__empty_shelf(&context->shelf);
     context->selected_device = NULL;
+    context->alignment.scan_count = context->alignment.link_count = 0;
     context->watch.callers_floats = enter_default_floats();
     return true;
 }

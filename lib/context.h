@@ -4,7 +4,7 @@
 
 #include "matches/engine.h"
 #include "matches/kept.h"
-#include "scans/search.h"
+#include "site/site.h"
 
 struct aoresp_context {
     fault_t fault;
@@ -12,7 +12,8 @@ struct aoresp_context {
     engines_t engines;
     problem_t problem;
     results_t results;
-    desk_t *desks[2];            /* for scans, inline and on OpenCL; NULL until one is needed */
+    desk_t *desks[2]; /* for scans, inline and on OpenCL; NULL until one is needed */
+    alignment_t alignment;
     shelf_t shelf;               /* the results of aoresp_estimate_many() */
     const char *selected_device; /* ran the problem that is selected, if one is */
 };

@@ -98,6 +98,23 @@ gives 0 'angle  *0\.00' "$aoresp" register --output blocks.ply --plot blocks.png
 holds grep -aq '^element face 24' blocks.ply
 gives 0 'angle  *0\.00' "$aoresp" register blocks.ply block.obj
 
+# Sites
+"$aoresp" generate --points 10000 --truth site.json s0.ply 's 1.npy' =s2.txt
+gives 0 '^ok: 3 scans in 1 group' "$aoresp" align --output site.ply --plot site.png --transforms poses.txt s0.ply 's 1.npy' =s2.txt
+holds grep -aq '^element vertex 30000' site.ply
+holds grep -q PNG site.png
+holds grep -q '^"s 1.npy" 0 ' poses.txt
+holds grep -q "^'=s2.txt 0 " poses.txt
+gives 1 '"file": "other.txt", "group": 1.*"state": "unconfirmed"' "$aoresp" align --json other.txt s0.ply 's 1.npy'
+gives 0 'nothing to be aligned with' "$aoresp" align s0.ply
+gives 2 'the same file' "$aoresp" align s0.ply ./s0.ply
+gives 2 'cannot read missing.ply' "$aoresp" align s0.ply missing.ply
+gives 2 'not a plain file' "$aoresp" align s0.ply -
+head -n 5 other.txt >few.txt
+gives 2 'scan few.txt has too few' "$aoresp" align s0.ply few.txt
+gives 2 'flat-scan.txt' "$aoresp" align s0.ply flat-scan.txt
+gives 2 'is an input' "$aoresp" align --output s0.ply s0.ply other.txt
+
 # Answers
 gives 0 "$right" estimate --truth truth.json pairs.txt
 gives 0 "$right" estimate --truth truth.json --repeat 3 --device cpu source.txt target.txt

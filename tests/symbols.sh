@@ -39,6 +39,6 @@ in_layers() {
         above="$above|$layer"
     done
 }
-in_layers lib context scans matches noise search refit stages input device base
+in_layers lib context site scans matches noise search refit stages input device base
 in_layers tools main commands bench selftest write read common
 grep -rn 'aoresp_[a-z]*(' "$srcdir/lib/base" | fail_on_output 'a public call from lib/base'

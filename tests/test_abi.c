@@ -49,6 +49,17 @@ START_TEST(structs_that_the_caller_fills)
     AT(aoresp_surface, prepared, 16);
     AT(aoresp_surface, triangles, 24);
     AT(aoresp_surface, triangle_count, 32);
+    AT(aoresp_site, count, 8);
+    AT(aoresp_site, load, 16);
+    AT(aoresp_site, user, 24);
+    AT(aoresp_site, names, 32);
+    AT(aoresp_site, links, 40);
+    AT(aoresp_site, link_count, 48);
+    AT(aoresp_link, source, 8);
+    AT(aoresp_link, target, 16);
+    AT(aoresp_link, state, 24);
+    AT(aoresp_link, reserved, 28);
+    AT(aoresp_link, model, 32);
     AT(aoresp_problem, source, 8);
     AT(aoresp_problem, target, 16);
     AT(aoresp_problem, weights, 24);
@@ -71,6 +82,7 @@ END_TEST
 
 START_TEST(structs_that_the_library_hands_out)
 {
+    AT(aoresp_placement, transform, 8);
     AT(aoresp_quaternion, x, 8);
     AT(aoresp_quaternion, y, 16);
     AT(aoresp_quaternion, z, 24);
@@ -132,6 +144,10 @@ START_TEST(constants)
                                    {AORESP_PLANAR, 1024},
                                    {AORESP_KNOWN_TRANSLATION, 2048},
                                    {AORESP_COARSE, 4096},
+                                   {AORESP_LINK_UNCONFIRMED, 0},
+                                   {AORESP_LINK_CONFIRMED, 1},
+                                   {AORESP_LINK_CONTRADICTED, 2},
+                                   {AORESP_LINK_DOUBTFUL, 3},
                                    {AORESP_WARNING_AMBIGUOUS, 1},
                                    {AORESP_WARNING_NEEDS_TRANSLATION, 2},
                                    {AORESP_WARNING_NEEDS_SCALE, 3},

@@ -7,10 +7,11 @@
 
 static const char HELP[] =
     "Usage: aoresp COMMAND [OPTIONS]\n"
-    "Finds the motion between two 3D scans, or between matched points when most matches are "
+    "Finds the motion between 3D scans, or between matched points when most matches are "
     "wrong.\n"
     "\n"
     "  register   lay one scan on another\n"
+    "  align      bring many scans into one frame\n"
     "  estimate   solve matches from files\n"
     "  generate   write a synthetic scene, with its truth\n"
     "  devices    list the OpenCL devices\n"
@@ -31,7 +32,7 @@ static int dispatch(int argc, char **argv)
     } commands[] = {{"estimate", command_estimate}, {"register", command_register},
                     {"generate", command_generate}, {"devices", command_devices},
                     {"selftest", command_selftest}, {"bench", command_bench},
-                    {"checkup", command_checkup}};
+                    {"checkup", command_checkup},   {"align", command_align}};
     if (argc < 2) {
         fputs(HELP, stderr);
         return EXIT_USAGE;

@@ -130,10 +130,9 @@ known_t aoresp__known(const pair_t *pair)
     return known;
 }
 
-/* As displacement() in the kernels, with the moving scan's own moment. */
-double aoresp__apart(const pair_t *pair, const pose_t *a, const pose_t *b)
+/* As displacement() in the kernels, with the scan's own moment. */
+double aoresp__displacement(const aoresp_scan *scan, const pose_t *a, const pose_t *b)
 {
-    const aoresp_scan *scan = pair->moving->scan;
     vec3 shift = vec_sub(moved_by(*a, (vec3){0}), moved_by(*b, (vec3){0})),
          v = quat_vector(quat_product(quat_inverse(b->rotation), a->rotation));
     double size2 = mat_trace(scan->moment),
@@ -148,7 +147,8 @@ bool aoresp__is_distinct(const pair_t *pair, const pose_t *pose, const trial_t *
                          size_t count, double voxels)
 {
     for (size_t k = 0; k < count; k++)
-        if (!(aoresp__apart(pair, pose, &others[k].pose) > voxels * pair->match_voxels[1]))
+        if (!(aoresp__displacement(pair->moving->scan, pose, &others[k].pose) >
+              voxels * pair->match_voxels[1]))
             return false;
     return true;
 }

@@ -79,9 +79,7 @@ bool aoresp__match_levels(pair_t *pair)
     size_t all = padded_count(fixed),
            some = smaller(padded_count(moving),
                           larger(MOST_PAIRS / all / MATCH_ROWS * MATCH_ROWS, FEWEST_MATCHED));
-    uint32_t mask = 1;
-    while (mask < larger(all, some) - 1)
-        mask = 2 * mask + 1;
+    uint32_t mask = mask_for(larger(all, some));
     for (side_t *side = pair->desk->sides; side < pair->desk->sides + 2; side++) {
         aoresp__reserve(device, &side->keys, padded_count(side) * sizeof(uint32_t));
         aoresp__clear(side->work, &side->keys, padded_count(side));

@@ -84,8 +84,8 @@ known_t aoresp__known(const pair_t *pair);
 /* The nearest pose that keeps to the axis and the translation, if they are known. */
 pose_t aoresp__constrained(const pair_t *pair, pose_t pose);
 
-/* The RMS distance between the places where two poses put the moving scan. */
-double aoresp__apart(const pair_t *pair, const pose_t *a, const pose_t *b);
+/* The RMS distance between the places where two poses put a scan. */
+double aoresp__displacement(const aoresp_scan *scan, const pose_t *a, const pose_t *b);
 
 /* Is a pose more than this many voxels from each of some trials? */
 bool aoresp__is_distinct(const pair_t *pair, const pose_t *pose, const trial_t *others,
@@ -111,6 +111,15 @@ bool aoresp__propose_by_vote(pair_t *pair, size_t anchors, size_t most, trials_t
 
 /* The vote itself: the best pose about each of these matches. */
 bool aoresp__vote_turns(pair_t *pair, const uint32_t *anchors, size_t count, candidate_t *poses);
+
+/* The bits of a match's key that an index below this count needs. */
+static inline uint32_t mask_for(size_t count)
+{
+    uint32_t mask = 1;
+    while (mask + 1 < count)
+        mask = 2 * mask + 1;
+    return mask;
+}
 
 static inline const float *match_column(const pair_t *pair, size_t column)
 {

@@ -18,7 +18,7 @@ typedef struct {
 #define FROM_A_GUESS ((settling_t){1024, 24, 3.0f, SIZE_MAX, false})
 
 /* A pose that follows from other poses may be off by about one. */
-#define SLIGHTLY ((settling_t){512, 3, 2, SIZE_MAX, true})
+#define SLIGHTLY ((settling_t){256, 3, 2, SIZE_MAX, true})
 
 /* Finalists that are also tried with a free scale, beside the best such pose so far. */
 enum { TWINS = 2 };

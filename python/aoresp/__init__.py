@@ -1,5 +1,6 @@
-"""Rotations and rigid motions between two scans, or matched points of which most are wrong."""
+"""Rotations and rigid motions between scans, or matched points of which most are wrong."""
 
+from ._align import Alignment, Link, align
 from ._context import Context, Device, devices
 from ._errors import DeviceError, Error, ForkError, InputError, NoModelError
 from ._estimate import estimate
@@ -12,12 +13,14 @@ from ._scan import Scan
 __version__: str = library.aoresp_version().decode()
 
 __all__ = [
+    "Alignment",
     "Context",
     "Device",
     "DeviceError",
     "Error",
     "ForkError",
     "InputError",
+    "Link",
     "Model",
     "NoModelError",
     "Notice",
@@ -26,6 +29,7 @@ __all__ = [
     "Results",
     "Scan",
     "Votes",
+    "align",
     "devices",
     "estimate",
     "estimate_many",

@@ -16,7 +16,7 @@ _first_byte: Callable[[Any], ctypes.c_char] = ctypes.c_char.from_buffer
 
 
 def _plain(values: Any) -> object:  # noqa: ANN401
-    """What NumPy cannot take as it is: torch's tensors, laspy's points, or pandas' nullable numbers."""
+    """What NumPy cannot take as it is: torch's tensors, laspy's data, pandas' nullables."""
     if hasattr(values, "point_format"):
         return np.column_stack([values.x, values.y, values.z])
     if hasattr(values, "detach"):

@@ -25,6 +25,7 @@ METHODS = {"auto": 0, "axis-angle": 1, "joint": 2}
 DEVICE_KINDS = ("other", "cpu", "gpu")
 
 Progress = ctypes.CFUNCTYPE(c_int, c_void_p, c_double)
+Loader = ctypes.CFUNCTYPE(c_int, c_void_p, c_size_t, c_void_p)
 
 
 class DeviceInfo(ctypes.Structure):
@@ -121,6 +122,33 @@ class Model(ctypes.Structure):
     )
 
 
+class Link(ctypes.Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("source", c_size_t),
+        ("target", c_size_t),
+        ("state", c_int),
+        ("reserved", c_uint32),
+        ("model", Model),
+    )
+
+
+class Site(ctypes.Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("count", c_size_t),
+        ("load", Loader),
+        ("user", c_void_p),
+        ("names", c_void_p),
+        ("links", c_void_p),
+        ("link_count", c_size_t),
+    )
+
+
+class Placement(ctypes.Structure):
+    _fields_ = (("group", c_size_t), ("transform", c_double * 4 * 4))
+
+
 class Notice(ctypes.Structure):
     _fields_ = (("code", c_int), ("name", c_char_p), ("message", c_char_p))
 
@@ -191,6 +219,9 @@ def _load() -> ctypes.CDLL:
         ("prepare_scan", c_int, c_void_p, POINTER(Surface), POINTER(c_void_p)),
         ("destroy_scan", None, c_void_p),
         ("scan_points", POINTER(Points), c_void_p),
+        ("align", c_int, c_void_p, POINTER(Site), c_void_p),
+        ("get_placement", POINTER(Placement), c_void_p, c_size_t),
+        ("get_link", POINTER(Link), c_void_p, c_size_t),
         ("voxel", c_double, c_void_p),
         ("match_count", c_size_t, c_void_p),
         ("select_problem", c_int, c_void_p, c_size_t),

@@ -33,7 +33,9 @@ def _made(kind: type[T], fields: dict[str, object]) -> T:
 
 def model_of(raw: bytearray) -> Model:
     """From the bytes of an aoresp_model. Its arrays are views of them."""
-    w, x, y, z, angle, inliers, chance, rms, stddev, scale, spread, overlap, surface = _SCALARS.unpack(raw)
+    w, x, y, z, angle, inliers, chance, rms, stddev, scale, spread, overlap, surface = (
+        _SCALARS.unpack(raw)
+    )
     record: NDArray[np.void] = np.ndarray((), _RECORD, raw)
     return _made(
         Model,
@@ -56,7 +58,7 @@ def model_of(raw: bytearray) -> Model:
     )
 
 
-def _model_at(address: int) -> Model:
+def model_at(address: int) -> Model:
     return model_of(bytearray(_MODEL_BYTES.from_address(address)))
 
 
@@ -75,6 +77,10 @@ def _each(
     while len(found) < most and (address := get(handle, len(found))):
         found.append(read(address))
     return tuple(found)
+
+
+def read_warnings(handle: ctypes.c_void_p) -> tuple[Notice, ...]:
+    return _each(library.aoresp_get_warning, handle, 32, _notice_at)
 
 
 def _copy_votes(votes: _native.Votes) -> Votes:
@@ -103,9 +109,9 @@ def read_result(
     models: tuple[Model, ...]
     most = getattr(options, "max_models", 1)
     if status == 0 and most == 1:  # the usual call, whose microseconds count
-        models = (_model_at(library.aoresp_get_model(handle, _FIRST)),)
+        models = (model_at(library.aoresp_get_model(handle, _FIRST)),)
     else:
-        models = _each(library.aoresp_get_model, handle, most, _model_at)
+        models = _each(library.aoresp_get_model, handle, most, model_at)
     warned = library.aoresp_get_warning(handle, _FIRST)
     guess = status and library.aoresp_get_best_guess(handle)
     votes = flags & _native.KEEP_VOTES and library.aoresp_get_votes(handle)
@@ -115,15 +121,15 @@ def read_result(
             "status": STATUSES[status],
             "message": text(library.aoresp_message(handle)) if status else "",
             "models": models,
-            "best_guess": _model_at(guess) if guess else None,
+            "best_guess": model_at(guess) if guess else None,
             "labels": labels,
             "skipped": library.aoresp_skipped_count(handle),
             "device": text(library.aoresp_device_name(handle)),
             "votes": _copy_votes(votes[0]) if votes else None,
             "stage_seconds": _stage_seconds(handle) if flags & _native.PROFILE else {},
             "noise_bound": library.aoresp_noise_bound(handle),
-            "warnings": _each(library.aoresp_get_warning, handle, 32, _notice_at) if warned else (),
-            "candidates": _each(library.aoresp_get_candidate, handle, candidates, _model_at)
+            "warnings": read_warnings(handle) if warned else (),
+            "candidates": _each(library.aoresp_get_candidate, handle, candidates, model_at)
             if candidates
             else (),
             "residuals": residuals,

@@ -130,5 +130,7 @@ def test_pairs_on_a_dask_cluster():
 @pytest.mark.skipif(ctypes.sizeof(ctypes.c_void_p) != 8, reason="pinned for 64-bit systems")
 def test_the_structs_have_the_sizes_of_the_header():
     structs = _native.Points, _native.Options, _native.Model, _native.Votes, _native.DeviceInfo
-    assert [ctypes.sizeof(struct) for struct in structs] == [48, 144, 504, 56, 792]
-    assert [ctypes.sizeof(struct) for struct in (_native.Problem, _native.Summary)] == [48, 544]
+    assert [ctypes.sizeof(struct) for struct in structs] == [48, 144, 512, 56, 792]
+    assert [ctypes.sizeof(struct) for struct in (_native.Problem, _native.Summary)] == [48, 552]
+    structs = _native.RegisterOptions, _native.Surface, _native.Site, _native.Link
+    assert [ctypes.sizeof(struct) for struct in structs] == [120, 40, 56, 544]

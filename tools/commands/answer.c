@@ -12,6 +12,13 @@ static int show_progress(void *meter, double fraction)
     return 0;
 }
 
+int tell_of_call(const aoresp_context *context, aoresp_status status)
+{
+    if (status >= 0 && *aoresp_fallback_reason(context))
+        complain(0, "this job ran inline, and not on the GPU: %s", aoresp_fallback_reason(context));
+    return status < 0 ? complain_of(context, status) : 0;
+}
+
 int time_calls(call_t call, const void *settings, size_t repeat, answer_t *answer)
 {
     const aoresp_context *context = answer->context;
@@ -27,33 +34,37 @@ int time_calls(call_t call, const void *settings, size_t repeat, answer_t *answe
         times[calls] = seconds_now() - start;
     }
     meter_clear(&meter);
-    if (answer->status >= 0 && *aoresp_fallback_reason(context))
-        complain(0, "this job ran inline, and not on the GPU: %s", aoresp_fallback_reason(context));
     size_t warm_ups = calls > 1;
     answer->milliseconds = 1e3 * median_of(times + warm_ups, calls - warm_ups);
     answer->matches = aoresp_match_count(context);
     free(times);
-    return answer->status < 0 ? complain_of(context, answer->status) : 0;
+    return tell_of_call(context, answer->status);
+}
+
+int tell_of_outcome(const aoresp_context *context, aoresp_status status)
+{
+    const aoresp_warning *warning = NULL;
+    fflush(stdout);
+    for (size_t k = 0; (warning = aoresp_get_warning(context, k)); k++)
+        complain(0, "warning: %s: %s", warning->name, warning->message);
+    if (status == AORESP_OK)
+        return EXIT_FOUND;
+    /* A warning that names the cause is the message itself. */
+    const char *message = aoresp_message(context);
+    warning = aoresp_get_warning(context, 0);
+    return warning && strcmp(warning->message, message) == 0
+               ? EXIT_NO_MODEL
+               : complain(EXIT_NO_MODEL, "%s", message);
 }
 
 int give_answer(const answer_t *answer, bool as_json, const char *const unwritten[2])
 {
     int status = write_file("-", as_json ? put_answer_json : put_report, answer);
     fflush(stdout);
-    const aoresp_warning *warning = NULL;
-    for (size_t k = 0; !status && (warning = aoresp_get_warning(answer->context, k)); k++)
-        complain(0, "warning: %s: %s", warning->name, warning->message);
-    if (status || answer->status == AORESP_OK)
-        return status;
-    for (size_t k = 0; k < 2; k++)
+    for (size_t k = 0; k < 2 && !status && answer->status != AORESP_OK; k++)
         if (unwritten[k])
             complain(0, "%s was not written, since there is no model", unwritten[k]);
-    /* A warning that names the cause is the message itself. */
-    const char *message = aoresp_message(answer->context);
-    warning = aoresp_get_warning(answer->context, 0);
-    return warning && strcmp(warning->message, message) == 0
-               ? EXIT_NO_MODEL
-               : complain(EXIT_NO_MODEL, "%s", message);
+    return status ? status : tell_of_outcome(answer->context, answer->status);
 }
 
 static size_t count_dashes(const char *const *paths, size_t count)

@@ -1,4 +1,4 @@
-/* What `estimate` and `register` share: the timed call, and how its answer is given. */
+/* What `estimate`, `register` and `align` share: the timed call, and how its answer is given. */
 #ifndef AORESP_TOOLS_ANSWER_H
 #define AORESP_TOOLS_ANSWER_H
 
@@ -10,6 +10,11 @@ typedef aoresp_status (*call_t)(const void *settings, answer_t *answer, aoresp_p
 
 /* Makes the call once, and `repeat` times more. It sets the answer's status and time. */
 int time_calls(call_t call, const void *settings, size_t repeat, answer_t *answer);
+
+/* Each says on standard error what there is to say, and returns an exit status: of an error or a
+ * fallback, and once the answer is printed, of warnings and of an outcome that is not ok. */
+int tell_of_call(const aoresp_context *context, aoresp_status status);
+int tell_of_outcome(const aoresp_context *context, aoresp_status status);
 
 /* Prints the answer and its warnings, and returns the exit status. `unwritten` are files that were
  * asked for and need a model; each may be NULL. */

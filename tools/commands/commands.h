@@ -6,6 +6,7 @@
 
 int command_estimate(int argc, char **argv);
 int command_register(int argc, char **argv);
+int command_align(int argc, char **argv);
 int command_generate(int argc, char **argv);
 int command_devices(int argc, char **argv);
 int command_selftest(int argc, char **argv);

@@ -1,8 +1,7 @@
 /* aoresp register */
-#include <float.h>
-
 #include "answer.h"
 #include "commands.h"
+#include "scan_options.h"
 #include "write/json.h"
 #include "write/output.h"
 #include "write/scans.h"
@@ -39,50 +38,24 @@ static const char HELP[] =
     "\n"
     "Exit status: 0 found, 1 no model, 2 bad usage or input, 3 device or system failure.\n";
 
-/* The first take a text as it is. */
 enum {
-    OPT_COLUMNS = 256,
-    OPT_DEVICE,
-    OPT_OUTPUT,
-    OPT_PLOT,
-    OPT_TRANSFORM,
-    OPT_TRUTH,
+    OPT_TRUTH = SCAN_OPTIONS_END,
     OPT_GUESS,
     OPT_SCALE,
-    OPT_COARSE,
-    OPT_VOXEL,
-    OPT_AXIS,
     OPT_TRANSLATION,
-    OPT_TRANSPOSED,
-    OPT_SEED,
-    OPT_THREADS,
-    OPT_TIME_LIMIT,
-    OPT_JSON,
     OPT_CANDIDATES,
     OPT_REPEAT
 };
 
 static const struct option OPTIONS[] = {
-    {"columns", required_argument, NULL, OPT_COLUMNS},
-    {"device", required_argument, NULL, OPT_DEVICE},
-    {"output", required_argument, NULL, OPT_OUTPUT},
-    {"plot", required_argument, NULL, OPT_PLOT},
+    SCAN_OPTIONS,
     {"transform", required_argument, NULL, OPT_TRANSFORM},
     {"truth", required_argument, NULL, OPT_TRUTH},
-    {"voxel", required_argument, NULL, OPT_VOXEL},
-    {"axis", required_argument, NULL, OPT_AXIS},
-    {"translation", required_argument, NULL, OPT_TRANSLATION},
-    {"transposed", no_argument, NULL, OPT_TRANSPOSED},
-    {"seed", required_argument, NULL, OPT_SEED},
-    {"threads", required_argument, NULL, OPT_THREADS},
-    {"time-limit", required_argument, NULL, OPT_TIME_LIMIT},
-    {"json", no_argument, NULL, OPT_JSON},
-    {"candidates", required_argument, NULL, OPT_CANDIDATES},
-    {"repeat", required_argument, NULL, OPT_REPEAT},
     {"guess", required_argument, NULL, OPT_GUESS},
     {"scale", no_argument, NULL, OPT_SCALE},
-    {"coarse", no_argument, NULL, OPT_COARSE},
-    {"help", no_argument, NULL, 'h'},
+    {"translation", required_argument, NULL, OPT_TRANSLATION},
+    {"candidates", required_argument, NULL, OPT_CANDIDATES},
+    {"repeat", required_argument, NULL, OPT_REPEAT},
     /* Abbreviations that later options would have made ambiguous. */
     {"s", required_argument, NULL, OPT_SEED},
     {"co", required_argument, NULL, OPT_COLUMNS},
@@ -90,49 +63,32 @@ static const struct option OPTIONS[] = {
 };
 
 typedef struct {
-    aoresp_register_options options;
-    match_files_t files;
-    const char *device, *output, *plot, *transform, *truth, *guess;
-    bool json;
+    scan_settings_t shared;
+    const char *truth, *guess;
     uint64_t candidates, repeat;
 } settings_t;
 
 static bool take_option(void *settings, int option, const char *name, const char *value)
 {
     settings_t *s = settings;
-    aoresp_register_options *o = &s->options;
-    const char **texts[] = {&s->files.columns, &s->device, &s->output, &s->plot,
-                            &s->transform,     &s->truth,  &s->guess};
+    aoresp_register_options *o = &s->shared.options;
     switch (option) {
-    case OPT_VOXEL:
-        return option_number(name, value, DBL_MIN, DBL_MAX, &o->voxel);
-    case OPT_AXIS:
-        o->flags |= AORESP_AXIS;
-        return option_vector(name, value, o->axis);
+    case OPT_TRUTH:
+    case OPT_GUESS:
+        *(option == OPT_TRUTH ? &s->truth : &s->guess) = value;
+        return true;
+    case OPT_SCALE:
+        o->flags |= AORESP_SCALE;
+        return true;
     case OPT_TRANSLATION:
         o->flags |= AORESP_KNOWN_TRANSLATION;
         return option_vector(name, value, o->translation);
-    case OPT_SCALE:
-    case OPT_COARSE:
-        o->flags |= option == OPT_SCALE ? AORESP_SCALE : AORESP_COARSE;
-        return true;
-    case OPT_SEED:
-        return option_whole(name, value, 0, UINT64_MAX, &o->seed);
-    case OPT_THREADS:
-        return option_whole(name, value, 1, UINT32_MAX, &o->threads);
-    case OPT_TIME_LIMIT:
-        return option_number(name, value, 1e-9, INFINITY, &o->time_limit);
     case OPT_CANDIDATES:
         return option_whole(name, value, 1, AORESP_MAX_CANDIDATES, &s->candidates);
     case OPT_REPEAT:
         return option_whole(name, value, 1, 1000000, &s->repeat);
-    case OPT_TRANSPOSED:
-    case OPT_JSON:
-        *(option == OPT_JSON ? &s->json : &s->files.transposed) = true;
-        return true;
     default:
-        *texts[option - OPT_COLUMNS] = value;
-        return true;
+        return take_scan_option(&s->shared, option, name, value);
     }
 }
 
@@ -140,7 +96,7 @@ static aoresp_status register_scans(const void *settings, answer_t *answer,
                                     aoresp_progress progress, void *user)
 {
     const settings_t *s = settings;
-    aoresp_register_options options = s->options;
+    aoresp_register_options options = s->shared.options;
     options.max_candidates = (uint32_t)s->candidates;
     options.progress = progress, options.progress_user = user;
     const matches_t *scans = answer->input;
@@ -149,11 +105,12 @@ static aoresp_status register_scans(const void *settings, answer_t *answer,
     return aoresp_register_surfaces(answer->context, &source, &target, &options);
 }
 
-static int run(const settings_t *s, answer_t *answer)
+static int run(const settings_t *settings, answer_t *answer)
 {
+    const scan_settings_t *s = &settings->shared;
     aoresp_status opened = aoresp_create(&answer->context, s->device);
     int status = opened < 0 ? complain_of(answer->context, opened)
-                            : time_calls(register_scans, s, s->repeat, answer);
+                            : time_calls(register_scans, settings, settings->repeat, answer);
     if (!status && s->transform && answer->status == AORESP_OK)
         status = write_file(s->transform, put_transform, answer);
     if (!status && s->output && answer->status == AORESP_OK)
@@ -168,32 +125,34 @@ static int run(const settings_t *s, answer_t *answer)
 
 int command_register(int argc, char **argv)
 {
-    settings_t s = {.options.size = sizeof s.options};
+    settings_t s = {.shared.options.size = sizeof s.shared.options};
+    scan_settings_t *shared = &s.shared;
     int status = parse_options(argc, argv, OPTIONS, HELP, take_option, &s);
     if (status != GO_ON)
         return status;
     if (argc - optind != 2)
         return complain(EXIT_USAGE,
                         "give a SOURCE and a TARGET scan: see `aoresp register --help`");
-    s.files.source = argv[optind], s.files.target = argv[optind + 1];
+    shared->files.source = argv[optind], shared->files.target = argv[optind + 1];
     double guess[16];
-    s.options.guess = s.guess ? guess : NULL;
+    shared->options.guess = s.guess ? guess : NULL;
     truth_t truths[AORESP_MAX_MODELS];
     matches_t scans = {0};
     answer_t answer = {.has_translation = true,
-                       .has_scale = s.options.flags & AORESP_SCALE,
+                       .has_scale = shared->options.flags & AORESP_SCALE,
                        .is_of_scans = true,
                        .lists_candidates = s.candidates > 0,
                        .truths = s.truth ? truths : NULL,
                        .input = &scans};
-    status = check_files((const char *[]){s.files.source, s.files.target, s.truth, s.guess}, 4,
-                         (const char *[]){s.output, s.plot, s.transform}, 3);
-    status = status ? status : check_ply_name(s.output);
+    status =
+        check_files((const char *[]){shared->files.source, shared->files.target, s.truth, s.guess},
+                    4, (const char *[]){shared->output, shared->plot, shared->transform}, 3);
+    status = status ? status : check_ply_name(shared->output);
     if (!status && s.guess)
         status = load_pose(s.guess, guess);
     if (!status && s.truth)
         status = read_truth_json(s.truth, truths, &answer.truth_count);
-    status = status ? status : load_scans(&s.files, &scans);
+    status = status ? status : load_scans(&shared->files, &scans);
     status = status ? status : run(&s, &answer);
     free_matches(&scans);
     return status;

@@ -55,9 +55,8 @@ int out_of_memory(void)
     return complain(EXIT_SYSTEM, "there is not enough memory");
 }
 
-void print_cell(FILE *stream, const char *text)
+static void print_field(FILE *stream, const char *text, bool quoted)
 {
-    bool quoted = strpbrk(text, ",;\"") != NULL;
     fprintf(stream, "%s%s", quoted ? "\"" : "", *text && strchr("=+-@", *text) ? "'" : "");
     for (size_t length = 0; *text; text += length) {
         char run[256];
@@ -67,6 +66,16 @@ void print_cell(FILE *stream, const char *text)
         print_safely(stream, *text == '"' ? "\"\"" : run);
     }
     fputs(quoted ? "\"" : "", stream);
+}
+
+void print_cell(FILE *stream, const char *text)
+{
+    print_field(stream, text, strpbrk(text, ",;\"") != NULL);
+}
+
+void print_word(FILE *stream, const char *text)
+{
+    print_field(stream, text, strpbrk(text, ",;\" #") != NULL);
 }
 
 int parse_options(int argc, char **argv, const struct option *options, const char *help,

@@ -24,8 +24,10 @@ int out_of_memory(void);
 /* Prints text that came from outside, with control characters spelled out. */
 void print_safely(FILE *stream, const char *text);
 
-/* The same as one cell of CSV, which a spreadsheet does not take for a formula. */
+/* The same as one cell of CSV, which a spreadsheet does not take for a formula. The second is for a
+ * file with spaces between its columns, and comments. */
 void print_cell(FILE *stream, const char *text);
+void print_word(FILE *stream, const char *text);
 
 /* Takes an option and its value. False, after a complaint, if the value is bad. */
 typedef bool (*option_handler)(void *settings, int option, const char *name, const char *value);

@@ -11,7 +11,8 @@ int load_table(request_t request, table_t *table)
 {
     if (!read_table(&request, table))
         return complain(table->out_of_memory ? EXIT_SYSTEM : EXIT_USAGE, "%s", table->error);
-    return table->note[0] ? complain(0, "%s: %s", request.path, table->note) : 0;
+    return table->note[0] && !request.is_quiet ? complain(0, "%s: %s", request.path, table->note)
+                                               : 0;
 }
 
 aoresp_points points_of(const table_t *table, size_t group)

@@ -16,6 +16,7 @@ typedef struct {
     size_t column_count; /* of those in `columns`, that are for this table */
     bool transposed;     /* each point is a column of the file */
     bool may_be_flat;    /* points may have two coordinates */
+    bool is_quiet;       /* its note has been given before */
     bool keep_lines;
     bool keep_faces;         /* of a mesh */
     bool keep_names;         /* of the rows, if a column has them */

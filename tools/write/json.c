@@ -102,16 +102,23 @@ static json_t *columns_json(const matches_t *matches, int *problems)
     return columns;
 }
 
+static json_t *warnings_json(const aoresp_context *context, int *problems)
+{
+    json_t *warnings = json_array();
+    const aoresp_warning *warning = NULL;
+    for (size_t k = 0; (warning = aoresp_get_warning(context, k)); k++)
+        *problems += json_array_append_new(
+            warnings, json_pack("{ss ss}", "code", warning->name, "message", warning->message));
+    return warnings;
+}
+
 bool put_answer_json(FILE *stream, const void *answer)
 {
     const answer_t *a = answer;
     const aoresp_model *guess = aoresp_get_best_guess(a->context);
     int problems = 0;
-    json_t *models = models_json(a, aoresp_get_model, &problems), *warnings = json_array();
-    const aoresp_warning *warning = NULL;
-    for (size_t k = 0; (warning = aoresp_get_warning(a->context, k)); k++)
-        problems += json_array_append_new(
-            warnings, json_pack("{ss ss}", "code", warning->name, "message", warning->message));
+    json_t *models = models_json(a, aoresp_get_model, &problems),
+           *warnings = warnings_json(a->context, &problems);
     json_t *columns = columns_json(a->input, &problems);
     json_t *root = json_pack(
         "{ss sI sI so sf sf so so so}", "status", aoresp_status_name(a->status), "matches",
@@ -158,6 +165,37 @@ static json_t *transform_json(mat3 m, vec3 t)
     return json_pack("[[ffff][ffff][ffff][ffff]]", m.row[0].x, m.row[0].y, m.row[0].z, t.x,
                      m.row[1].x, m.row[1].y, m.row[1].z, t.y, m.row[2].x, m.row[2].y, m.row[2].z,
                      t.z, 0.0, 0.0, 0.0, 1.0);
+}
+
+bool put_site_json(FILE *stream, const void *answer)
+{
+    const site_answer_t *a = answer;
+    const aoresp_link *link = NULL;
+    json_t *scans = json_array(), *links = json_array();
+    int problems = 0;
+    for (size_t k = 0; k < a->files->count; k++) {
+        const aoresp_placement *p = aoresp_get_placement(a->context, k);
+        const double(*m)[4] = p->transform;
+        problems += json_array_append_new(
+            scans, json_pack("{so sI s[oooo]}", "file", text_json(a->files->paths[k]), "group",
+                             (json_int_t)p->group, "transform", vector_json(m[0], 4),
+                             vector_json(m[1], 4), vector_json(m[2], 4), vector_json(m[3], 4)));
+    }
+    for (size_t k = 0; (link = aoresp_get_link(a->context, k)); k++)
+        problems += json_array_append_new(
+            links,
+            json_pack("{sI sI ss so sf sf sf}", "source", (json_int_t)link->source, "target",
+                      (json_int_t)link->target, "state", link_state_name(link->state), "transform",
+                      transform_json(rotation_of(&link->model), vec_of(link->model.translation)),
+                      "overlap", link->model.overlap, "surface_rms", link->model.surface_rms,
+                      "stddev_deg", link->model.stddev * 180 / PI));
+    json_t *warnings = warnings_json(a->context, &problems);
+    return put_json(stream,
+                    json_pack("{ss sI so sf so so so}", "status", aoresp_status_name(a->status),
+                              "skipped", (json_int_t)aoresp_skipped_count(a->context), "device",
+                              text_json(aoresp_device_name(a->context)), "time_ms", a->milliseconds,
+                              "warnings", warnings, "scans", scans, "links", links),
+                    problems);
 }
 
 bool put_site_truth_json(FILE *stream, const void *site)

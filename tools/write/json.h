@@ -3,9 +3,13 @@
 #define AORESP_TOOLS_JSON_H
 
 #include "report.h"
+#include "site.h"
 
 /* A writer_t for an answer_t. */
 bool put_answer_json(FILE *stream, const void *answer);
+
+/* And for a site_answer_t. */
+bool put_site_json(FILE *stream, const void *answer);
 
 /* A writer_t for a scene_t: what `generate` knows, and `estimate --truth` reads. */
 bool put_truth_json(FILE *stream, const void *scene);

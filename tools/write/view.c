@@ -3,6 +3,8 @@
 #include "base/eigen.h"
 #include "input/extent.h"
 
+static const mat3 AXES = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+
 static void add_point(view_t *view, vec3 point, colour_t colour)
 {
     if (view->count < VIEW_POINTS && is_finite_point(point))
@@ -56,12 +58,16 @@ static double quantile(view_t *view, size_t first, vec3 direction, double share)
     return count ? aoresp__nth_least(view->values, count, (size_t)(share * (double)count)) : 0;
 }
 
+vec3 middle_of_view(view_t *view, size_t first)
+{
+    return (vec3){quantile(view, first, AXES.row[0], 0.5), quantile(view, first, AXES.row[1], 0.5),
+                  quantile(view, first, AXES.row[2], 0.5)};
+}
+
 void aim_view(view_t *view, size_t first, double tilt)
 {
-    const mat3 axes = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-    vec3 centre = {quantile(view, first, axes.row[0], 0.5), quantile(view, first, axes.row[1], 0.5),
-                   quantile(view, first, axes.row[2], 0.5)};
-    mat3 moment = mat_scale(axes, 1e-9);
+    vec3 centre = middle_of_view(view, first);
+    mat3 moment = mat_scale(AXES, 1e-9);
     for (size_t i = first; i < view->count; i++) { /* directions, which strays cannot sway */
         vec3 d = vec_sub(view->points[i], centre);
         if (vec_length(d) > 0)
@@ -73,7 +79,7 @@ void aim_view(view_t *view, size_t first, double tilt)
     if (quantile(view, first, up, 0.95) + quantile(view, first, up, 0.05) < 2 * vec_dot(centre, up))
         up = vec_scale(up, -1);
     vec3 away = vec_add(vec_scale(up, -cos(tilt)), vec_scale(vec_cross(up, right), sin(tilt)));
-    view->camera = isfinite(vec_norm(away)) ? (mat3){{right, vec_cross(away, right), away}} : axes;
+    view->camera = isfinite(vec_norm(away)) ? (mat3){{right, vec_cross(away, right), away}} : AXES;
 }
 
 vec3 seen_at(const view_t *view, vec3 point)

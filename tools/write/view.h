@@ -25,6 +25,9 @@ typedef struct {
 /* Adds up to `most` points of a scan, or of a mesh's surface. */
 void add_to_view(view_t *view, const placed_t *scan, size_t most);
 
+/* The median of the points from `first` on. */
+vec3 middle_of_view(view_t *view, size_t first);
+
 /* Looks at the widest plane of the points from `first` on, from `tilt` radians off straight above.
  */
 void aim_view(view_t *view, size_t first, double tilt);
