@@ -163,6 +163,7 @@ typedef struct {
     candidate_t candidate;
     float squared_residuals; /* of the inliers */
     float near_misses;       /* rows from one bound to two away */
+    float pull;              /* the length of the sum of the near misses' residuals */
     float crowded; /* of the counted inliers, those with another of them within CROWD_RADIUS */
     float line[6]; /* a point on the line that most inliers are near, and its direction */
     support_t all, off_line;
@@ -269,7 +270,18 @@ typedef struct {
     motion_t motion;
     float sharpness, inlier, blunder, stranger;
     uint32_t dimensions;
+    /* A second group of inliers, with a noise of its own. `rival` is 0 if there is none. */
+    motion_t rival_motion;
+    float rival_sharpness, rival;
 } mixture_t;
+
+/* The tables of noise/repeats.cl: the rows in each small cell, the complement of the first of them,
+ * and the rows in each large cell. */
+enum { PLACES_ROWS, PLACES_FIRST, PLACES_ABOUT, PLACES_TABLES };
+
+/* A place has this many readings, and one in PLACE_SHARE of those in a cell PLACE_SURROUNDINGS
+ * times as wide. */
+enum { FEWEST_READINGS = 4, PLACE_SHARE = 16, PLACE_SURROUNDINGS = 48 };
 
 /* Blunders are equally likely at every scale from 8 standard deviations on. */
 #define BLUNDER_SHARPNESS 0.125f

@@ -12,7 +12,7 @@ KERNEL_FILES = \
 	kernels/anchors/rigid.cl kernels/anchors/similarity.cl \
 	kernels/judge/rank.cl kernels/judge/overlap.cl kernels/judge/judge.cl kernels/judge/chance.cl \
 	kernels/refit/sums.cl kernels/refit/pass.cl kernels/refit/plain.cl kernels/refit/refit.cl \
-	kernels/noise/mixture.cl \
+	kernels/noise/mixture.cl kernels/noise/repeats.cl \
 	kernels/scans/levels.h kernels/scans/poses.h kernels/scans/draw.cl kernels/scans/index.cl \
 	kernels/scans/walk.cl kernels/scans/survey.cl kernels/scans/thin.cl kernels/scans/normals.cl \
 	kernels/scans/describe.cl kernels/scans/field.cl kernels/scans/match.cl kernels/scans/turn.cl \
@@ -48,17 +48,18 @@ lib_libcore_la_SOURCES = \
 	lib/input/input.c lib/input/input.h lib/input/plane.c lib/input/problem.c lib/input/problem.h \
 	lib/input/rows.h lib/many.c lib/matches/call.c lib/matches/engine.c lib/matches/engine.h \
 	lib/matches/fine.c lib/matches/kept.c lib/matches/kept.h lib/matches/outcome.c \
-	lib/matches/picture.c lib/matches/picture.h lib/matches/results.h lib/matches/shrink.c \
-	lib/matches/shrink.h lib/matches/solve.c lib/matches/solve.h lib/noise/align.c \
-	lib/noise/align.h lib/noise/bound.c lib/noise/keep_all.c lib/noise/likelihood.c \
-	lib/noise/likelihood.h lib/noise/noise.h lib/noise/sigmas.c lib/refit/fit.c lib/refit/fit.h \
-	lib/refit/pass.c lib/refit/refit.c lib/refit/refit.h lib/register.c lib/scans/contact.c \
-	lib/scans/contact.h lib/scans/describe.c lib/scans/finish.c lib/scans/frames.c \
-	lib/scans/ladder.c lib/scans/match.c lib/scans/mesh.c lib/scans/pair.h lib/scans/plan.c \
-	lib/scans/propose.c lib/scans/registration.c lib/scans/scan.c lib/scans/scan.h \
-	lib/scans/search.c lib/scans/search.h lib/scans/side.c lib/scans/side.h lib/scans/stiffness.c \
-	lib/scans/survey.c lib/scans/thin.c lib/scans/verdict.c lib/search/anchors.c \
-	lib/search/cause.c lib/search/cause.h lib/search/plan.c lib/search/plan.h \
+	lib/matches/picture.c lib/matches/picture.h lib/matches/readings.c lib/matches/readings.h \
+	lib/matches/results.h lib/matches/shrink.c lib/matches/shrink.h lib/matches/solve.c \
+	lib/matches/solve.h lib/noise/align.c lib/noise/align.h lib/noise/bound.c lib/noise/fits.c \
+	lib/noise/fits.h lib/noise/keep_all.c lib/noise/likelihood.c lib/noise/likelihood.h \
+	lib/noise/noise.h lib/noise/rounding.c lib/noise/sigmas.c lib/noise/tighter.c \
+	lib/noise/wider.c lib/refit/fit.c lib/refit/fit.h lib/refit/pass.c lib/refit/refit.c \
+	lib/refit/refit.h lib/register.c lib/scans/contact.c lib/scans/contact.h lib/scans/describe.c \
+	lib/scans/finish.c lib/scans/frames.c lib/scans/ladder.c lib/scans/match.c lib/scans/mesh.c \
+	lib/scans/pair.h lib/scans/plan.c lib/scans/propose.c lib/scans/registration.c \
+	lib/scans/scan.c lib/scans/scan.h lib/scans/search.c lib/scans/search.h lib/scans/side.c \
+	lib/scans/side.h lib/scans/stiffness.c lib/scans/survey.c lib/scans/thin.c lib/scans/verdict.c \
+	lib/search/anchors.c lib/search/cause.c lib/search/cause.h lib/search/plan.c lib/search/plan.h \
 	lib/search/proposer.h lib/search/remedies.c lib/search/remedies.h lib/search/round.c \
 	lib/search/round.h lib/search/search.c lib/search/search.h lib/search/verdict.c \
 	lib/search/verdict.h lib/search/votes.c lib/site/adjust.c lib/site/groups.c \
@@ -66,8 +67,9 @@ lib_libcore_la_SOURCES = \
 	lib/site/site.h lib/site/stations.c lib/stages/anchor.c lib/stages/angle.c \
 	lib/stages/candidates.h lib/stages/judge.c lib/stages/mixture.c lib/stages/mixture.h \
 	lib/stages/overlap.c lib/stages/peaks.c lib/stages/polish.c lib/stages/rank.c \
-	lib/stages/sample.c lib/stages/sample.h lib/stages/vote.c lib/stages/vote.h \
-	lib/stages/weights.c lib/stages/weights.h lib/stages/workspace.c lib/stages/workspace.h
+	lib/stages/repeats.c lib/stages/repeats.h lib/stages/sample.c lib/stages/sample.h \
+	lib/stages/vote.c lib/stages/vote.h lib/stages/weights.c lib/stages/weights.h \
+	lib/stages/workspace.c lib/stages/workspace.h
 nodist_lib_libcore_la_SOURCES = lib/kernel_files.c
 lib_libcore_la_LIBADD = $(INLINE_OBJECTS) $(OPENCL_LIBS) $(LIBM)
 lib_libcore_la_DEPENDENCIES = $(INLINE_OBJECTS)

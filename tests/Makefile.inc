@@ -26,7 +26,7 @@ check_PROGRAMS = tests/test_abi tests/test_readers tests/test_kernels tests/test
 	tests/test_driver tests/test_route tests/test_kinds tests/test_field tests/test_scans \
 	tests/test_many tests/test_faint tests/test_threads tests/test_watch tests/test_noise \
 	tests/test_fits tests/test_clouds tests/test_finish tests/test_prepared tests/test_tables \
-	tests/test_formats tests/test_site
+	tests/test_formats tests/test_site tests/test_instruments
 tests_test_memory_LDADD = $(LDADD) -lpthread
 tests_test_prepared_LDADD = $(LDADD) -lpthread
 tests_test_driver_SOURCES = tests/test_driver.c tests/spy.c tests/spy.h

@@ -247,7 +247,7 @@ echo 'nonsense;' >>edited/votes/vote.cl
 gives 3 'vote.cl:[0-9]*:' with AORESP_KERNEL_DIR=edited estimate pairs.txt
 
 # The self-test passes, and fails when a kernel is wrong.
-gives 0 '^40 passed, 0 failed' "$aoresp" selftest --device 0
+gives 0 '^41 passed, 0 failed' "$aoresp" selftest --device 0
 sed 's/phasev start = {sqrt(1 - dip \* dip), -dip}/phasev start = {1, 0}/' "$kernels/votes/vote.cl" >edited/votes/vote.cl
 with AORESP_KERNEL_DIR=edited "$aoresp" selftest --quick >out 2>err
 holds test $? -eq 3
@@ -255,7 +255,7 @@ holds grep -q '^FAIL kernel: vote,' out
 
 # Benchmarks
 gives 0 '^| rigid | 5000 | 98 % | [0-9.]* | 3 of 3 |' "$aoresp" checkup --quick
-holds grep -q '^- self-test: 40 passed, 0 failed' out
+holds grep -q '^- self-test: 41 passed, 0 failed' out
 gives 0 '^size,1000,0.9,1,3,1,1,0,' "$aoresp" bench size --trials 3 --max-matches 1000 --csv
 gives 0 '^size,1000,0.9,1,3,1,1,0,' "$aoresp" bench size --trials 3 --max-matches 1000 --csv --scale --axis 1,0,0 --auto-bound --strict
 gives 0 ' refit ' "$aoresp" bench models-size --trials 1 --max-matches 1000 --profile

@@ -16,8 +16,8 @@ tools_libtools_la_SOURCES = \
 	tools/read/stl.c tools/read/table.c tools/read/text.c tools/selftest/contact.c \
 	tools/selftest/describe.c tools/selftest/evidence.c tools/selftest/levels.c \
 	tools/selftest/match.c tools/selftest/mixture.c tools/selftest/overlap.c tools/selftest/pool.c \
-	tools/selftest/poses.c tools/selftest/refit.c tools/selftest/rig.c tools/selftest/rig.h \
-	tools/selftest/scans.c tools/selftest/scans.h tools/selftest/scenes.c \
+	tools/selftest/poses.c tools/selftest/refit.c tools/selftest/repeats.c tools/selftest/rig.c \
+	tools/selftest/rig.h tools/selftest/scans.c tools/selftest/scans.h tools/selftest/scenes.c \
 	tools/selftest/selftest.h tools/selftest/votes.c
 tools_libtools_la_LIBADD = lib/libcore.la $(LZF_LIBS) $(LASZIP_LIBS)
 

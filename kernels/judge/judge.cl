@@ -123,17 +123,22 @@ TEAM_KERNEL void judge(global float *columns, uint stride, global report_t *repo
     if (empty) /* the loop reads once, and must keep off the scratch of another team */
         near = pool_if(false, pool);
 
-    floatv near_misses = 0;
+    floatv misses[4] = {0}; /* their residuals, and their count */
     uint base = 0;
     do {
         matchv m = pool_rows(near, base + member_row());
-        floatv r2 = squared_residual(&motion, m.source, m.target);
+        pointv r = residual(&motion, lever(&motion, m.source), m.target);
+        floatv r2 = squared(r);
         intv mine = (m.weight > 0) & !claimed(&m, ranked, min(team_number(), claimers));
-        near_misses += where(mine & (r2 > 1) & (r2 <= 4), 1);
+        intv is_miss = mine & (r2 > 1) & (r2 <= 4);
+        add_point(misses, point_where(is_miss, r), 1);
+        misses[3] += where(is_miss, 1);
         team_keep(&team, &inliers, &m, mine & (r2 <= 1));
         base += STEP;
     } while (base < near.count);
-    evidence.near_misses = team_sum(&team, near_misses);
+    float totals[4];
+    team_sums(&team, misses, totals, 4);
+    evidence.pull = length(to_float3(totals)), evidence.near_misses = totals[3];
 
     line_t line = fit_line(&team, inliers, c, &motion, kind);
     from_float3(line.through, evidence.line);

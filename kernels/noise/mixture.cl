@@ -15,6 +15,12 @@ INLINE floatv root_power(floatv x, uint dimensions)
     return dimensions == 2 ? x : dimensions == 3 ? x * sqrt(x) : sqrt(x);
 }
 
+/* Student's t, in u = 1 / (1 + x). */
+INLINE floatv inlier_density(floatv u, uint dimensions)
+{
+    return u * u * u * u * root_power(u, dimensions);
+}
+
 INLINE void add_to_mixture(const mixture_t *mix, const matchv *m, floatv *sums, uintv *worst)
 {
     /* Both keep every product within the range of normal floats. */
@@ -24,11 +30,15 @@ INLINE void add_to_mixture(const mixture_t *mix, const matchv *m, floatv *sums, 
     floatv r2 = squared(r), x = r2 * mix->sharpness;
     intv near = real & (x < far);
     x = x < farthest ? x : (floatv)farthest;
-    floatv u = where(near, 1 / (1 + x)),
-           inlier = mix->inlier * u * u * u * u * root_power(u, mix->dimensions),
+    floatv others = mix->stranger;
+    if (mix->rival > 0) {
+        floatv y =
+            squared_residual(&mix->rival_motion, m->source, m->target) * mix->rival_sharpness;
+        others += mix->rival * inlier_density(where(y < far, 1 / (1 + y)), mix->dimensions);
+    }
+    floatv u = where(near, 1 / (1 + x)), inlier = mix->inlier * inlier_density(u, mix->dimensions),
            blunder = mix->blunder * root_power(1 / (1 + x * BLUNDER_SHARPNESS), mix->dimensions),
-           density = inlier + blunder + mix->stranger, share = inlier / density,
-           w = share * u * m->weight;
+           density = inlier + blunder + others, share = inlier / density, w = share * u * m->weight;
     p = point_where(near, p), r = point_where(near, r), r2 = where(near, r2);
     sums[MIX_WEIGHT] += w;
     add_point(sums + MIX_POINT, p, w);

@@ -15,7 +15,7 @@ void aoresp__cut_chunks(input_t *input, holding_t holding, size_t count, size_t 
 {
     size_t block = input->device->shape != SHAPE_GPU ? CPU_BLOCK_ROWS : GPU_BLOCK_ROWS;
     input->holding = holding;
-    input->count = count;
+    input->count = count, input->readings = READINGS_EACH;
     input->chunk_rows = smaller(max_rows, MAX_CHUNK_ROWS) / MAX_LANES * MAX_LANES;
     input->chunk_count = blocks_of(count, input->chunk_rows);
     input->block_rows = (uint32_t)(block * blocks_of(count, block * MAX_BLOCKS));
@@ -30,7 +30,7 @@ size_t aoresp__block_count(const input_t *input)
     return blocks;
 }
 
-chunk_t aoresp__chunk(input_t *input, size_t index, bool weights_only)
+static chunk_t given_chunk(input_t *input, size_t index, bool weights_only)
 {
     if (input->holding != HELD_IN_PLACE)
         return aoresp__copied_chunk(input, index, weights_only);
@@ -40,6 +40,17 @@ chunk_t aoresp__chunk(input_t *input, size_t index, bool weights_only)
     chunk.span.source.offset += rows.first * chunk.span.source.row_stride;
     chunk.span.target.offset += rows.first * chunk.span.target.row_stride;
     chunk.span.weight_offset = chunk.span.label_offset = rows.first;
+    return chunk;
+}
+
+chunk_t aoresp__chunk(input_t *input, size_t index, bool weights_only)
+{
+    chunk_t chunk = given_chunk(input, index, weights_only);
+    if (input->readings != READINGS_EACH) {
+        chunk.weights = input->by_place.handle;
+        chunk.span.weight_offset =
+            (uint32_t)(chunk.span.first + (input->readings == READINGS_MEAN) * place_column(input));
+    }
     return chunk;
 }
 
@@ -83,6 +94,7 @@ void aoresp__free_input(input_t *input)
     for (size_t c = 0; c < input->slots.bytes / sizeof *slots; c++)
         release_slot(input->device, &slots[c]);
     release_slot(input->device, &input->drawn);
+    aoresp__release(input->device, &input->by_place);
     free(slots);
     free(input->lifted[SOURCE].block);
     free(input->lifted[TARGET].block);

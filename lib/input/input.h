@@ -28,6 +28,13 @@ typedef struct {
     bool directions;
 } packing_t;
 
+/* How rows that are readings of one place count. */
+typedef enum {
+    READINGS_EACH, /* by the caller's weights */
+    READINGS_ONE,  /* one of them stands for all */
+    READINGS_MEAN  /* together they weigh as one */
+} readings_t;
+
 typedef struct {
     device_t *device;
     holding_t holding;
@@ -35,7 +42,9 @@ typedef struct {
     uint32_t block_rows; /* rows for one team, in a pass over all of them */
     frame_t frame;
     bool has_weights;
-    chunk_t whole; /* all rows, when they are held in place */
+    readings_t readings;
+    buffer_t by_place; /* a column of weights for each of the last two ways */
+    chunk_t whole;     /* all rows, when they are held in place */
 
     /* The rest is for input in host memory. */
     aoresp_points sides[2];
@@ -92,6 +101,12 @@ void aoresp__fetch_copied_labels(input_t *input, size_t index);
 bool aoresp__draw_on_host(input_t *input, sampling_t sampling, chunk_t *drawn);
 /* Starts the copy of all points, beside the work that is queued. It does nothing a second time. */
 void aoresp__send_points(input_t *input);
+
+/* The floats in one of those columns. */
+static inline size_t place_column(const input_t *input)
+{
+    return input->count + MAX_LANES;
+}
 
 static inline span_t span_of(const input_t *input, size_t index)
 {

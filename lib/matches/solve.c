@@ -4,6 +4,7 @@
 #include "input/extent.h"
 #include "noise/noise.h"
 #include "picture.h"
+#include "readings.h"
 #include "stages/sample.h"
 #include "stages/weights.h"
 
@@ -114,16 +115,22 @@ static bool solve(job_t job, fitted_t *fitted, results_t *results, bool *too_fin
     problem_t *problem = job.problem;
     found_t found;
     probe_t probe;
+    repeats_t repeats;
     if (!aoresp__report_progress(problem->watch, 0) ||
         !aoresp__survey_weights(problem, job.input, job.work) ||
         !search(job, &found, &results->cause))
         return false;
+    bool has_repeats = aoresp__merge_readings(job, &found, &repeats);
+    if (failed(problem->fault) || (has_repeats && !search(job, &found, &results->cause)))
+        return false;
     *too_fine = found.unresolved;
     if (*too_fine)
         return true;
+    /* One place is no evidence by itself, but it is what leaves the turn open. */
+    if (has_repeats && found.outcome != AORESP_OK && repeats.outcome == AORESP_DEGENERATE)
+        found.outcome = AORESP_DEGENERATE;
     results->outcome = found.outcome;
     results->matches = problem->count;
-    results->noise_bound = problem->options.noise_bound;
     results->rival_share = found.rival_share;
     results->candidate_count = 0;
     fitted->count = found.count;
@@ -143,6 +150,10 @@ static bool solve(job_t job, fitted_t *fitted, results_t *results, bool *too_fin
     results->count = fitted->count;
     for (size_t k = 0; k < results->count; k++)
         results->models[k] = aoresp__finish_model(problem, &fitted->fits[k]);
+    if (has_repeats && !aoresp__count_readings(job, &repeats, results->outcome == AORESP_OK,
+                                               fitted->fits, fitted->count, results->models))
+        return false;
+    results->noise_bound = problem->options.noise_bound;
     return !has_flag(problem, AORESP_KEEP_VOTES) ||
            aoresp__keep_votes(job, &fitted->fits[0].pose, results);
 }

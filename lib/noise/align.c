@@ -121,10 +121,21 @@ double aoresp__target_spread(const measure_t *measure)
     return mat_trace(m.moment) + 2 * mat_trace(m.cross) + m.misfit;
 }
 
+static vec3 line_of(const problem_t *problem, const moments_t *m)
+{
+    return problem->kind.has_axis ? problem->axis : aoresp__main_axis(m->moment);
+}
+
+double aoresp__width_of(const problem_t *problem, const measure_t *measure)
+{
+    moments_t m = moments_of(problem->kind.rigid, measure);
+    return sqrt(higher(across(m.moment, line_of(problem, &m)), 0)) / fabs(measure->pose.scale);
+}
+
 turn_t aoresp__turn_about_line(const problem_t *problem, const measure_t *measure)
 {
     moments_t m = moments_of(problem->kind.rigid, measure);
-    vec3 line = problem->kind.has_axis ? problem->axis : aoresp__main_axis(m.moment);
+    vec3 line = line_of(problem, &m);
     double width = across(m.moment, line) - m.rounding, shared = width + across(m.cross, line),
            spare = higher(spare_numbers(problem, measure->sums[MIX_INLIERS]), 1);
     if (width > 0 && shared > 0 &&

@@ -24,6 +24,9 @@ alignment_t aoresp__align(kind_t kind, const measure_t *measure);
 /* The weighted mean square of the targets' distances from their mean. */
 double aoresp__target_spread(const measure_t *measure);
 
+/* The RMS distance of the sources from their main line, before they are scaled. */
+double aoresp__width_of(const problem_t *problem, const measure_t *measure);
+
 typedef enum { TURN_FIXED, TURN_LOOSE, TURN_FREE } turn_t;
 
 /* At a pose that fits: do sources and targets agree on the turn about their main line? If not, it

@@ -15,7 +15,7 @@ enum { PASSES = 3 };
 /* The logarithm of the odds that a mirror must have. A few points are often nearly flat. */
 #define MIRROR_ODDS 7.0
 
-static bool measure_input(job_t job, measure_t *measure)
+static void measure_input(job_t job, measure_t *measure)
 {
     const problem_t *problem = job.problem;
     size_t slice = aoresp__pool_capacity(problem);
@@ -24,10 +24,8 @@ static bool measure_input(job_t job, measure_t *measure)
         sampling_t rows = {(uint32_t)first, 1, (uint32_t)problem->count,
                            (uint32_t)smaller(slice, problem->count - first)};
         aoresp__sample(job.input, job.work, rows, 0);
-        if (!aoresp__measure_all(job.work, rows.count, measure))
-            return false;
+        aoresp__measure_all(job.work, rows.count, measure);
     }
-    return true;
 }
 
 static cause_t mirror_of(const problem_t *problem, const measure_t *measure)
@@ -54,14 +52,13 @@ bool aoresp__keep_all(job_t job, found_t *found, cause_t *cause)
     problem_t *problem = job.problem;
     noise_fit_t fit = {.kind = problem->kind, .measure.pose = {.rotation.w = 1, .scale = 1}};
     /* A unit in which any thickness counts, when a mirror is told from a turn. */
-    if (!aoresp__use_bound(job, 1e-3 * problem->radius) ||
-        (has_flag(problem, AORESP_SIGMAS) && !aoresp__weigh_by_sigmas(job)))
-        return false;
-    for (int pass = 0; pass < PASSES; pass++) {
-        if (pass > 0)
-            fit.measure.pose = aoresp__align(fit.kind, &fit.measure).pose;
-        if (!measure_input(job, &fit.measure))
-            return false;
+    aoresp__use_bound(job, 1e-3 * problem->radius);
+    if (has_flag(problem, AORESP_SIGMAS))
+        aoresp__weigh_by_sigmas(job);
+    measure_input(job, &fit.measure);
+    for (int pass = 1; pass < PASSES; pass++) {
+        fit.measure.pose = aoresp__align(fit.kind, &fit.measure).pose;
+        measure_input(job, &fit.measure);
     }
     const double *sums = fit.measure.sums;
     if (sums[MIX_INLIERS] < sums[MIX_ROWS] ||
@@ -78,10 +75,9 @@ bool aoresp__keep_all(job_t job, found_t *found, cause_t *cause)
     found->unresolved = false;
     fit.unit = problem->units[TARGET];
     double worst = sqrt(sums[MIX_WORST]) * fit.unit, finest = finest_bound(problem);
-    if (!aoresp__use_bound(job, worst < finest / 2 ? finest : MARGIN * worst + finest / 2))
-        return false;
+    aoresp__use_bound(job, higher(MARGIN * worst + finest / 2, finest));
     fit = aoresp__in_frame(problem, &fit);
     found->models[0] = (judged_t){.candidate = aoresp__candidate_of(fit.kind, &fit.measure),
                                   .inliers = sums[MIX_ROWS]};
-    return true;
+    return !failed(problem->fault);
 }

@@ -1,6 +1,7 @@
 /* Expectation-maximisation on a mixture of three kinds of row. An inlier's residual is Student's t
  * with 8 degrees of freedom. A blunder's is equally likely at every scale beyond that. A stranger's
- * target lies anywhere among the targets. */
+ * target lies anywhere among the targets. The inliers may have a rival: a second group like them.
+ */
 #include "likelihood.h"
 
 #include <string.h>
@@ -49,7 +50,8 @@ bool aoresp__measure_all(workspace_t *work, size_t rows, measure_t *measure)
     return measure_with(work, rows, ALL_INLIERS, measure);
 }
 
-static bool measure_trial(const trial_t *trial, mixture_t mixture, measure_t *measure)
+/* After a fault the sums are 0, which is no fit. */
+static void measure_trial(const trial_t *trial, mixture_t mixture, measure_t *measure)
 {
     job_t job = trial->job;
     if (job.work->pool_state.sampling.count < trial->rows ||
@@ -59,10 +61,10 @@ static bool measure_trial(const trial_t *trial, mixture_t mixture, measure_t *me
         job.work->pool_state = (pool_state_t){.sampling = rows, .is_unscreened = true};
     }
     memset(measure->sums, 0, sizeof measure->sums);
-    return measure_with(job.work, trial->rows, mixture, measure);
+    measure_with(job.work, trial->rows, mixture, measure);
 }
 
-bool aoresp__start_plainly(trial_t *trial, noise_fit_t *fit)
+void aoresp__start_plainly(trial_t *trial, noise_fit_t *fit)
 {
     const double strays =
         30; /* times the span of a glance; further targets say nothing of the rest */
@@ -70,20 +72,18 @@ bool aoresp__start_plainly(trial_t *trial, noise_fit_t *fit)
     *fit = (noise_fit_t){.kind = problem->kind,
                          .unit = problem->units[TARGET],
                          .measure.pose = {.rotation.w = 1, .scale = 1},
+                         .drawn = (double)trial->rows,
                          .likelihood = -INFINITY};
-    if (!measure_trial(trial, ALL_INLIERS, &fit->measure))
-        return false;
+    measure_trial(trial, ALL_INLIERS, &fit->measure);
     /* Residuals of the size of the points leave floats few digits, so it is measured again. */
     fit->measure.pose = aoresp__align(fit->kind, &fit->measure).pose;
-    if (!measure_trial(trial, ALL_INLIERS, &fit->measure))
-        return false;
+    measure_trial(trial, ALL_INLIERS, &fit->measure);
     fit->inliers = fit->rows = fit->measure.sums[MIX_ROWS];
     fit->rms = sqrt(fit->measure.sums[MIX_SQUARES] / higher(fit->rows, 1));
     fit->sigma = fit->rms / sqrt(problem->dimensions);
-    trial->spread = higher(
-        lower(fit->unit * sqrt(aoresp__target_spread(&fit->measure)), strays * problem->span),
-        problem->radius);
-    return true;
+    trial->spread = clamp(fit->unit * sqrt(aoresp__target_spread(&fit->measure)), problem->radius,
+                          problem->span > 0 ? strays * problem->span : INFINITY);
+    trial->width = fit->unit * aoresp__width_of(problem, &fit->measure);
 }
 
 noise_fit_t aoresp__start_from(const trial_t *trial, const judged_t *judged)
@@ -98,7 +98,8 @@ noise_fit_t aoresp__start_from(const trial_t *trial, const judged_t *judged)
                              judged->rms / sqrt(problem->dimensions) * (1 + judged->near_misses),
                          .inliers = inliers,
                          .blunders = lower(0.1 * inliers, rows - inliers),
-                         .rows = rows};
+                         .rows = rows,
+                         .drawn = rows};
 }
 
 noise_fit_t aoresp__in_frame(const problem_t *problem, const noise_fit_t *fit)
@@ -108,7 +109,9 @@ noise_fit_t aoresp__in_frame(const problem_t *problem, const noise_fit_t *fit)
     out.unit = problem->units[TARGET];
     out.measure.pose.pivot = vec_scale(fit->measure.pose.pivot, ratio);
     out.measure.pose.image = vec_scale(fit->measure.pose.image, ratio);
-    out.sigma *= ratio, out.rms *= ratio;
+    out.rival.pose.pivot = vec_scale(fit->rival.pose.pivot, ratio);
+    out.rival.pose.image = vec_scale(fit->rival.pose.image, ratio);
+    out.sigma *= ratio, out.rms *= ratio, out.rival.sigma *= ratio, out.least_sigma *= ratio;
     for (size_t k = MIX_POINT; k <= MIX_MISFIT; k++)
         sums[k] *= k < MIX_MOMENT ? ratio : ratio * ratio;
     return out;
@@ -119,7 +122,7 @@ static mixture_t mixture_of(const noise_fit_t *fit, uint32_t d, double width)
 {
     const double t_squared = 8, onset = sqrt(t_squared / BLUNDER_SHARPNESS);
     double rows = fit->rows + 3 * PRIOR_ROWS,
-           strangers = higher(fit->rows - fit->inliers - fit->blunders, 0),
+           strangers = higher(fit->rows - fit->inliers - fit->blunders - fit->rival.inliers, 0),
            scales = log(2 + width / onset);
     return (mixture_t){
         .sharpness = (float)(1 / (t_squared * fit->sigma * fit->sigma)),
@@ -127,7 +130,11 @@ static mixture_t mixture_of(const noise_fit_t *fit, uint32_t d, double width)
         .blunder =
             (float)((fit->blunders + PRIOR_ROWS) / rows / (SURFACE[d] * pow(onset, d) * scales)),
         .stranger = (float)higher((strangers + PRIOR_ROWS) / rows / pow(width, d), 1e-30),
-        .dimensions = d};
+        .dimensions = d,
+        .rival_motion = motion_for(fit->rival.pose),
+        .rival_sharpness = (float)(1 / (t_squared * pow(higher(fit->rival.sigma, 1e-15), 2))),
+        .rival = (float)(fit->rival.inliers / rows * PEAK[d] *
+                         pow(fit->sigma / higher(fit->rival.sigma, 1e-15), d))};
 }
 
 /* One step, whose pass measures the likelihood from before it. Returns the next pose. */
@@ -137,13 +144,14 @@ static pose_t take_step(const trial_t *trial, const problem_t *problem, noise_fi
                  spread = trial->spread / fit->unit / fit->sigma,
                  width =
                      lower(spread * sqrt(2 * PI * exp(1) / d), 1e10); /* a Gaussian's, in effect */
-    if (!measure_trial(trial, mixture_of(fit, problem->dimensions, width), &fit->measure))
-        return fit->measure.pose;
+    measure_trial(trial, mixture_of(fit, problem->dimensions, width), &fit->measure);
     fit->rows = sums[MIX_ROWS], fit->inliers = sums[MIX_INLIERS],
     fit->blunders = sums[MIX_BLUNDERS];
     /* Each freedom is charged for the range that the inliers rule out. */
     fit->likelihood = sums[MIX_LOG] + fit->rows * d * log(width) -
-                      seen_freedoms(problem) / 2 * log1p(fit->inliers * spread * spread / 3);
+                      seen_freedoms(problem) / 2 *
+                          (log1p(fit->inliers * spread * spread / 3) +
+                           log1p(fit->rival.inliers * spread * spread / 3));
     if (!(sums[MIX_WEIGHT] > 0 && sums[MIX_MISFIT] < INFINITY)) {
         fit->likelihood = -INFINITY;
         return fit->measure.pose;
@@ -157,23 +165,29 @@ static pose_t take_step(const trial_t *trial, const problem_t *problem, noise_fi
     return next.pose;
 }
 
+static bool climb(const trial_t *trial, const problem_t *problem, noise_fit_t *fit)
+{
+    double least = higher(LEAST_SIGMA * problem->distance / fit->unit, fit->least_sigma);
+    fit->sigma = higher(fit->sigma, least);
+    for (int step = 1;; step++) {
+        double sigma = fit->sigma, inliers = fit->inliers;
+        pose_t next = take_step(trial, problem, fit);
+        fit->sigma = higher(fit->sigma, least);
+        if (step == MOST_STEPS || !(fit->inliers > 0) || aoresp__is_overdue(problem->watch) ||
+            higher(fabs(fit->sigma / sigma - 1), fabs(fit->inliers / inliers - 1)) < SETTLED)
+            return !failed(problem->fault);
+        fit->measure.pose = next;
+    }
+}
+
 bool aoresp__fit_noise(const trial_t *trial, noise_fit_t *fit)
 {
     problem_t problem = *trial->job.problem;
     problem.kind = fit->kind;
     *fit = aoresp__in_frame(&problem, fit);
-    double least = LEAST_SIGMA * problem.distance / fit->unit;
-    fit->sigma = higher(fit->sigma, least);
-    for (int step = 1;; step++) {
-        double sigma = fit->sigma, inliers = fit->inliers;
-        pose_t next = take_step(trial, &problem, fit);
-        fit->sigma = higher(fit->sigma, least);
-        if (step == MOST_STEPS || failed(problem.fault) || aoresp__is_overdue(problem.watch) ||
-            (fabs(fit->sigma / sigma - 1) < SETTLED &&
-             fabs(fit->inliers - inliers) <= SETTLED * inliers))
-            return !failed(problem.fault);
-        fit->measure.pose = next;
-    }
+    if (climb(trial, &problem, fit) && fit->rms * fit->unit < EXACT_SHARE * problem.radius)
+        fit->least_sigma = aoresp__rounding_of(trial, fit->measure.pose) / fit->unit;
+    return fit->sigma >= fit->least_sigma ? !failed(problem.fault) : climb(trial, &problem, fit);
 }
 
 bool aoresp__squeeze(const trial_t *trial, noise_fit_t *fit)
@@ -185,7 +199,7 @@ bool aoresp__squeeze(const trial_t *trial, noise_fit_t *fit)
     fit->inliers /= 2, fit->blunders += fit->inliers;
     for (int step = 0; step < 2 && fit->sigma > 0; step++)
         fit->measure.pose = take_step(trial, problem, fit);
-    return fit->sigma < sigma && !failed(problem->fault);
+    return fit->sigma < sigma;
 }
 
 /* Few residuals say little of the noise, so it is taken at its upper limit. */

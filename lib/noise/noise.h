@@ -5,7 +5,8 @@
 
 #include "search/cause.h"
 
-/* bound.c. The search, and where the noise is too coarse for its verdict, plain least squares. */
+/* bound.c. The search, and where the noise is too coarse for its verdict, a fit that is judged by
+ * its covariance. */
 bool aoresp__search_with_bound(job_t job, found_t *found);
 
 /* It sets the cause if a wider kind of motion leaves far less noise. */
@@ -20,6 +21,6 @@ bool aoresp__keep_all(job_t job, found_t *found, cause_t *cause);
 bool aoresp__search_with_sigmas(job_t job, found_t *found);
 
 /* Makes the kernels weigh each row by its sigma. */
-bool aoresp__weigh_by_sigmas(job_t job);
+void aoresp__weigh_by_sigmas(job_t job);
 
 #endif

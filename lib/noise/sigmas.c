@@ -24,15 +24,11 @@ typedef struct {
     size_t count;
 } sigmas_t;
 
-static int compare_floats(const void *a, const void *b)
-{
-    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
-}
-
 /* Those of a sample of the usable rows, which the host may not be able to see. */
-static bool sample_sigmas(job_t job, sigmas_t *s)
+static void sample_sigmas(job_t job, sigmas_t *s)
 {
     workspace_t *work = job.work;
+    *s = (sigmas_t){.count = 0};
     size_t rows = smaller(SAMPLED, job.problem->count);
     frame_t *frame = &job.input->frame;
     frame->sigma = 0, frame->weight_scale = 1;
@@ -40,16 +36,13 @@ static bool sample_sigmas(job_t job, sigmas_t *s)
     frame->weight_scale = 0;
     aoresp__read(work->device, &work->sample, sizeof(float) * WEIGHT_COLUMN * work->stride,
                  s->sigmas, rows * sizeof(float));
-    if (!aoresp__wait(work->device))
-        return false;
-    s->count = 0;
+    aoresp__wait(work->device);
     for (size_t j = 0; j < rows; j++)
         if (s->sigmas[j] > 0)
             s->sigmas[s->count++] = s->sigmas[j];
     if (s->count == 0) /* no row is finite, which the refit will say */
         s->sigmas[s->count++] = (float)job.problem->radius;
-    qsort(s->sigmas, s->count, sizeof(float), compare_floats);
-    return true;
+    qsort(s->sigmas, s->count, sizeof(float), rising_floats);
 }
 
 static float quantile(const sigmas_t *s, double share)
@@ -57,14 +50,12 @@ static float quantile(const sigmas_t *s, double share)
     return s->sigmas[smaller((size_t)(share * (double)s->count), s->count - 1)];
 }
 
-bool aoresp__weigh_by_sigmas(job_t job)
+void aoresp__weigh_by_sigmas(job_t job)
 {
     sigmas_t s;
-    if (!sample_sigmas(job, &s))
-        return false;
+    sample_sigmas(job, &s);
     job.problem->sigma = job.input->frame.sigma = quantile(&s, 0.5);
     job.input->frame.most_weight = MOST_WEIGHT;
-    return true;
 }
 
 /* The search's pose is only as good as its bound, so the bounds of better rows close in by steps.
@@ -89,20 +80,19 @@ static bool tighten(job_t job, double least_sigma, found_t *found)
     return !failed(job.problem->fault);
 }
 
-static bool use_sigma(job_t job, double sigma)
+static void use_sigma(job_t job, double sigma)
 {
     job.problem->sigma = sigma;
-    return aoresp__use_bound(job, BOUND_PER_SIGMA * sigma);
+    aoresp__use_bound(job, BOUND_PER_SIGMA * sigma);
 }
 
 bool aoresp__search_with_sigmas(job_t job, found_t *found)
 {
     sigmas_t s;
-    if (!sample_sigmas(job, &s) || !use_sigma(job, quantile(&s, QUANTILES[0])) ||
-        !aoresp__search(job, NULL, found))
-        return false;
-    if (found->unresolved)
-        return true;
+    sample_sigmas(job, &s);
+    use_sigma(job, quantile(&s, QUANTILES[0]));
+    if (!aoresp__search(job, NULL, found) || found->unresolved)
+        return !failed(job.problem->fault);
     double kept = job.problem->sigma;
     for (size_t k = 1; k < sizeof QUANTILES / sizeof *QUANTILES && found->outcome != AORESP_OK;
          k++) {
@@ -110,10 +100,10 @@ bool aoresp__search_with_sigmas(job_t job, found_t *found)
         double sigma = quantile(&s, QUANTILES[k]);
         if (fabs(log(sigma / kept)) < log(1.2) || aoresp__is_out_of_time(job.problem->watch, 0))
             continue;
-        if (!use_sigma(job, sigma) || !aoresp__search(job, NULL, &other))
-            return false;
-        if (!other.unresolved && other.outcome == AORESP_OK)
+        use_sigma(job, sigma);
+        if (aoresp__search(job, NULL, &other) && !other.unresolved && other.outcome == AORESP_OK)
             *found = other, kept = sigma;
     }
-    return use_sigma(job, kept) && tighten(job, s.sigmas[0], found);
+    use_sigma(job, kept);
+    return tighten(job, s.sigmas[0], found);
 }

@@ -12,6 +12,7 @@ typedef struct {
     double rms;                         /* in bounds */
     double near_misses;                 /* for each inlier */
     double seen;                        /* the inliers among the rows that it was fitted to */
+    double repeated;                    /* for each inlier, the rows that may be repeats */
 } judged_t;
 
 /* One pass, which fills in the sums of each fit. `gathers` is made of PASS_*. */

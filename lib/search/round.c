@@ -97,6 +97,16 @@ bool aoresp__run_round(job_t job, const plan_t *plan, round_t *round)
     return true;
 }
 
+/* Near misses that all pull one way may be one row too. Unrelated ones cancel to about the root of
+ * twice their number. */
+static double repeated_share(const evidence_t *e)
+{
+    const double deviations = 2.5;
+    double pulling = e->pull > deviations * sqrt(2 * e->near_misses) ? e->pull : 0;
+    return higher(1 - (e->all.places + 1e-9) / (e->all.counted + 1e-9),
+                  pulling / higher(e->all.inliers, 1));
+}
+
 judged_t aoresp__judged(const problem_t *problem, const round_t *round, size_t index)
 {
     const evidence_t *e = &round->report.evidence[index];
@@ -107,5 +117,6 @@ judged_t aoresp__judged(const problem_t *problem, const round_t *round, size_t i
                       screened * round->verdicts[index].chance_rate,
                       sqrt(e->squared_residuals / inliers),
                       e->near_misses / inliers,
-                      e->all.inliers};
+                      e->all.inliers,
+                      repeated_share(e)};
 }

@@ -152,16 +152,36 @@ static size_t list_meetings(const site_t *site, const proposal_t *merge, meeting
     return count;
 }
 
-static bool is_vouched_for(const site_t *site, const proposal_t *merge, const size_t *ends)
+static bool is_beside(const site_t *site, size_t scan, const link_t *link)
 {
-    const link_t *link = aoresp__find_link(site, ends);
-    return link && link->weight >= TRUSTED && agrees(site, merge, link);
+    size_t end = link->ends[are_together(site, scan, link->ends[1])];
+    return aoresp__nearness(site, scan, end, move_between(site, scan, end)) < 1;
+}
+
+/* Clashes say nothing of two scans whose own link is trusted, nor of those beside a trusted link
+ * that closes a long loop and misses only by its drift. */
+static bool is_vouched_for(const site_t *site, const proposal_t *merge, const size_t *ends,
+                           double drift)
+{
+    for (const link_t *link = site->links; link < site->links + site->link_count; link++) {
+        if (link->weight < TRUSTED ||
+            pair_index(site, site->stations[link->ends[0]].group,
+                       site->stations[link->ends[1]].group) != merge->groups)
+            continue;
+        if (agrees(site, merge, link)
+                ? pair_index(site, link->ends[0], link->ends[1]) ==
+                      pair_index(site, ends[0], ends[1])
+                : drift > ONE_POSE * link->voxel && agrees_within(site, merge, link, drift) &&
+                      is_beside(site, ends[0], link) && is_beside(site, ends[1], link))
+            return true;
+    }
+    return false;
 }
 
 static bool surfaces_agree(site_t *site, const proposal_t *merge)
 {
     meeting_t meetings[MOST_HELD + 1];
-    double touching = 0, clashing = 0;
+    double touching = 0, clashing = 0, drift = drift_of(site, merge);
     size_t count = list_meetings(site, merge, meetings);
     for (const meeting_t *at = meetings; at < meetings + count; at++) {
         pair_t pair = site->hands->pair;
@@ -175,7 +195,7 @@ static bool surfaces_agree(site_t *site, const proposal_t *merge)
                                    matrix, &touch))
             return false;
         touching += touch.touching,
-            clashing += is_vouched_for(site, merge, at->ends) ? 0 : touch.clashing;
+            clashing += is_vouched_for(site, merge, at->ends, drift) ? 0 : touch.clashing;
     }
     return CLASH_COST * clashing <= merge->support * touching;
 }

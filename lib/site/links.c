@@ -69,7 +69,7 @@ double aoresp__misfit(const site_t *site, const link_t *link, move_t move)
            link->voxel;
 }
 
-link_t *aoresp__find_link(const site_t *site, const size_t *ends)
+static link_t *find_link(const site_t *site, const size_t *ends)
 {
     for (size_t k = 0; k < site->link_count; k++)
         if (pair_index(site, site->links[k].ends[0], site->links[k].ends[1]) ==
@@ -81,7 +81,7 @@ link_t *aoresp__find_link(const site_t *site, const size_t *ends)
 /* It replaces that of the same pair. */
 void aoresp__add_link(site_t *site, const link_t *link)
 {
-    link_t *old = aoresp__find_link(site, link->ends);
+    link_t *old = find_link(site, link->ends);
     if (old)
         *old = *link;
     else if (site->link_count < site->link_room ||

@@ -150,9 +150,6 @@ void aoresp__add_link(site_t *site, const link_t *link);
 /* Adds those that the caller has given. */
 bool aoresp__take_links(site_t *site);
 
-/* NULL if two scans have none, either way. */
-link_t *aoresp__find_link(const site_t *site, const size_t *ends);
-
 /* Gives a link the last step, on all the points. */
 bool aoresp__refine_link(site_t *site, link_t *link);
 

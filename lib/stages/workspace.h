@@ -20,9 +20,9 @@ typedef struct {
         struct {
             buffer_t sample, pool, parts, clumps, report, chances, found, votes, peaks, axes,
                 histograms, anchored, proposals, ranked, scratch, models, row_marks, sums, marks,
-                counter, gain;
+                counter, gain, places;
         };
-        buffer_t buffers[21];
+        buffer_t buffers[22];
     };
     size_t count, capacity, blocks; /* of the problem that they were last reserved for */
     uint32_t stride;    /* floats from one column of the sample or the pool to the next */

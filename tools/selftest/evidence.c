@@ -43,10 +43,14 @@ bool check_judge(rig_t *rig)
     if (!judge_the_truth(rig))
         return false;
     double inliers = 0, places = 0, squares = 0, near_misses = 0;
+    vec3 pull = {0};
     size_t end = 0;
     for (size_t i = 0; i < rig->report.count; i++) {
         double residual = miss_of(rig, i, rig->pool[i].target);
         near_misses += residual > 1 && residual <= 2;
+        if (residual > 1 && residual <= 2)
+            pull = vec_add(pull, residual_of(pose_of(&rig->report.evidence->candidate),
+                                             rig->pool[i].source, rig->pool[i].target));
         if (residual > 1)
             continue;
         end = ++inliers <= (double)JUDGING.counted ? i + 1 : end;
@@ -63,6 +67,7 @@ bool check_judge(rig_t *rig)
            expect_near(rig, "the inliers counted", got->all.counted, counted, 0) &&
            expect_near(rig, "the count of places", got->all.places, places, 0.01 + 2e-3 * places) &&
            expect_near(rig, "the count of near misses", got->near_misses, near_misses, slack) &&
+           expect_near(rig, "their pull", got->pull, vec_norm(pull), slack) &&
            expect_near(rig, "the sum of squared residuals", got->squared_residuals, squares,
                        slack) &&
            /* A line through a cloud meets the two points that it was drawn through, and few more.

@@ -3,13 +3,15 @@
 
 #include "rig.h"
 
-static void terms_of(const mixture_t *mix, pose_t pose, match_t m, double *terms)
+static void terms_of(const rig_t *rig, const mixture_t *mix, pose_t pose, match_t m, double *terms)
 {
     vec3 p = lever_of(pose, m.source), r = residual_of(pose, m.source, m.target);
     double r2 = vec_dot(r, r), x = r2 * mix->sharpness, u = 1 / (1 + x),
            half = mix->dimensions / 2.0, inlier = mix->inlier * pow(u, 4 + half),
            blunder = mix->blunder * pow(1 + BLUNDER_SHARPNESS * x, -half),
-           density = inlier + blunder + mix->stranger, share = inlier / density,
+           apart = vec_norm(residual_of(true_pose(rig, 1), m.source, m.target)),
+           rival = mix->rival * pow(1 + apart * apart * mix->rival_sharpness, -4 - half),
+           density = inlier + blunder + mix->stranger + rival, share = inlier / density,
            w = share * u * m.weight;
     terms[MIX_WEIGHT] = w;
     vec_store(vec_scale(p, w), terms + MIX_POINT);
@@ -28,13 +30,13 @@ static bool check_one(rig_t *rig, mixture_t mix)
 {
     pose_t pose = true_pose(rig, 0);
     double got[MIX_SUMS] = {0}, sums[MIX_SUMS] = {0}, sizes[MIX_SUMS] = {0}, terms[MIX_SUMS];
-    mix.motion = motion_for(pose);
+    mix.motion = motion_for(pose), mix.rival_motion = motion_for(true_pose(rig, 1));
     if (!aoresp__add_mixture(rig->work, rig->count, &mix, got))
         return false;
     for (size_t row = 0; row < rig->count; row++) {
         if (!(rig->sample[row].weight > 0))
             continue;
-        terms_of(&mix, pose, rig->sample[row], terms);
+        terms_of(rig, &mix, pose, rig->sample[row], terms);
         for (size_t k = 0; k < MIX_WORST; k++)
             sums[k] += terms[k], sizes[k] += fabs(terms[k]) + 1e-3;
         sums[MIX_WORST] = sizes[MIX_WORST] = fmax(sums[MIX_WORST], terms[MIX_WORST]);
@@ -56,6 +58,8 @@ bool check_mixture(rig_t *rig)
                                            .inlier = 0.04f,
                                            .blunder = 1e-4f,
                                            .stranger = 1e-6f,
-                                           .dimensions = d});
+                                           .dimensions = d,
+                                           .rival_sharpness = 0.7f,
+                                           .rival = 0.01f * (float)(d - 1)});
     return holds;
 }

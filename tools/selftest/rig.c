@@ -218,6 +218,7 @@ static const struct {
     {"chance", check_chance, PLAIN | RIGID},
     {"refit", check_refit, PLAIN | WEIGHTED | RIGID | SCALED},
     {"mixture", check_mixture, PLAIN | SCALED},
+    {"count_places, weigh_places", check_repeats, PLAIN | RIGID},
     {"draw_points", check_draw, PLAIN},
     {"draw_mesh", check_mesh, PLAIN},
     {"survey", check_cells, PLAIN},

@@ -81,6 +81,7 @@ bool check_judge(rig_t *rig);
 bool check_chance(rig_t *rig);
 bool check_refit(rig_t *rig);
 bool check_mixture(rig_t *rig);
+bool check_repeats(rig_t *rig);
 bool check_draw(rig_t *rig);
 bool check_mesh(rig_t *rig);
 bool check_cells(rig_t *rig);

@@ -7,7 +7,7 @@
 
 #include "aoresp.h"
 
-enum { KERNEL_CHECKS = 30, SCENE_CHECKS = 10 };
+enum { KERNEL_CHECKS = 31, SCENE_CHECKS = 10 };
 
 typedef struct {
     const char *name;
