@@ -16,6 +16,24 @@ INLINE floatv polar_angle(floatv y, floatv x)
     return y < 0 ? -angle : angle;
 }
 
+/* Most rows are far from the axis's circle. A CPU lines the others up, and casts them a full vector
+ * at a time. */
+enum { ANGLE_LINE = SHAPE_CPU ? 512 : 1, SINES = 0, COSINES, ANGLE_VOTES, ANGLE_COLUMNS };
+
+INLINE void cast_angles(global uint *bins, float (*line)[ANGLE_LINE + LANES], uint count)
+{
+    for (uint i = 0; i < count; i += LANES) {
+        uint at = SHAPE_CPU ? i : 0;
+        intv real = lanes_below(i, count);
+        floatv angle = polar_angle(where(real, loadv(line[SINES] + at)),
+                                   where(real, loadv(line[COSINES] + at)));
+        intv bin = to_intv(positive((angle + M_PI_F) / BIN_WIDTH));
+        uintv cells = as_uintv(bin < ANGLE_BINS ? bin : (intv)0),
+              votes = as_uintv(to_intv(where(real, loadv(line[ANGLE_VOTES] + at))));
+        add_votes(bins, &cells, 1, &votes);
+    }
+}
+
 /* `parts` teams for each axis add the matches near its circle to its histogram. */
 TEAM_KERNEL void vote_angle(global float *columns, uint stride, global const report_t *report,
                             global const candidate_t *axes, uint parts, float unit,
@@ -27,21 +45,32 @@ TEAM_KERNEL void vote_angle(global float *columns, uint stride, global const rep
     pointv axis = every_lane(to_float3(half_turn.quaternion));
     global uint *bins = histograms + (size_t)number * ANGLE_BINS;
     uint count = half_turn.score < 0 ? 0 : pool.count;
+    float line[ANGLE_COLUMNS][ANGLE_LINE + LANES];
+    uint held = 0;
     for (uint row = team_number() % parts * STEP + member_row(); row < count; row += parts * STEP) {
         matchv m = pool_rows(pool, row);
         floatv from = inner(axis, m.source), to = inner(axis, m.target);
         /* A half turn is off by twice the error of its axis. */
-        floatv slack = 1 + half_turn.spread / 2 * norm(minus(m.source, m.target));
-        intv near = (fabs(from - to) <= slack) & (m.weight > 0);
-        if (!any_lane(near))
-            continue;
-        floatv angle = polar_angle(inner(axis, outer(m.source, m.target)),
-                                   inner(m.source, m.target) - from * to);
-        intv bin = to_intv(positive((angle + M_PI_F) / BIN_WIDTH));
-        uintv cells = as_uintv(bin < ANGLE_BINS ? bin : (intv)0),
-              votes = as_uintv(to_intv(where(near, influence(&m) * unit + 1)));
-        add_votes(bins, &cells, &votes);
+        floatv over = positive(fabs(from - to) - 1);
+        uint near = lane_bits((4 * over * over <= half_turn.spread * half_turn.spread *
+                                                      squared(minus(m.source, m.target))) &
+                              (m.weight > 0));
+        floatv terms[ANGLE_COLUMNS] = {inner(axis, outer(m.source, m.target)),
+                                       inner(m.source, m.target) - from * to,
+                                       influence(&m) * unit + 1};
+#pragma unroll
+        for (uint k = 0; k < ANGLE_COLUMNS; k++) {
+#if SHAPE_CPU
+            storev(squeeze(terms[k], near), line[k] + held);
+#else
+            line[k][0] = terms[k];
+#endif
+        }
+        held += popcount(near);
+        if (held >= ANGLE_LINE)
+            cast_angles(bins, line, held), held = 0;
     }
+    cast_angles(bins, line, held);
 }
 
 INLINE uint next_bin(uint bin)

@@ -67,24 +67,27 @@ INLINE void spill_if_full(copy_t copy, grid_t grid, uint rows)
     }
 }
 
-/* As add_votes(). Only the votes of the `heavy_lanes` have more than 8 bits. */
-INLINE void add_to_copy(copy_t copy, const uintv *cells, const uintv *votes, uint heavy_lanes)
+/* As add_votes(). */
+INLINE void add_to_copy(copy_t copy, const uintv *cells, uint steps, const uintv *votes)
 {
-#pragma unroll
     for (uint lane = 0; lane < LANES; lane += VOTE_GROUP) {
-        group_t group = group_at(cells, votes, lane);
+        uchar own[VOTE_GROUP];
 #pragma unroll
-        for (uint i = 0; i < VOTE_GROUP; i++) {
-            global uchar *low = copy.low + group.cells[i];
-            if (__builtin_add_overflow(*low, (uchar)group.votes[i], low))
-                carry(copy.has_carries, copy.high, group.cells[i], UCHAR_MAX + 1);
+        for (uint i = 0; i < VOTE_GROUP; i++)
+            own[i] = (uchar)lane_of(votes, lane + i);
+        for (uint k = 0; k < steps; k++) {
+#pragma unroll
+            for (uint i = 0; i < VOTE_GROUP; i++) {
+                global uchar *low = copy.low + lane_of(cells + k, lane + i);
+                if (__builtin_add_overflow(*low, own[i], low))
+                    carry(copy.has_carries, copy.high, lane_of(cells + k, lane + i), UCHAR_MAX + 1);
+            }
         }
     }
-    for (; heavy_lanes; heavy_lanes &= heavy_lanes - 1) {
-        uint lane = lowest_lane(heavy_lanes);
-        carry(copy.has_carries, copy.high, ((const uint *)cells)[lane],
-              ((const uint *)votes)[lane] & ~UCHAR_MAX);
-    }
+    for (uint heavy = lane_bits(*votes > UCHAR_MAX); heavy; heavy &= heavy - 1)
+        for (uint k = 0; k < steps; k++)
+            carry(copy.has_carries, copy.high, lane_of(cells + k, lowest_lane(heavy)),
+                  lane_of(votes, lowest_lane(heavy)) & ~UCHAR_MAX);
 }
 
 INLINE uint16 merged_layer(global uint *cells, grid_t grid, uint copies, uint first)

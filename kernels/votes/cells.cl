@@ -1,37 +1,32 @@
 /* Integer accumulators. Integers add up alike in any order, so no vote depends on scheduling. */
 
 #if SHAPE_CPU
-enum { VOTE_GROUP = 4 };
+/* The lanes whose votes fit in a CPU's registers. A vote then takes two loads and a store. */
+enum { VOTE_GROUP = 8 };
 
-/* The cells and the votes of a few lanes. They are read before the first is cast, since its store
- * would hold up the loads behind it. */
-typedef struct {
-    uint cells[VOTE_GROUP], votes[VOTE_GROUP];
-} group_t;
-
-INLINE group_t group_at(const uintv *cells, const uintv *votes, uint lane)
+/* Volatile, since lanes are read faster from memory than extracted from a register. */
+INLINE uint lane_of(const uintv *v, uint lane)
 {
-    group_t group;
-#pragma unroll
-    for (uint i = 0; i < VOTE_GROUP; i++) {
-        /* Volatile, since lanes are read faster from memory than extracted from a register. */
-        group.cells[i] = ((const volatile uint *)cells)[lane + i];
-        group.votes[i] = ((const volatile uint *)votes)[lane + i];
-    }
-    return group;
+    return ((const volatile uint *)v)[lane];
 }
 #endif
 
-/* On a GPU other members and teams may add to the same cells. On a CPU they are the team's own. */
-INLINE void add_votes(global uint *grid, const uintv *cells, const uintv *votes)
+/* Each lane adds its vote to its cell of each step. On a GPU other members and teams may add to the
+ * same cells, and there is one step. On a CPU they are the team's own. */
+INLINE void add_votes(global uint *grid, const uintv *cells, uint steps, const uintv *votes)
 {
 #if SHAPE_CPU
-#pragma unroll
     for (uint lane = 0; lane < LANES; lane += VOTE_GROUP) {
-        group_t group = group_at(cells, votes, lane);
+        uint own[VOTE_GROUP];
 #pragma unroll
         for (uint i = 0; i < VOTE_GROUP; i++)
-            grid[group.cells[i]] += group.votes[i];
+            own[i] = lane_of(votes, lane + i);
+#pragma unroll 2
+        for (uint k = 0; k < steps; k++) {
+#pragma unroll
+            for (uint i = 0; i < VOTE_GROUP; i++)
+                grid[lane_of(cells + k, lane + i)] += own[i];
+        }
     }
 #else
     atomic_add(grid + *cells, *votes);

@@ -95,17 +95,22 @@ INLINE uintv cell_at(grid_t grid, bool in_bricks, intv x, intv y, intv z)
     return cell < last ? cell : last;
 }
 
-INLINE void cast(accumulator_t accumulator, bool in_bricks, const uintv *cells, const uintv *votes)
+/* The cells of `steps` steps of each lane's circle. */
+INLINE void cast(accumulator_t accumulator, bool in_bricks, const uintv *cells, uint steps,
+                 const uintv *votes)
 {
-    if (!in_bricks && !accumulator.is_nearby) {
-        add_votes(accumulator.cells, cells, votes);
+#if SHAPE_CPU
+    if (in_bricks) {
+        add_to_copy(accumulator.bricks, cells, steps, votes);
         return;
     }
-#if SHAPE_CPU
-    add_to_copy(accumulator.bricks, cells, votes, lane_bits(*votes > UCHAR_MAX));
 #else
-    atomic_add(accumulator.nearby + *cells, *votes);
+    if (accumulator.is_nearby) {
+        atomic_add(accumulator.nearby + *cells, *votes);
+        return;
+    }
 #endif
+    add_votes(accumulator.cells, cells, steps, votes);
 }
 
 /* A point of the sphere: what is projected, and g w. */
@@ -130,9 +135,8 @@ INLINE placev next_place(placev before, placev now, floatv twice_cosine)
     return next;
 }
 
-/* A CPU casts a step's votes this many steps after it has worked them out, so that its arithmetic
- * and its memory are busy at once. */
-enum { LAG = SHAPE_CPU ? 3 : 0 };
+/* A CPU works out this many steps before it casts them, with the lanes' votes in registers. */
+enum { HELD_STEPS = SHAPE_CPU ? 96 : 1 };
 
 INLINE void trace_circle(accumulator_t accumulator, grid_t grid, circlev circle, bool ball,
                          bool in_bricks)
@@ -150,20 +154,20 @@ INLINE void trace_circle(accumulator_t accumulator, grid_t grid, circlev circle,
     /* A longer arc has longer steps, so each counts for more. A faint match still has one vote. */
     uintv votes =
         as_uintv(to_intv(where(circle.weight > 0, circle.weight * arc * (grid.unit / M_PI_F) + 1)));
-    float centre = grid.side * 0.5f;
 
-    uintv cells[LAG + 1];
-    for (uint k = 0; k < grid.steps + LAG; k++) {
-        if (k < grid.steps) {
+    float centre = grid.side * 0.5f;
+    for (uint first = 0; first < grid.steps; first += HELD_STEPS) {
+        uintv cells[HELD_STEPS];
+        uint steps = SHAPE_CPU ? min(grid.steps - first, (uint)HELD_STEPS) : 1;
+        for (uint k = 0; k < steps; k++) {
             floatv scale = grid.radius / (1 + at.lift);
-            cells[k % (LAG + 1)] = cell_at(grid, in_bricks, to_intv(at.p.x * scale + centre),
-                                           to_intv(at.p.y * scale + centre),
-                                           ball ? to_intv(at.p.z * scale + centre) : (intv)0);
+            cells[k] = cell_at(grid, in_bricks, to_intv(at.p.x * scale + centre),
+                               to_intv(at.p.y * scale + centre),
+                               ball ? to_intv(at.p.z * scale + centre) : (intv)0);
             placev next = next_place(before, at, twice_cosine);
             before = at, at = next;
         }
-        if (k >= LAG)
-            cast(accumulator, in_bricks, cells + (k + 1) % (LAG + 1), &votes);
+        cast(accumulator, in_bricks, cells, steps, &votes);
     }
 }
 

@@ -130,7 +130,7 @@ static bool propose(job_t job, outlook_t *o, level_t level, order_t *order)
         vote_by_axis_and_angle(job, grid_at(o, level, order, false), order);
     else
         vote_jointly(job, grid_at(o, level, order, true), order);
-    return !o->problem->watch->cut_short || aoresp__slice_count(o->problem, order->pool) == 1;
+    return !o->problem->watch->cut_short || !aoresp__is_sliced(o->problem, order->pool);
 }
 
 const proposer_t aoresp__votes = {least_effort, reach, cost, propose, .watches_the_time = false};

@@ -9,7 +9,11 @@
 enum { CPU_SAMPLE_BLOCK = 2048, GPU_SAMPLE_BLOCK = 256 }; /* rows that one team draws */
 enum { CPU_CLUMP_BLOCK = 512 };                           /* and weighs */
 
-enum { MIN_CAPACITY = 1 << 18 }; /* rows in a slice under vote-all; holds the default search */
+enum { CPU_SLICE = 1 << 15 }; /* rows of a slice that stay in the caches */
+
+enum {
+    MIN_CAPACITY = 1 << 18
+}; /* rows in a GPU's slice under vote-all; holds the default search */
 
 size_t aoresp__largest_sample(const problem_t *problem)
 {
@@ -41,7 +45,7 @@ static void launch_sample(const input_t *input, workspace_t *work, const chunk_t
 void aoresp__sample(input_t *input, workspace_t *work, sampling_t sampling, size_t first)
 {
     chunk_t chunk;
-    if (aoresp__draw_on_host(input, sampling, &chunk)) {
+    if (input->readings == READINGS_EACH && aoresp__draw_on_host(input, sampling, &chunk)) {
         launch_sample(input, work, &chunk, (sampling_t){0, 1, sampling.count, sampling.count}, 0);
         return;
     }
@@ -110,22 +114,27 @@ void aoresp__draw_pool(const problem_t *problem, input_t *input, workspace_t *wo
     work->pool_state = wanted;
 }
 
-size_t aoresp__slice_count(const problem_t *problem, pool_state_t pool)
+size_t aoresp__slice_rows(const problem_t *problem, const workspace_t *work)
 {
-    bool in_slices = has_flag(problem, AORESP_VOTE_ALL) && pool.sampling.count < problem->count;
-    return in_slices ? blocks_of(problem->count, aoresp__pool_capacity(problem)) : 1;
+    return smaller(aoresp__pool_capacity(problem),
+                   work->device->shape == SHAPE_GPU ? SIZE_MAX : CPU_SLICE);
+}
+
+bool aoresp__is_sliced(const problem_t *problem, pool_state_t pool)
+{
+    return has_flag(problem, AORESP_VOTE_ALL) && pool.sampling.count < problem->count;
 }
 
 bool aoresp__draw_slice(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
                         size_t slice)
 {
     enum { SLICES_PER_WAIT = 8 }; /* so that a long vote can be cancelled */
-    if (slice == aoresp__slice_count(problem, pool) ||
+    size_t rows = aoresp__slice_rows(problem, work), first = slice * rows;
+    if (slice == (aoresp__is_sliced(problem, pool) ? blocks_of(problem->count, rows) : 1) ||
         (slice > 0 && problem->watch->limit > 0 &&
          (!aoresp__wait(work->device) || aoresp__is_out_of_time(problem->watch, 0))))
         return false;
-    if (has_flag(problem, AORESP_VOTE_ALL) && pool.sampling.count < problem->count) {
-        size_t rows = aoresp__pool_capacity(problem), first = slice * rows;
+    if (aoresp__is_sliced(problem, pool)) {
         pool.sampling = (sampling_t){(uint32_t)first, 1, (uint32_t)problem->count,
                                      (uint32_t)smaller(rows, problem->count - first)};
         pool.even = true; /* a slice is no fair sample to count neighbours in */

@@ -28,8 +28,9 @@ void aoresp__cover(workspace_t *work, size_t rows);
 void aoresp__draw_pool(const problem_t *problem, input_t *input, workspace_t *work,
                        pool_state_t wanted);
 
-/* A vote goes over `slices` pools: the round's own, or with vote-all each slice of the input. */
-size_t aoresp__slice_count(const problem_t *problem, pool_state_t pool);
+/* A vote goes over the round's own pool, or with vote-all over each slice of the input. */
+bool aoresp__is_sliced(const problem_t *problem, pool_state_t pool);
+size_t aoresp__slice_rows(const problem_t *problem, const workspace_t *work);
 /* False past the last one, or if the time has run out. */
 bool aoresp__draw_slice(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
                         size_t slice);

@@ -72,8 +72,8 @@ static size_t copies_for(const workspace_t *work, grid_t grid, size_t rows, doub
 void aoresp__vote(problem_t *problem, input_t *input, workspace_t *work, pool_state_t pool,
                   grid_t grid)
 {
-    size_t slices = aoresp__slice_count(problem, pool);
-    size_t rows = slices > 1 ? aoresp__pool_capacity(problem) : pool.sampling.count;
+    size_t rows =
+        aoresp__is_sliced(problem, pool) ? aoresp__slice_rows(problem, work) : pool.sampling.count;
     bool gpu = work->device->shape == SHAPE_GPU;
     double cost = (double)rows * grid.steps;
     size_t copies = gpu ? 0 : copies_for(work, grid, rows, cost),
