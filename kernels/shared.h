@@ -154,6 +154,11 @@ typedef struct {
 #define PLACE_RADIUS 1.0f
 #define CROWD_RADIUS 3.0f
 
+/* An inlier may be a repeat if one in TWIN_SHARE of the others is this near in (source, target)
+ * space. */
+#define TWIN_RADIUS 0.5f
+enum { TWIN_SHARE = 40 };
+
 /* Inliers, and of the first few of them: how many those are, and how many places they count for. */
 typedef struct {
     float inliers, counted, places;
@@ -164,8 +169,9 @@ typedef struct {
     float squared_residuals; /* of the inliers */
     float near_misses;       /* rows from one bound to two away */
     float pull;              /* the length of the sum of the near misses' residuals */
-    float crowded; /* of the counted inliers, those with another of them within CROWD_RADIUS */
-    float line[6]; /* a point on the line that most inliers are near, and its direction */
+    float crowded;  /* of the counted inliers, those with another of them within CROWD_RADIUS */
+    float repeated; /* and those that may be repeats */
+    float line[6];  /* a point on the line that most inliers are near, and its direction */
     support_t all, off_line;
 } evidence_t;
 

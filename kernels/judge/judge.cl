@@ -60,22 +60,24 @@ INLINE line_t fit_line(local team_t *team, pool_t inliers, const candidate_t *c,
 
 /* An inlier that has n others at its place counts for 1 / (1 + n) of one. They are counted among
  * `some` inliers, which stand for `all`. */
-INLINE floatv share_of_place(pool_t some, float all, const matchv *m, intv *crowded)
+INLINE floatv share_of_place(pool_t some, float all, const matchv *m, intv *crowded, intv *repeated)
 {
-    floatv others = -1, crowd = -1;
+    floatv others = -1, crowd = -1, twins = -1;
     for (uint row = 0; row < some.count; row++) {
         floatv gap2 = squared(minus(m->target, every_lane(pool_point(some, COLUMN_TARGET, row))));
         others += where(gap2 <= PLACE_RADIUS * PLACE_RADIUS, 1);
         crowd += where(gap2 <= CROWD_RADIUS * CROWD_RADIUS, 1);
+        gap2 += squared(minus(m->source, every_lane(pool_point(some, COLUMN_SOURCE, row))));
+        twins += where(gap2 <= TWIN_RADIUS * TWIN_RADIUS, 1);
     }
-    *crowded = crowd > 0;
+    *crowded = crowd > 0, *repeated = twins * TWIN_SHARE >= (float)some.count;
     return 1 / (1 + positive(others) * (all / some.count));
 }
 
 INLINE void count_support(local team_t *team, pool_t inliers, const motion_t *motion, line_t line,
                           uint most, evidence_t *evidence)
 {
-    enum { INLIERS, COUNTED, PLACES, PART, SQUARES = 2 * PART, CROWDED, SUMS };
+    enum { INLIERS, COUNTED, PLACES, PART, SQUARES = 2 * PART, CROWDED, REPEATED, SUMS };
     floatv parts[SUMS] = {0};
     pool_t some = pool_prefix(inliers, most);
     for (uint row = member_row(); row < inliers.count; row += STEP) {
@@ -83,8 +85,10 @@ INLINE void count_support(local team_t *team, pool_t inliers, const motion_t *mo
         pointv p = lever(motion, m.source);
         floatv terms[PART] = {where(m.weight > 0, 1), where(lanes_below(row, some.count), 1)};
         if (row < some.count) {
-            intv crowded;
-            terms[PLACES] = terms[COUNTED] * share_of_place(some, inliers.count, &m, &crowded);
+            intv crowded, repeated;
+            terms[PLACES] =
+                terms[COUNTED] * share_of_place(some, inliers.count, &m, &crowded, &repeated);
+            parts[REPEATED] += where(repeated, terms[COUNTED]);
             parts[CROWDED] += where(crowded, terms[COUNTED]);
         }
 #pragma unroll
@@ -99,7 +103,7 @@ INLINE void count_support(local team_t *team, pool_t inliers, const motion_t *mo
     evidence->all = (support_t){t[INLIERS], t[COUNTED], t[PLACES]};
     evidence->off_line = (support_t){t[PART + INLIERS], t[PART + COUNTED], t[PART + PLACES]};
     evidence->squared_residuals = t[SQUARES];
-    evidence->crowded = t[CROWDED];
+    evidence->crowded = t[CROWDED], evidence->repeated = t[REPEATED];
 }
 
 /* Team k judges ranked[k], on the matches that the polish left near it and that none of the first

@@ -103,8 +103,8 @@ static double repeated_share(const evidence_t *e)
 {
     const double deviations = 2.5;
     double pulling = e->pull > deviations * sqrt(2 * e->near_misses) ? e->pull : 0;
-    return higher(1 - (e->all.places + 1e-9) / (e->all.counted + 1e-9),
-                  pulling / higher(e->all.inliers, 1));
+    return higher(e->repeated / higher(e->all.counted, 1),
+                  pulling / (2 * higher(e->all.inliers, 1)));
 }
 
 judged_t aoresp__judged(const problem_t *problem, const round_t *round, size_t index)

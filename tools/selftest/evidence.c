@@ -38,6 +38,21 @@ static double share_of_place(const rig_t *rig, size_t row, size_t end, double co
     return 1 / (1 + others * all / counted);
 }
 
+static double count_repeats(const rig_t *rig, size_t end, double counted)
+{
+    double repeats = 0;
+    for (size_t i = 0; i < end; i++) {
+        double twins = 0;
+        for (size_t j = 0; j < end && miss_of(rig, i, rig->pool[i].target) <= 1; j++)
+            twins +=
+                j != i && miss_of(rig, j, rig->pool[j].target) <= 1 &&
+                hypot(vec_norm(vec_sub(rig->pool[i].source, rig->pool[j].source)),
+                      vec_norm(vec_sub(rig->pool[i].target, rig->pool[j].target))) <= TWIN_RADIUS;
+        repeats += twins > 0 && twins * TWIN_SHARE >= counted;
+    }
+    return repeats;
+}
+
 bool check_judge(rig_t *rig)
 {
     if (!judge_the_truth(rig))
@@ -67,7 +82,9 @@ bool check_judge(rig_t *rig)
            expect_near(rig, "the inliers counted", got->all.counted, counted, 0) &&
            expect_near(rig, "the count of places", got->all.places, places, 0.01 + 2e-3 * places) &&
            expect_near(rig, "the count of near misses", got->near_misses, near_misses, slack) &&
-           expect_near(rig, "their pull", got->pull, vec_norm(pull), slack) &&
+           expect_near(rig, "the count of repeats", got->repeated, count_repeats(rig, end, counted),
+                       0) &&
+           expect_near(rig, "the pull of the near misses", got->pull, vec_norm(pull), slack) &&
            expect_near(rig, "the sum of squared residuals", got->squared_residuals, squares,
                        slack) &&
            /* A line through a cloud meets the two points that it was drawn through, and few more.
