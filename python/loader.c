@@ -59,11 +59,14 @@ static void find_drivers(void)
         snprintf(path, sizeof path, "%.*s", (int)length, names);
         add_driver(path);
     }
-    place = place && *place ? place : getenv("OPENCL_VENDOR_PATH");
-    place = place && *place ? place : "/etc/OpenCL/vendors";
+    const char *vendors = getenv("OPENCL_VENDOR_PATH");
+    vendors = vendors && *vendors ? vendors : "/etc/OpenCL/vendors";
+    place = place && *place ? place : vendors;
     struct stat status;
     bool is_folder = stat(place, &status) == 0 && S_ISDIR(status.st_mode);
-    snprintf(path, sizeof path, "%s%s", place, is_folder ? "/*.icd" : "");
+    snprintf(path, sizeof path, "%s/%s", vendors, place); /* where a bare name is sought first */
+    if (is_folder || strchr(place, '/') || stat(path, &status) != 0)
+        snprintf(path, sizeof path, "%s%s", place, is_folder ? "/*.icd" : "");
     if (is_folder || strstr(place, ".icd"))
         add_drivers_named_in(path);
     else

@@ -93,7 +93,8 @@ cl_int clBuildProgram(cl_program program, cl_uint count, const cl_device_id *ids
                       const char *options, void(CL_CALLBACK *notify)(cl_program, void *),
                       void *user)
 {
-    return PASS(clBuildProgram, program, count, ids, options, notify, user);
+    return spy.refuses_builds ? CL_BUILD_PROGRAM_FAILURE
+                              : PASS(clBuildProgram, program, count, ids, options, notify, user);
 }
 
 cl_kernel clCreateKernel(cl_program program, const char *name, cl_int *errcode_ret)

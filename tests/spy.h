@@ -19,6 +19,7 @@ typedef struct {
     long device_listings;
     long calls;
     long failing_call; /* counted from 1; 0 for none */
+    bool refuses_builds;
     long live_objects;
     long allocations; /* buffers that are not views of host memory */
     long failing_allocation;

@@ -5,8 +5,8 @@
 
 #include "context.h"
 #include "device/opencl/opencl.h"
+#include "rooms.h"
 #include "spy.h"
-#include "support.h"
 
 static const scene_t *large_scene(void)
 {
@@ -86,6 +86,30 @@ START_TEST(a_gpu_gets_the_large_calls)
 }
 END_TEST
 
+static bool registers_without_the_second_program(const void *scene)
+{
+    hide_the_registry();
+    spy.poses_as_gpu = true;
+    aoresp_context *context = solve_afresh(scene);
+    spy.refuses_builds = true;
+    return context && register_scene(context, room(1), NULL) == AORESP_OK && ran_inline(context) &&
+           *aoresp_fallback_reason(context) && solve(context, scene, DEFAULTS) == AORESP_OK &&
+           !ran_inline(context);
+}
+
+START_TEST(scans_run_inline_if_a_gpu_cannot_build_their_kernels)
+{
+    assert_in_a_child(registers_without_the_second_program, large_scene());
+}
+END_TEST
+
+static bool refuses_a_named_device(const void *request)
+{
+    aoresp_context *context = NULL;
+    return aoresp_create(&context, request) == AORESP_ERROR_NO_DEVICE &&
+           strstr(aoresp_message(context), "was forked");
+}
+
 static bool shuns_the_gpu(const void *scene)
 {
     hide_the_registry();
@@ -102,6 +126,7 @@ START_TEST(a_child_keeps_off_a_driver_that_other_code_started)
     ck_assert_int_eq(clGetDeviceIDs(platform, CL_DEVICE_TYPE_ALL, 1, &device, NULL), CL_SUCCESS);
     assert_in_a_child(starts_no_driver, large_scene());
     assert_in_a_child(shuns_the_gpu, large_scene());
+    assert_in_a_child(refuses_a_named_device, "0");
 }
 END_TEST
 
@@ -153,6 +178,7 @@ void add_tests(TCase *tests)
     if (aoresp__has_only_cpu_drivers()) { /* else a real GPU would be chosen */
         tcase_add_test(tests, without_a_gpu_a_large_call_runs_inline_and_leaves_the_signals_alone);
         tcase_add_test(tests, a_gpu_gets_the_large_calls);
+        tcase_add_test(tests, scans_run_inline_if_a_gpu_cannot_build_their_kernels);
         tcase_add_test(tests, a_child_keeps_off_a_driver_that_other_code_started);
     }
     tcase_add_test(tests, a_device_that_is_named_runs_everything);

@@ -217,6 +217,10 @@ START_TEST(the_quota_of_a_container_is_read)
           {"sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "50000\n"},
           {"sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us", "100000\n"}},
          1},
+        {{{"proc/self/cgroup", "4:cpuacct,cpu:/a\n"},
+          {"sys/fs/cgroup/cpu,cpuacct/a/cpu.cfs_quota_us", "300000\n"},
+          {"sys/fs/cgroup/cpu,cpuacct/a/cpu.cfs_period_us", "100000\n"}},
+         3},
         {{{"proc/self/cgroup", "4:cpu:/\n"},
           {"sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1\n"},
           {"sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n"}},
@@ -234,7 +238,7 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
-    tcase_add_loop_test(tests, the_quota_of_a_container_is_read, 0, 5);
+    tcase_add_loop_test(tests, the_quota_of_a_container_is_read, 0, 6);
     if (!aoresp__has_inline())
         return;
     tcase_add_test(tests, many_problems_use_no_more_threads_than_one_and_keep_no_memory);

@@ -53,9 +53,11 @@ static size_t quota_of(const char *group)
 }
 
 /* Each group above the process's own limits it too. In a container, the top one is its own. */
-static size_t least_quota(const char *root, const char *controllers, char *group)
+static size_t least_quota(const char *root, const char *controllers, const char *own)
 {
     size_t least = SIZE_MAX;
+    char group[PATH_BYTES];
+    snprintf(group, sizeof group, "%s", own);
     for (char *end = group + strcspn(group, "\n"); end; end = strrchr(group, '/')) {
         char folder[PATH_BYTES];
         *end = '\0';
@@ -79,8 +81,11 @@ size_t aoresp__cpu_quota(const char *root)
         if (!group)
             continue;
         *group++ = '\0';
-        if (!*controllers || strstr(controllers, "cpu"))
-            least = smaller(least, least_quota(root, controllers, group));
+        /* The mount may name the two in the other order. */
+        const char *mounts[] = {controllers,
+                                strcmp(controllers, "cpuacct,cpu") == 0 ? "cpu,cpuacct" : NULL};
+        for (size_t k = 0; k < 2 && mounts[k] && (!*controllers || strstr(controllers, "cpu")); k++)
+            least = smaller(least, least_quota(root, mounts[k], group));
     }
     fclose(groups);
     return least;

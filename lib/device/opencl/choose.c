@@ -16,12 +16,20 @@ typedef struct {
     cl_platform_id platform_ids[MAX_PLATFORMS];
 } device_list_t;
 
-static bool list_platforms(fault_t *fault, device_list_t *list)
+/* If this loads no library, other code has loaded the drivers already. */
+static bool list_platforms(fault_t *fault, device_list_t *list, bool *is_fresh)
 {
+    size_t libraries = aoresp__loaded_libraries();
     list->count = list->platforms = 0;
     cl_int code = clGetPlatformIDs(MAX_PLATFORMS, list->platform_ids, &list->platforms);
     list->platforms = list->platforms < MAX_PLATFORMS ? list->platforms : MAX_PLATFORMS;
+    *is_fresh = aoresp__loaded_libraries() > libraries;
     return code == PLATFORM_NOT_FOUND || aoresp__check(fault, code, "clGetPlatformIDs");
+}
+
+static bool may_start(fault_t *fault, const device_list_t *list, bool is_fresh)
+{
+    return list->platforms == 0 || is_fresh || aoresp__may_share_driver(fault);
 }
 
 /* A platform that cannot list its devices is passed over: one broken driver must not hide the
@@ -45,7 +53,8 @@ static bool list_devices(fault_t *fault, device_list_t *list)
         return false;
     fenv_t callers = enter_default_fenv();
     aoresp__lock_listing();
-    bool listed = list_platforms(fault, list);
+    bool is_fresh = false,
+         listed = list_platforms(fault, list, &is_fresh) && may_start(fault, list, is_fresh);
     if (listed)
         add_devices(list, CL_DEVICE_TYPE_ALL);
     aoresp__unlock_listing();
@@ -65,16 +74,14 @@ static void drop_cpu_platforms(device_list_t *list)
     list->platforms = kept;
 }
 
-/* If listing the platforms loads no library, other code has loaded their drivers already. */
 static void list_gpus(fault_t *fault, device_list_t *list)
 {
     aoresp__lock_listing();
-    size_t libraries = aoresp__loaded_libraries();
-    if (list_platforms(fault, list)) {
-        bool is_fresh = aoresp__loaded_libraries() > libraries;
+    bool is_fresh = false;
+    if (list_platforms(fault, list, &is_fresh)) {
         drop_cpu_platforms(list);
         if (list->platforms > 0 && aoresp__driver_is_here(fault) &&
-            (is_fresh || aoresp__may_share_driver(fault)))
+            may_start(fault, list, is_fresh))
             add_devices(list, CL_DEVICE_TYPE_GPU);
     }
     aoresp__unlock_listing();

@@ -82,7 +82,7 @@ bool aoresp__may_share_driver(fault_t *fault)
     return atomic_load(&driver_process) == (long)getpid() || !is_forked() ||
            aoresp__fail(fault, AORESP_ERROR_NO_DEVICE,
                         "other code may have started OpenCL before this process was forked, and it "
-                        "would then never answer: start workers afresh, or name the device");
+                        "would then never answer: start workers afresh, or name the inline device");
 }
 
 void aoresp__sparing_signals(void (*run)(void *user), void *user)
