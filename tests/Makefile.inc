@@ -1,5 +1,5 @@
 EXTRA_DIST += tests/command.sh tests/exported-symbols tests/fuzz/fuzz_reader.c tests/fuzz/run \
-	tests/install.sh tests/leaks.supp tests/recipes.py tests/symbols.sh
+	tests/install.sh tests/laz.py tests/leaks.supp tests/recipes.py tests/symbols.sh
 TESTS = tests/symbols.sh
 
 # PoCL's handler of SIGFPE would hide an integer division by zero in the host too. Its cache goes in

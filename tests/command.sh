@@ -177,6 +177,11 @@ estimate --rigid --json local.csv grid.csv >out 2>err
 holds grep -q '"=A" is point 1 of local.csv, but point 2 .* --by-name' err
 holds grep -q '"columns": {"source": \[2, 3, 4\], "target": \[3, 2, 4\]}' out
 gives 0 '^target names: column 1 ' sh -c "'$aoresp' estimate --rigid --n 0.035 --name-column 1 local.csv grid.csv 2>/dev/null"
+printf 'Name,weight\nE,1\nB,0\n"D,1",1\nC,1\n=A,1\n' >named-weights.csv
+estimate --rigid --by-name --weights named-weights.csv --labels by-name.txt local.csv grid.csv >out 2>err
+holds test "$(tr '\n' ' ' <by-name.txt)" = '0 -1 0 0 -1 '
+sed '/^C,/d' named-weights.csv >lacking.csv
+gives 2 'lacking.csv has no row named "C"' estimate --rigid --by-name --weights lacking.csv local.csv grid.csv
 gives 2 'source.txt has no column of names' estimate --by-name local.csv source.txt
 tail -n 1 grid.csv | cat grid.csv - >twice.csv
 gives 2 'more than one point is named "G"' estimate --by-name local.csv twice.csv

@@ -74,6 +74,27 @@ START_TEST(labels_that_repeat_are_no_names)
 }
 END_TEST
 
+START_TEST(a_row_of_units_under_the_header)
+{
+    static const char *const texts[] = {
+        "x1,y1,x2,y2\n[m],[m],[m],[m]\n1,2,3,4\n5,6,7,8\n",
+        "dst_x dst_y src_x src_y\n(px) (px) (px) (px)\n3 4 1 2\n7 8 5 6\n"};
+    ck_assert_msg(
+        parse((request_t){.wanted = 6, .may_be_flat = true}, texts[_i], strlen(texts[_i])), "%s",
+        table.error);
+    ck_assert(table.rows == 2 && table.is_flat && table_get(&table, 1, 1) == 6 &&
+              table_get(&table, 1, 3) == 7);
+}
+END_TEST
+
+START_TEST(a_bad_first_value_is_no_header)
+{
+    ck_assert(!parse((request_t){.wanted = 1}, "0.0l2\n0.5\n0.3\n", 14));
+    assert_contains(table.error, "f:1:");
+    ck_assert(parse((request_t){.wanted = 1}, "sigma\n0.5\n0.3\n", 14) && table.rows == 2);
+}
+END_TEST
+
 START_TEST(records_with_fields_of_three)
 {
     enum { HEADER = 192, FLOATS = 18 };
@@ -111,6 +132,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, headers_of_indices);
     tcase_add_loop_test(tests, fiducials_of_3d_slicer, 0, 3);
     tcase_add_test(tests, labels_that_repeat_are_no_names);
+    tcase_add_loop_test(tests, a_row_of_units_under_the_header, 0, 2);
+    tcase_add_test(tests, a_bad_first_value_is_no_header);
     tcase_add_test(tests, records_with_fields_of_three);
     tcase_add_loop_test(tests, only_a_bin_of_four_floats_is_kitti, 3, 8);
 }
