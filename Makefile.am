@@ -4,7 +4,7 @@ AM_CPPFLAGS = -I$(srcdir)/include -I$(srcdir)/lib -I$(srcdir)/kernels \
 AM_CFLAGS = $(STRICT_CFLAGS) $(WERROR)
 AM_DISTCHECK_CONFIGURE_FLAGS = --enable-werror
 
-dist_doc_DATA = README.md
+dist_doc_DATA = README.md NEWS
 manualdir = $(docdir)/docs
 dist_manual_DATA = docs/c-interface.md docs/command.md docs/development.md docs/devices.md \
 	docs/files.md docs/method.md docs/noise-bound.md docs/performance.md docs/python.md \
@@ -13,6 +13,7 @@ dist_manual_DATA = docs/c-interface.md docs/command.md docs/development.md docs/
 EXTRA_DIST = \
 	bootstrap build-aux/call-kernels build-aux/embed-kernels build-aux/inline-kernels \
 	build-aux/kernel-files examples/CMakeLists.txt examples/eigen_points.cpp \
+	examples/register_scans.c \
 	python/loader.c python/make-wheel python/pyproject.toml python/requirements-dev.txt \
 	python/setup.py python/aoresp/py.typed python/aoresp/__init__.py python/aoresp/_align.py \
 	python/aoresp/_arrays.py \
@@ -20,8 +21,9 @@ EXTRA_DIST = \
 	python/aoresp/_estimate.py python/aoresp/_many.py python/aoresp/_native.py \
 	python/aoresp/_options.py python/aoresp/_progress.py python/aoresp/_reading.py \
 	python/aoresp/_register.py python/aoresp/_result.py python/aoresp/_scan.py \
-	 python/examples/register_clouds.py \
-	python/tests/installed.py python/tests/scenes.py python/tests/test_arrays.py \
+	python/examples/register_clouds.py \
+	python/tests/installed.py python/tests/scenes.py python/tests/test_align.py \
+	python/tests/test_arrays.py \
 	python/tests/test_estimate.py python/tests/test_many.py python/tests/test_noise.py \
 	python/tests/test_processes.py python/tests/test_register.py \
 	tools/race/early_ransac.c tools/race/opengv_peer.cpp tools/race/peers.py tools/race/race.py \

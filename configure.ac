@@ -1,5 +1,5 @@
 AC_PREREQ([2.69])
-AC_INIT([libaoresp], [1.2.0])
+AC_INIT([libaoresp], [1.3.0])
 AC_CONFIG_SRCDIR([include/aoresp.h])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_MACRO_DIR([m4])
@@ -9,7 +9,7 @@ AM_SILENT_RULES([yes])
 # libtool's current:revision:age. A release that changes only the code adds 1 to revision. One that
 # adds to the interface adds 1 to current and to age, and sets revision to 0. Nothing is ever taken
 # away, so current - age, the number in the soname, stays 1.
-AC_SUBST([LIBRARY_VERSION], [3:0:2])
+AC_SUBST([LIBRARY_VERSION], [4:0:3])
 
 AC_PROG_CC
 AM_PROG_AR

@@ -1,5 +1,5 @@
 /* libaoresp finds the rotation, or several, between matched 3D points when most matches are wrong.
- * For two whole scans it makes the matches too: see aoresp_register().
+ * For whole scans it makes the matches too: see aoresp_register() and aoresp_align().
  *
  * Row i of `source` is matched to row i of `target`. A match is an inlier of a model (R, t) when
  *
@@ -36,7 +36,7 @@ extern "C" {
 #endif
 
 #define AORESP_VERSION_MAJOR 1
-#define AORESP_VERSION_MINOR 2
+#define AORESP_VERSION_MINOR 3
 #define AORESP_VERSION_PATCH 0
 
 #define AORESP_MAX_MATCHES 1000000000
@@ -57,7 +57,7 @@ typedef enum aoresp_status {
     AORESP_ERROR_CANCELLED = -6  /* the progress callback asked to stop */
 } aoresp_status;
 
-/* The version of the library that is running, such as "1.2.0". */
+/* The version of the library that is running, such as "1.3.0". */
 AORESP_API const char *aoresp_version(void);
 
 /* A status as one word, such as "ok" or "no_consensus". Never NULL. */

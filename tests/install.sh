@@ -2,7 +2,7 @@
 # Usage: tests/install.sh TREE
 # Builds a copy of the sources (an unpacked tarball or a clone), installs it into a new prefix and
 # DELETES the copy. Then the command, and the README's program as C, as C++, statically and through
-# CMake, must all find the rotation. So must the Eigen example, once the install has moved.
+# CMake, must all find the rotation. So must those of examples/, once the install has moved.
 set -eu
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -23,10 +23,12 @@ export PKG_CONFIG_PATH="$prefix/lib/pkgconfig" LD_LIBRARY_PATH="$prefix/lib"
 "$prefix/bin/aoresp" estimate --noise-bound 0.035 --truth truth.json pairs.npy |
     grep 'error from true model 0: 0\.0'
 test -z "$(man --warnings -M "$prefix/share/man" aoresp 2>&1 >manual.txt)"
-for option in $(for command in register estimate generate selftest bench checkup; do "$prefix/bin/aoresp" $command --help; done |
+for option in $(for command in register align estimate generate selftest bench checkup; do "$prefix/bin/aoresp" $command --help; done |
     grep -o -e '--[a-z-]*' | sort -u); do
     grep -q -e "$option" manual.txt || { echo "the man page lacks $option" >&2 && exit 1; }
 done
+
+"$prefix/bin/aoresp" generate --truth /dev/null source.txt target.txt
 
 cat >CMakeLists.txt <<'EOF'
 cmake_minimum_required(VERSION 3.19)
@@ -60,3 +62,4 @@ mv "$prefix" moved
 cmake -S examples -B eigen-build -DCMAKE_PREFIX_PATH="$work/moved" >/dev/null
 cmake --build eigen-build >/dev/null
 eigen-build/eigen_points | grep '^100 inliers, 0\.0000 from the truth$'
+eigen-build/register_scans source.txt target.txt | grep '^# the surfaces meet to 0\.0[01]'
