@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.spatial import ConvexHull
 from scipy.spatial.transform import Rotation
 
 import aoresp
@@ -45,14 +46,53 @@ def moved(points, matrix):
 
 
 def test_two_scans():
-    printed = subprocess.check_output(["aoresp", "generate", "source.ply", "target.ply"])
-    truth = json.loads(printed)["models"][0]
+    truth = generate("source.ply", "target.ply")["models"][0]
     follow("Two scans")
     pose = np.loadtxt("pose.txt")
     np.testing.assert_allclose(pose[:3, :3], truth["rotation"], atol=0.005)
     np.testing.assert_allclose(pose[:3, 3], truth["translation"], atol=0.03)
     assert b"element vertex 200000" in Path("merged.ply").read_bytes()[:300]
     assert Path("check.png").read_bytes().startswith(b"\x89PNG")
+
+
+def generate(*words):
+    return json.loads(subprocess.check_output(["aoresp", "generate", *words]))
+
+
+def test_a_part_against_its_mesh(rng):
+    corners = rng.normal(size=(14, 3)) * [30, 20, 12]
+    facets = corners[ConvexHull(corners).simplices]
+    records = np.zeros(len(facets), "3<f4, (3,3)<f4, <u2")
+    records["f1"] = facets
+    Path("part.stl").write_bytes(bytes(80) + len(facets).to_bytes(4, "little") + records.tobytes())
+    areas = np.linalg.norm(np.cross(*(facets[:, 1:] - facets[:, :1]).swapaxes(0, 1)), axis=1)
+    chosen = facets[rng.choice(len(facets), 40_000, p=areas / areas.sum())]
+    exact = np.einsum("nk,nkd->nd", rng.dirichlet([1, 1, 1], len(chosen)), chosen)
+    exact = exact[exact[:, 2] > np.quantile(exact[:, 2], 0.3)]
+    scan = (exact + rng.normal(0, 0.05, exact.shape)) @ TURN + [100, 0, 40]
+    np.savetxt("scan.xyz", scan)
+    follow("A part against its mesh")
+    result = json.loads(Path("result.json").read_text())
+    assert not result["warnings"] and result["models"][0]["surface_rms"] < 0.1
+    np.testing.assert_allclose(moved(scan, np.loadtxt("pose.txt")), exact, atol=0.3)
+
+
+def test_scans_against_a_map():
+    truth = generate("sweep.npy", "whole.npy")["models"][0]
+    sweep = np.load("sweep.npy")
+    got = follow("Scans against a map", whole=np.load("whole.npy"), sweeps=[sweep, sweep @ TURN])
+    for pose, turn in zip(got["poses"], [np.eye(3), TURN], strict=True):
+        np.testing.assert_allclose(pose[:3, :3], truth["rotation"] @ turn, atol=0.002)
+
+
+def test_a_whole_site():
+    Path("scans").mkdir()
+    truth = generate("--points", "30000", *(f"scans/{k}.ply" for k in range(1, 9)))["scans"]
+    follow("A whole site")
+    poses = np.loadtxt("poses.txt", usecols=range(2, 18), quotechar='"').reshape(-1, 4, 4)
+    np.testing.assert_allclose(poses, [scan["transform"] for scan in truth], atol=0.02)
+    assert b"element vertex 240000" in Path("site.ply").read_bytes()[:300]
+    assert Path("site.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_survey_control_points(rng):

@@ -13,8 +13,7 @@ enum { MOST_WEIGHED = 48, MOST_BACKERS = 5 };
 enum { MOST_HELD = 48 };
 
 /* A merge needs this much support for each point that it leaves in the way, as a share of those
- * that touch. Warped scans of rooms leave a tenth, and wrong merges a third or more. Pairs whose
- * own link is trusted have been held against their surfaces already. */
+ * that touch. Warped scans of rooms leave a tenth, and wrong merges a third or more. */
 #define CLASH_COST 8.0
 
 /* Of the furthest that a scan lies from the first of its group. */

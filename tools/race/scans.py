@@ -1,14 +1,15 @@
 #!/usr/bin/env python3
-"""Races `aoresp register` against KISS-Matcher and Open3D on whole scans, and prints a table.
+"""Races `aoresp register` against its peers on whole scans, and prints a table.
 
-It needs `pip install kiss-matcher open3d`. FOLDER/pairs.tsv has the columns set, source, target,
-unit, voxel and pose: two .npy files' names, the length of one of their units, a voxel for the
-peers, and the true 3 x 4 pose, which is empty for scans of different places.
+It needs `pip install kiss-matcher small_gicp open3d`. FOLDER/pairs.tsv has the columns set,
+source, target, unit, voxel and pose: two .npy files' names, the length of one of their units, a
+voxel for the peers, and the true 3 x 4 pose, which is empty for scans of different places.
 """
 
 import argparse
 import csv
 import json
+import os
 import subprocess
 import tempfile
 import time
@@ -50,6 +51,25 @@ def kiss_matcher(source: Array, target: Array, voxel: float) -> tuple[Array, flo
     stages = "processing", "extraction", "matching", "rejection", "solver"
     seconds = sum(getattr(matcher, f"get_{stage}_time")() for stage in stages)
     return np.c_[found.rotation, found.translation / zoom], 1e3 * seconds
+
+
+def kiss_then_gicp(source: Array, target: Array, voxel: float) -> tuple[Array, float]:
+    """KISS-Matcher's pose, finished by small_gicp at a third of the voxel."""
+    import small_gicp
+
+    pose, ms = kiss_matcher(source, target, voxel)
+    zoom = 0.3 / voxel  # its tolerances suit streets in metres
+    placed = zoom * (source @ pose[:, :3].T + pose[:, 3])
+    start = time.perf_counter()
+    step = small_gicp.align(
+        zoom * target,
+        placed,
+        downsampling_resolution=0.1,
+        max_correspondence_distance=0.3,
+        num_threads=len(os.sched_getaffinity(0)),
+    ).T_target_source
+    ms += 1e3 * (time.perf_counter() - start)
+    return step[:3, :3] @ pose + np.c_[np.zeros((3, 3)), step[:3, 3] / zoom], ms
 
 
 def open3d(source: Array, target: Array, voxel: float) -> tuple[Array, float]:
@@ -108,9 +128,10 @@ def main() -> None:
         for row in csv.DictReader(table, delimiter="\t"):
             if row["pose"]:
                 sets[row["set"]].append(row)
-    print("| scans | pairs | aoresp | KISS-Matcher | Open3D |\n|---|--:|--:|--:|--:|")
+    print("| scans | pairs | aoresp | KISS-Matcher | with small_gicp | Open3D |")
+    print("|---|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as scratch:
-        solvers = [aoresp(arguments.command, scratch), kiss_matcher, open3d]
+        solvers = [aoresp(arguments.command, scratch), kiss_matcher, kiss_then_gicp, open3d]
         for name, rows in sets.items():
             some = rows[:: -(-len(rows) // arguments.most)]
             cells = race(arguments.folder, some, solvers)
