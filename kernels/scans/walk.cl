@@ -13,12 +13,16 @@ INLINE void take_bunch(level_t level, uint row, uint end, bunch_t *bunch)
     pointv first = every_lane(level_point(level, row)),
            p = either(lanes_below(row, end), column_rows(level.rows, level.size.stride, row),
                       first);
+#if SHAPE_CPU
     cellv a = brick_of(voxel_of(p)), b = brick_of(voxel_of(first));
     uint alike = lane_bits(lanes_below(row, end) & (a.x == b.x) & (a.y == b.y) & (a.z == b.z));
-    bunch->lanes = SHAPE_CPU ? alike & ~(alike + 1) : 1;
+    bunch->lanes = alike & ~(alike + 1);
+#else
+    bunch->lanes = 1;
+#endif
     intv taken = lanes_below(0, popcount(bunch->lanes));
     bunch->points = either(taken, p, first);
-    bunch->rows = row + as_uintv(taken ? LANE_NUMBERS : 0);
+    bunch->rows = row + as_uintv(taken & LANE_NUMBERS);
 }
 
 /* To the member's next bunch. */

@@ -39,7 +39,7 @@ static contact_t paired_pass(const pair_t *pair, bool is_inverse, float radius)
                        .is_paired = true,
                        .is_inverse = is_inverse,
                        .radius = radius,
-                       .cutoff = 1.0,
+                       .cutoff = 1,
                        .floor = 1e-6f,
                        .spread = 0.3f,
                        .rough = 0.5f,

@@ -102,7 +102,7 @@ bool aoresp__run_round(job_t job, const plan_t *plan, round_t *round)
 static double repeated_share(const evidence_t *e)
 {
     const double deviations = 2.5;
-    double pulling = e->pull > deviations * sqrt(2 * e->near_misses) ? e->pull : 0;
+    double pulling = e->pull > deviations * sqrt(2.0 * e->near_misses) ? e->pull : 0;
     return higher(e->repeated / higher(e->all.counted, 1),
                   pulling / (2 * higher(e->all.inliers, 1)));
 }

@@ -223,7 +223,7 @@ size_t aoresp__merge_groups(site_t *site)
             proposal_t own = best_of(site, proposals + first, end - first);
             best = own.support > best.support ? own : best;
         }
-        if (best.support < least_support(site))
+        if (!best.link || best.support < least_support(site))
             break;
         bool holds = surfaces_agree(site, &best);
         for (const proposal_t *p = proposals; p < proposals + count; p++)

@@ -123,12 +123,14 @@ static size_t choose_pairs(site_t *site, round_kind kind, size_t partners, choic
 bool aoresp__link_scans(site_t *site, round_kind kind, size_t partners, double fraction)
 {
     watch_t *watch = site->watch;
-    choice_t *pairs = malloc((site->count * partners + 1) * sizeof *pairs);
+    choice_t *pairs = calloc(site->count * partners + 1, sizeof *pairs);
     size_t most = BATCH * site->hand_count;
     batch_t batch = {.site = site, .kind = kind, .links = malloc(most * sizeof(link_t))};
-    size_t count = pairs && batch.links
-                       ? choose_pairs(site, kind, partners, pairs)
-                       : aoresp__out_of_memory(watch->fault, most * sizeof(link_t));
+    size_t count = 0;
+    if (pairs && batch.links)
+        count = choose_pairs(site, kind, partners, pairs);
+    else
+        aoresp__out_of_memory(watch->fault, most * sizeof(link_t));
     double start = watch->fraction;
     for (size_t done = 0; done < count && !aoresp__is_out_of_time(watch, 0); done += most) {
         batch.count = smaller(count - done, most);

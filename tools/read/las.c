@@ -99,7 +99,7 @@ bool is_las(const reader_t *reader)
 
 bool read_las(reader_t *reader)
 {
-    las_t las = {0};
+    las_t las = {.record_bytes = 1};
     size_t minor = 0;
     if (!parse_layout(reader, &las, &minor) || !parse_count_and_end(reader, &las, minor) ||
         !choose_xyz(reader, "a LAS file", las.chosen))

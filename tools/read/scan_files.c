@@ -7,7 +7,7 @@
 
 int check_scan_files(const scan_files_t *files)
 {
-    struct stat *facts = malloc(files->count * sizeof *facts);
+    struct stat *facts = calloc(files->count, sizeof *facts);
     int status = facts ? 0 : out_of_memory();
     for (size_t k = 0; facts && k < files->count && !status; k++) {
         const char *path = files->paths[k];
