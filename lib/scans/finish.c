@@ -25,7 +25,7 @@ typedef struct {
     pose_t pose;
     symmetric_t scatter; /* of a turn, a shift and a growth about the pivot's image */
     double doubt;        /* the variance of where that leaves a typical point */
-    double surface_rms, near, weight;
+    double surface_rms, weight;
     bool scales, is_open; /* the second while finer levels may help it */
 } fine_t;
 
@@ -47,30 +47,47 @@ static contact_t paired_pass(const pair_t *pair, bool is_inverse, float radius)
 }
 
 /* Of the pose on the device, with the partners that are listed. */
-static bool measure_fit(pair_t *pair, contact_t how, fine_t *fit)
+static void queue_measure(pair_t *pair, contact_t how, float *parts)
+{
+    how.is_measure = true;
+    aoresp__launch_contact(pair, 1, how);
+    aoresp__read(&pair->engine->device, &pair->desk->sums, 0, parts,
+                 sizeof *parts * CONTACT_SUMS * how.parts);
+}
+
+/* `overlap` is NULL, or gets the share of the source's level that lies near the target's. */
+static bool measure_fit(pair_t *pair, contact_t how, fine_t *fit, double *overlap)
 {
     device_t *device = &pair->engine->device;
     desk_t *desk = pair->desk;
-    size_t bytes = sizeof(float) * CONTACT_SUMS * how.parts;
+    contact_t back = paired_pass(pair, true, 1);
     double sums[CONTACT_SUMS], voxel = pair->fixed->level.voxel;
     candidate_t pose;
-    how.is_measure = true;
-    aoresp__launch_contact(pair, 1, how);
-    aoresp__make_room(device->fault, &desk->host_sums, bytes, false);
-    aoresp__read(device, &desk->sums, 0, desk->host_sums.block, bytes);
+    if (!aoresp__make_room(device->fault, &desk->host_sums,
+                           sizeof(float) * CONTACT_SUMS * (how.parts + back.parts), false))
+        return aoresp__wait(device);
+    float *parts = desk->host_sums.block, *back_parts = parts + (size_t)CONTACT_SUMS * how.parts;
+    queue_measure(pair, how, parts);
+    if (overlap && pair->is_swapped) {
+        aoresp__pair_points(pair, back);
+        queue_measure(pair, back, back_parts);
+    }
     aoresp__read(device, &desk->poses, 0, &pose, sizeof pose);
     if (!aoresp__wait(device))
         return false;
-    add_parts(desk->host_sums.block, how.parts, sums);
-    *fit = (fine_t){
-        .pose = aoresp__off_levels(pair, &pose),
-        .scales = how.first_scaling == 0,
-        .is_open = true,
-        .weight = sums[CONTACT_WEIGHT],
-        .scatter =
-            aoresp__scatter_of(pair, desk->host_sums.block, how.parts, how.first_scaling == 0),
-        .surface_rms = voxel * sqrt(sums[CONTACT_SQUARES] / higher(sums[CONTACT_TOUCHING], 1)),
-        .near = sums[CONTACT_NEAR] / how.samples};
+    if (overlap) {
+        const contact_t *source = pair->is_swapped ? &back : &how;
+        add_parts(pair->is_swapped ? back_parts : parts, source->parts, sums);
+        *overlap = sums[CONTACT_NEAR] / source->samples;
+    }
+    add_parts(parts, how.parts, sums);
+    *fit = (fine_t){.pose = aoresp__off_levels(pair, &pose),
+                    .scales = how.first_scaling == 0,
+                    .is_open = true,
+                    .weight = sums[CONTACT_WEIGHT],
+                    .scatter = aoresp__scatter_of(pair, parts, how.parts, how.first_scaling == 0),
+                    .surface_rms =
+                        voxel * sqrt(sums[CONTACT_SQUARES] / higher(sums[CONTACT_TOUCHING], 1))};
     /* The weights fall as residuals grow, so the cost is flatter than the stiffness says. */
     double slope =
         higher(1 - 2 * how.tail * sums[CONTACT_MISFIT] / higher(sums[CONTACT_TOUCHING], 1), 0.4);
@@ -84,7 +101,8 @@ static bool measure_fit(pair_t *pair, contact_t how, fine_t *fit)
     return true;
 }
 
-static bool refine_on_level(pair_t *pair, pose_t pose, bool scales, size_t pairings, fine_t *fit)
+static bool refine_on_level(pair_t *pair, pose_t pose, bool scales, size_t pairings, fine_t *fit,
+                            double *overlap)
 {
     contact_t how = paired_pass(pair, false, PARTNER_RADIUS);
     how.first_scaling = !scales;
@@ -94,19 +112,7 @@ static bool refine_on_level(pair_t *pair, pose_t pose, bool scales, size_t pairi
             aoresp__pair_points(pair, how);
         aoresp__launch_step(pair, 1, how);
     }
-    return measure_fit(pair, how, fit);
-}
-
-/* The share of the source's level that lies within a voxel of the target's. */
-static bool measure_overlap(pair_t *pair, const fine_t *fit, aoresp_model *model)
-{
-    fine_t back = *fit;
-    contact_t how = paired_pass(pair, true, 1);
-    if (pair->is_swapped)
-        aoresp__pair_points(pair, how);
-    bool is_measured = !pair->is_swapped || measure_fit(pair, how, &back);
-    model->overlap = back.near;
-    return is_measured;
+    return measure_fit(pair, how, fit, overlap);
 }
 
 static int finest_rung(const aoresp_scan *scan)
@@ -138,7 +144,7 @@ static bool go_down(pair_t *pair, const int *rungs, int above, fine_t *fits, siz
     double first_weight = INFINITY;
     for (fine_t *fit = fits, finer; fit < fits + count; fit++) {
         if (!fit->is_open || aoresp__is_overdue(pair->watch) ||
-            !refine_on_level(pair, fit->pose, fit->scales, PAIRINGS, &finer))
+            !refine_on_level(pair, fit->pose, fit->scales, PAIRINGS, &finer, NULL))
             continue;
         first_weight = fit == fits ? finer.weight : first_weight;
         if (finer.scales != fits->scales)
@@ -186,8 +192,8 @@ size_t aoresp__finish_trials(pair_t *pair, finding_t *finding, aoresp_model *mod
     fine_t fits[AORESP_MAX_CANDIDATES + 1];
     size_t count = smaller(trials->count, larger(pair->options.max_candidates, 1)), kept = 0;
     for (size_t k = 0; k < count; k++)
-        if (!refine_on_level(pair, trials->at[k].pose, asks_for(pair, AORESP_SCALE), 1, &fits[k]) ||
-            !measure_overlap(pair, &fits[k], &models[k]))
+        if (!refine_on_level(pair, trials->at[k].pose, asks_for(pair, AORESP_SCALE), 1, &fits[k],
+                             &models[k].overlap))
             return 0;
     fits[count] = (fine_t){
         .pose = finding->rescaled.pose, .doubt = INFINITY, .scales = true, .is_open = true};

@@ -96,9 +96,10 @@ double aoresp__register(pair_t *pair, const aoresp_surface *source, const aoresp
     finding_t finding = {.trials = &pair->desk->trials};
     finding.trials->count = 0;
     if (aoresp__report_progress(pair->watch, 0) &&
-        aoresp__enter_side(&sides[SOURCE], source, &scans[SOURCE], "source") &&
+        aoresp__begin_side(&sides[SOURCE], source, &scans[SOURCE], "source") &&
         aoresp__report_progress(pair->watch, 0) &&
-        aoresp__enter_side(&sides[TARGET], target, &scans[TARGET], "target") &&
+        aoresp__begin_side(&sides[TARGET], target, &scans[TARGET], "target") &&
+        aoresp__end_surveys(sides, 2) &&
         (pair->options.guess ? aoresp__judge_guess(pair, pair->options.guess, &finding)
                              : aoresp__search_scans(pair, &finding))) {
         leave_results(pair, &finding, results);

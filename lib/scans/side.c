@@ -6,13 +6,14 @@
  * them. */
 #define STRAY_RADII 200.0f
 
-bool aoresp__enter_side(side_t *side, const aoresp_surface *surface, aoresp_scan *room,
+bool aoresp__begin_side(side_t *side, const aoresp_surface *surface, aoresp_scan *room,
                         const char *name)
 {
     fault_t *fault = device_of(side)->fault;
     aoresp_surface given;
     aoresp_points points;
     side->name = name, side->shift = -1, side->level = (level_t){0};
+    side->survey.is_queued = false;
     side->input.device = device_of(side);
     if (!aoresp__copy_surface(fault, name, &given, &points, surface))
         return false;
@@ -22,7 +23,13 @@ bool aoresp__enter_side(side_t *side, const aoresp_surface *surface, aoresp_scan
     room->points = points;
     return (given.triangle_count == 0 ||
             aoresp__draw_mesh(side, &points, given.triangles, given.triangle_count)) &&
-           aoresp__glance_at_scan(fault, room, name) && aoresp__survey_scan(side);
+           aoresp__glance_at_scan(fault, room, name) && aoresp__begin_survey(side);
+}
+
+bool aoresp__enter_side(side_t *side, const aoresp_surface *surface, aoresp_scan *room,
+                        const char *name)
+{
+    return aoresp__begin_side(side, surface, room, name) && aoresp__end_surveys(side, 1);
 }
 
 void aoresp__leave_side(side_t *side)

@@ -17,6 +17,11 @@ typedef struct {
     uint32_t drawn_count, drawn_stride;
     level_t level;   /* its voxel is 0 if there is none */
     buffer_t *parts; /* of that level: `made` or `mirrored` */
+    struct {
+        bool is_queued;
+        size_t rows;
+        uint32_t finite, counts[2 * OCTAVES];
+    } survey;
     union {
         struct {
             buffer_t made[LEVEL_PARTS], mirrored[LEVEL_PARTS];
@@ -30,6 +35,9 @@ typedef struct {
  * emptied. Either way the side must be left, with no work of it still queued unless there is a
  * fault. */
 bool aoresp__enter_side(side_t *side, const aoresp_surface *surface, aoresp_scan *room,
+                        const char *name);
+/* The same, but its survey is still to be ended. */
+bool aoresp__begin_side(side_t *side, const aoresp_surface *surface, aoresp_scan *room,
                         const char *name);
 void aoresp__leave_side(side_t *side);
 void aoresp__free_side(side_t *side);
@@ -50,8 +58,9 @@ bool aoresp__use_level(side_t *side, double voxel, bool is_searched);
 bool aoresp__draw_mesh(side_t *side, const aoresp_points *vertices, const uint32_t *triangles,
                        size_t count);
 
-/* survey.c. Fills in the scan's counts. The second is its launch, on some of the drawn points. */
-bool aoresp__survey_scan(side_t *side);
+/* survey.c. Fills in the scan's counts. The last is its launch, on some of the drawn points. */
+bool aoresp__begin_survey(side_t *side);
+bool aoresp__end_surveys(side_t *sides, size_t count); /* with one wait for all */
 void aoresp__queue_survey(side_t *side, size_t count);
 
 /* thin.c. Makes the side's level: its index, its points and their normals. */

@@ -62,20 +62,34 @@ void aoresp__queue_survey(side_t *side, size_t count)
           ARG(side->drawn_count), ARG_UINT(count), ARG_BUFFER(side->sums), ARG_BUFFER(side->tally));
 }
 
-bool aoresp__survey_scan(side_t *side)
+bool aoresp__begin_survey(side_t *side)
 {
     device_t *device = device_of(side);
-    aoresp_scan *scan = side->scan;
-    uint32_t finite = 0, counts[2 * OCTAVES] = {0};
     if (!aoresp__draw_points(side, 0))
         return false;
-    aoresp__read(device, &side->tally, 0, &finite, sizeof finite);
-    size_t count = smaller(side->drawn_count, SURVEYED);
-    aoresp__queue_survey(side, count);
-    aoresp__read(device, &side->tally, 0, counts, sizeof counts);
-    if (!aoresp__wait(device))
+    aoresp__read(device, &side->tally, 0, &side->survey.finite, sizeof side->survey.finite);
+    side->survey.rows = smaller(side->drawn_count, SURVEYED);
+    aoresp__queue_survey(side, side->survey.rows);
+    aoresp__read(device, &side->tally, 0, side->survey.counts, sizeof side->survey.counts);
+    side->survey.is_queued = true;
+    return !failed(device->fault);
+}
+
+bool aoresp__end_surveys(side_t *sides, size_t count)
+{
+    bool any = false;
+    for (size_t k = 0; k < count; k++)
+        any |= sides[k].survey.is_queued;
+    if (any && !aoresp__wait(device_of(sides)))
         return false;
-    scan->skipped += scan->points.count - finite;
-    read_counts(scan, counts, (double)count / (double)scan->points.count);
+    for (side_t *side = sides; side < sides + count; side++) {
+        if (!side->survey.is_queued)
+            continue;
+        aoresp_scan *scan = side->scan;
+        scan->skipped += scan->points.count - side->survey.finite;
+        read_counts(scan, side->survey.counts,
+                    (double)side->survey.rows / (double)scan->points.count);
+        side->survey.is_queued = false;
+    }
     return true;
 }
