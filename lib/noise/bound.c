@@ -69,9 +69,9 @@ static bool has_gap(const trial_t *trial, const noise_fit_t *fit)
 static void fit_search(proposal_t *p, const found_t *found)
 {
     const problem_t *problem = p->trial.job.problem;
-    p->trial.rows =
-        smaller((size_t)(INLIERS_TO_MEASURE * (double)problem->count / found->models->inliers),
-                aoresp__largest_sample(problem));
+    p->trial.rows = smaller(
+        (size_t)(INLIERS_TO_MEASURE * (double)problem->count / higher(found->models->inliers, 1)),
+        aoresp__largest_sample(problem));
     p->fit = aoresp__start_from(&p->trial, found->models);
     aoresp__fit_noise(&p->trial, &p->fit);
 }

@@ -65,7 +65,7 @@ static bool measure_fit(pair_t *pair, contact_t how, fine_t *fit, double *overla
     candidate_t pose;
     if (!aoresp__make_room(device->fault, &desk->host_sums,
                            sizeof(float) * CONTACT_SUMS * (how.parts + back.parts), false))
-        return aoresp__wait(device);
+        return false;
     float *parts = desk->host_sums.block, *back_parts = parts + (size_t)CONTACT_SUMS * how.parts;
     queue_measure(pair, how, parts);
     if (overlap && pair->is_swapped) {

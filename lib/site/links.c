@@ -79,14 +79,21 @@ static link_t *find_link(const site_t *site, const size_t *ends)
 }
 
 /* It replaces that of the same pair. */
+static bool grow_links(site_t *site)
+{
+    if (!aoresp__resize(site->watch->fault, (void **)&site->links,
+                        2 * site->link_room * sizeof *site->links))
+        return false;
+    site->link_room *= 2;
+    return true;
+}
+
 void aoresp__add_link(site_t *site, const link_t *link)
 {
     link_t *old = find_link(site, link->ends);
     if (old)
         *old = *link;
-    else if (site->link_count < site->link_room ||
-             aoresp__resize(site->watch->fault, (void **)&site->links,
-                            (site->link_room = 2 * site->link_room + 64) * sizeof *link))
+    else if (site->link_count < site->link_room || grow_links(site))
         site->links[site->link_count++] = *link;
 }
 

@@ -102,7 +102,9 @@ void aoresp__align_site(site_t *site, alignment_t *alignment, results_t *results
     site->stations = calloc(site->count, sizeof *site->stations);
     site->likeness = calloc(site->count * site->count, sizeof *site->likeness);
     site->tried = calloc(site->count, site->count);
-    if (!site->stations || !site->likeness || !site->tried)
+    site->link_room = site->count;
+    site->links = calloc(site->link_room, sizeof *site->links);
+    if (!site->stations || !site->likeness || !site->tried || !site->links)
         aoresp__out_of_memory(fault, site->count * site->count * sizeof *site->likeness);
     else if (aoresp__open_stations(site) && !site->given.links)
         link_and_merge(site);
