@@ -85,7 +85,7 @@ AS_IF([test "x$enable_tools" = xyes], [
   AS_IF([test "x$with_laszip" != xno], [
     AS_CASE([$with_laszip], [/*],
       [LASZIP_CFLAGS="-isystem $with_laszip/include"
-       LASZIP_LIBS="-L$with_laszip/lib -Wl,-rpath,$with_laszip/lib"])
+       LASZIP_LIBS="-L$with_laszip/lib" LASZIP_LDFLAGS="-Wl,-rpath,$with_laszip/lib"])
     saved_CPPFLAGS=$CPPFLAGS saved_LIBS=$LIBS
     CPPFLAGS="$CPPFLAGS $LASZIP_CFLAGS" LIBS="$LASZIP_LIBS -llaszip $LIBS"
     AC_MSG_CHECKING([for LASzip])
@@ -99,6 +99,7 @@ AS_IF([test "x$enable_tools" = xyes], [
     [AC_MSG_WARN([no Check: `make check' will fail until it is installed (Debian: check)])])])
 AC_SUBST([LASZIP_CFLAGS])
 AC_SUBST([LASZIP_LIBS])
+AC_SUBST([LASZIP_LDFLAGS])
 AM_CONDITIONAL([TOOLS], [test "x$enable_tools" = xyes])
 AM_CONDITIONAL([HAVE_CHECK], [test "x$have_check" = xyes])
 

@@ -19,7 +19,7 @@ check_LTLIBRARIES = tests/libsupport.la
 tests_libsupport_la_SOURCES = tests/doubles.c tests/doubles.h tests/rooms.c tests/rooms.h \
 	tests/support.c tests/support.h
 tests_libsupport_la_LIBADD = tools/libtools.la $(CHECK_LIBS)
-LDADD = tests/libsupport.la
+LDADD = tests/libsupport.la $(LASZIP_LDFLAGS)
 
 check_PROGRAMS = tests/test_abi tests/test_readers tests/test_kernels tests/test_geometry \
 	tests/test_laws tests/test_models tests/test_verdict tests/test_refusals tests/test_memory \

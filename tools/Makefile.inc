@@ -34,5 +34,5 @@ aoresp_SOURCES = \
 	tools/write/plot.h tools/write/report.c tools/write/report.h tools/write/residuals.c \
 	tools/write/residuals.h tools/write/scans.c tools/write/scans.h tools/write/site.c \
 	tools/write/site.h tools/write/site_views.c tools/write/view.c tools/write/view.h
-aoresp_LDADD = tools/libtools.la $(JANSSON_LIBS) $(PNG_LIBS) $(LIBDL)
+aoresp_LDADD = tools/libtools.la $(LASZIP_LDFLAGS) $(JANSSON_LIBS) $(PNG_LIBS) $(LIBDL)
 dist_man_MANS = docs/aoresp.1
