@@ -18,7 +18,7 @@ KERNEL_FILES = \
 	kernels/scans/describe.cl kernels/scans/field.cl kernels/scans/match.cl kernels/scans/turn.cl \
 	kernels/scans/contact.cl kernels/scans/step.cl
 INLINE_FILES = kernels/inline/builtins.h kernels/inline/calls.h
-EXTRA_DIST += $(KERNEL_FILES) $(INLINE_FILES)
+EXTRA_DIST += $(KERNEL_FILES) $(INLINE_FILES) lib/device/kernels.def
 CLEANFILES += lib/kernel_files.c lib/inline-*.o
 
 lib/kernel_files.c: $(KERNEL_FILES) build-aux/embed-kernels
