@@ -20,6 +20,16 @@ START_TEST(the_last_step_goes_down_to_the_noise)
 }
 END_TEST
 
+/* Noise that is wider than the spacing fills a volume, and so more voxels than a surface would. */
+START_TEST(the_last_step_ends_above_a_level_that_is_too_large)
+{
+    const scene_t *scene =
+        scans_of(ROOM_FURNISHED, (recipe_t){.count = 10000000, .noise = 0.01, .seed = 0});
+    aoresp_model model = assert_registers(context_in(BY_DEFAULT), scene, NULL);
+    ck_assert_double_lt(degrees_off(&model, scene), 0.03);
+}
+END_TEST
+
 /* Of the error (a, d), under the model's covariance. */
 static double squared_deviations(const aoresp_model *model, const truth_t *truth)
 {
@@ -138,6 +148,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
     add_in_main_shapes(tests, the_last_step_goes_down_to_the_noise);
+    tcase_add_test(tests, the_last_step_ends_above_a_level_that_is_too_large);
     tcase_add_test(tests, the_covariance_is_that_of_the_pose);
     add_in_main_shapes(tests, a_guess_is_refined_and_judged);
     tcase_add_test(tests, a_guess_must_be_a_pose);

@@ -142,7 +142,8 @@ bool aoresp__use_level(side_t *side, double voxel, bool is_searched)
         return true;
     const kept_level_t *kept = aoresp__kept_level(side->scan, voxel, is_searched);
     if (!kept)
-        return aoresp__thin(side, voxel) && (!is_searched || aoresp__describe_level(side)) &&
+        return aoresp__thin(side, voxel, is_searched) &&
+               (!is_searched || aoresp__describe_level(side)) &&
                (!side->scan->keeps_levels || keep_level(side));
     side->level = kept->level, side->parts = side->mirrored;
     for (size_t k = 0; k < LEVEL_PARTS; k++)

@@ -51,7 +51,8 @@ aoresp_scan *aoresp__prepare(side_t *side, const aoresp_surface *surface, const 
 bool aoresp__draw_points(side_t *side, double least);
 void aoresp__queue_draw(side_t *side, uint32_t shift);
 
-/* Makes this level the side's, from the scan's own or from its points. */
+/* Makes this level the side's, from the scan's own or from its points. One that is not searched
+ * may be too fine: that gives false, and is no fault. */
 bool aoresp__use_level(side_t *side, double voxel, bool is_searched);
 
 /* mesh.c. Gives the side's scan points of its own, from the surface of a mesh. */
@@ -63,8 +64,9 @@ bool aoresp__begin_survey(side_t *side);
 bool aoresp__end_surveys(side_t *sides, size_t count); /* with one wait for all */
 void aoresp__queue_survey(side_t *side, size_t count);
 
-/* thin.c. Makes the side's level: its index, its points and their normals. */
-bool aoresp__thin(side_t *side, double voxel);
+/* thin.c. Makes the side's level: its index, its points and their normals. One that is too
+ * fine gives false, with a fault only if it is needed. */
+bool aoresp__thin(side_t *side, double voxel, bool is_needed);
 
 /* describe.c. Adds its features and its field. */
 bool aoresp__describe_level(side_t *side);

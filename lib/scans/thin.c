@@ -66,18 +66,18 @@ static void place_points(side_t *side)
           100.0 * size->count, ARGS_LEVEL(side));
 }
 
-bool aoresp__thin(side_t *side, double voxel)
+bool aoresp__thin(side_t *side, double voxel, bool is_needed)
 {
     const double least_reach = 4; /* radii, which hold all but the strays of most scans */
     const aoresp_scan *scan = side->scan;
     uint32_t tally[THIN_TALLIES] = {0};
     side->level = (level_t){0}, side->parts = side->made;
     if (!(least_reach * scan->radius < MAX_REACH * voxel))
-        return refuse_voxel(side, voxel);
+        return is_needed && refuse_voxel(side, voxel);
 
     double cells = aoresp__cells_at(scan, voxel);
     if (lower(cells, (double)scan->points.count) > 2 * MAX_VOXELS)
-        return refuse_voxel(side, voxel);
+        return is_needed && refuse_voxel(side, voxel);
     if (!aoresp__draw_points(side, POINTS_IN_A_VOXEL * cells))
         return false;
     double bricks =
@@ -87,11 +87,11 @@ bool aoresp__thin(side_t *side, double voxel)
     *bits = (uint32_t)clamp(log2(6 * bricks), FEWEST_BITS, MOST_BITS);
     while (!index_points(side, (float)(side->frame.units[SOURCE] / voxel), tally)) {
         if (failed(device_of(side)->fault) || *bits == MOST_BITS)
-            return refuse_voxel(side, voxel);
+            return is_needed && refuse_voxel(side, voxel);
         *bits = (uint32_t)smaller(*bits + 2, MOST_BITS);
     }
     if (tally[THIN_VOXELS] > MAX_VOXELS)
-        return refuse_voxel(side, voxel);
+        return is_needed && refuse_voxel(side, voxel);
     side->level.voxel = voxel, side->level.size.count = tally[THIN_VOXELS];
     /* Room for 27 bricks of the field about each of these, so that no door is ever lost. */
     side->level.size.door_bits = (uint32_t)ceil(log2(28.0 * (tally[THIN_BRICKS] + 1)));
